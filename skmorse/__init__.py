@@ -1,0 +1,37 @@
+"""Multi-parameter persistent homology as scikit-learn transformers."""
+
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
+from skmorse import filtrations, functions, lines
+from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._estimators.diagrams import FiberedDiagrams
+from skmorse._estimators.distance import FiberedDistance
+from skmorse._estimators.image import FiberedImage
+from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
+from skmorse._estimators.reduction import MorseReduction
+from skmorse._estimators.vectorizer import FiberedVectorizer
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FiberedDiagrams",
+    "FiberedDistance",
+    "FiberedImage",
+    "FiberedLandscape",
+    "FiberedVectorizer",
+    "MorseComplex",
+    "MorseReduction",
+    "MultiFiltration",
+    "MultiparameterLandscape",
+    "filtrations",
+    "functions",
+    "lines",
+]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    if name in ("io", "plot"):  # imported on first use, since matplotlib is slow to load
+        return _import_module(f"skmorse.{name}")
+    raise AttributeError(f"module 'skmorse' has no attribute {name!r}")

@@ -1,0 +1,110 @@
+"""A chain complex whose cells have grades."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._algebra.matrix import Matrix, blank_matrix, packed, renumber_rows, select_columns
+from skmorse._kernel import NONE, Floats, Index, Ints
+
+
+class Cells(NamedTuple):
+    """The cells of one dimension.
+
+    `vertices` has a row of labels for each cell, of width 0 if the cells are no simplices.
+    `boundary` is packed; its rows are the cells one dimension down.
+    """
+
+    grades: Floats
+    vertices: Ints
+    boundary: Matrix
+
+
+class Chains(NamedTuple):
+    """`cells[d]` are the cells of dimension d. There is always a dimension 0."""
+
+    cells: tuple[Cells, ...]
+    field: int
+
+
+def with_functions(scales: Floats, simplices: Ints, values: Floats) -> Floats:
+    """Return grades: the scale, and then the largest value of each function on the vertices."""
+    heights = values.take(simplices[:, 0], axis=0)
+    for vertices in simplices.T[1:]:
+        np.maximum(heights, values.take(vertices, axis=0), out=heights)
+    return np.column_stack([scales, heights])
+
+
+def vertex_cells(values: Floats) -> Cells:
+    """Return vertices that enter at scale 0 and at their function values."""
+    n_vertices = len(values)
+    grades = np.column_stack([np.zeros(n_vertices), values])
+    return Cells(grades, np.arange(n_vertices)[:, None], blank_matrix(n_vertices))
+
+
+def subcomplex(chains: Chains, kept: list[Ints]) -> Chains:
+    """Return the cells `kept[d]` of each dimension d, in that order. Their faces must be kept."""
+    result = []
+    new_row = np.empty(0, Index)
+    for cells, chosen in zip(chains.cells, kept, strict=False):
+        boundary = renumber_rows(select_columns(cells.boundary, chosen), new_row)
+        result.append(Cells(cells.grades[chosen], cells.vertices[chosen], boundary))
+        new_row = np.full(len(cells.grades), NONE, Index)
+        new_row[chosen] = np.arange(len(chosen))
+    return Chains(tuple(result), chains.field)
+
+
+def edge_ends(boundary: Matrix, field: int) -> Ints | None:
+    """Return the two ends of each 1-cell, (0, 0) for a loop, or None if they form no graph."""
+    joins = boundary.size == 2
+    if (boundary.size[~joins] != 0).any():
+        return None
+    entries = boundary.entries.reshape(-1, 2, 2)
+    if (entries[:, 0, 1] + entries[:, 1, 1] != field).any():
+        return None
+    ends = np.zeros((len(joins), 2), Index)
+    ends[joins] = entries[:, :, 0]
+    return ends
+
+
+class Fault(NamedTuple):
+    dimension: int
+    cell: int
+    reason: str
+
+
+def chain_fault(chains: Chains) -> Fault | None:
+    """Return the first reason why chains from a file are no filtered chain complex, if any."""
+    below = Cells(chains.cells[0].grades[:0], np.empty(0), blank_matrix(0))
+    for d, cells in enumerate(chains.cells):
+        for at_fault, reason in _faults(cells, below, chains.field):
+            if len(at_fault):
+                return Fault(d, int(at_fault[0]), reason)
+        below = cells
+    return None
+
+
+def _faults(cells: Cells, below: Cells, field: int) -> Iterator[tuple[Ints, str]]:
+    """Yield the cells that fail each check. A check may rely on those before it."""
+    yield (
+        np.flatnonzero(~np.isfinite(cells.grades).all(axis=1)),
+        "has NaN or infinity in its grade.",
+    )
+    yield np.flatnonzero(cells.boundary.size < 0), "has a boundary of negative size."
+    owners = np.repeat(np.arange(len(cells.grades)), cells.boundary.size)
+    rows, coefficients = cells.boundary.entries.T
+    yield owners[(rows < 0) | (rows >= len(below.grades))], "has a face that does not exist."
+    yield owners[(coefficients < 1) | (coefficients >= field)], "has a coefficient out of range."
+    entries = np.sort(owners << 32 | rows)
+    yield entries[1:][entries[1:] == entries[:-1]] >> 32, "has a face twice."
+    yield (
+        owners[(below.grades[rows] > cells.grades[owners]).any(axis=1)],
+        "enters before a face of it.",
+    )
+    twice = packed(select_columns(below.boundary, rows))
+    terms = twice.entries[:, 1] * np.repeat(coefficients.astype(np.int64), twice.size) % field
+    keys, term_of = np.unique(
+        np.repeat(owners, twice.size) << 32 | twice.entries[:, 0], return_inverse=True
+    )
+    yield keys[np.bincount(term_of, terms) % field != 0] >> 32, "has a boundary that is no cycle."

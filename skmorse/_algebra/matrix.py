@@ -1,0 +1,117 @@
+"""Sparse matrices over a prime field, stored by column, to which kernels can append."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._kernel import Index, Ints, inline, kernel
+
+
+class Matrix(NamedTuple):
+    """Column j is the (row, coefficient) pairs `entries[start[j]:start[j] + size[j]]`.
+
+    Coefficients lie in 1 .. field - 1. Entries from `used[0]` on are free.
+    """
+
+    start: Ints
+    size: Ints
+    entries: Ints
+    used: Ints
+
+
+def blank_matrix(n_columns: int, capacity: int = 0) -> Matrix:
+    """Return a zero matrix with room for `capacity` entries."""
+    return Matrix(
+        np.zeros(n_columns, np.int64),
+        np.zeros(n_columns, Index),
+        np.empty((capacity, 2), Index),
+        np.zeros(1, np.int64),
+    )
+
+
+def matrix_of(size: Ints, rows: Ints, coefficients: Ints | int) -> Matrix:
+    """Return the matrix whose columns have the given sizes and, one after another, entries."""
+    entries = np.empty((len(rows), 2), Index)
+    entries[:, 0], entries[:, 1] = rows, coefficients
+    start = np.cumsum(size, dtype=np.int64) - size
+    return Matrix(start, np.array(size, Index), entries, np.array([len(rows)], np.int64))
+
+
+def uniform_matrix(rows: Ints, signs: Ints, field: int) -> Matrix:
+    """Return the matrix with a column for each line of `rows`; `signs` broadcasts against it."""
+    n_columns, width = rows.shape
+    entries = np.empty((n_columns, width, 2), Index)
+    entries[:, :, 0], entries[:, :, 1] = rows, 1 if field == 2 else signs % field
+    return Matrix(
+        np.arange(n_columns, dtype=np.int64) * width,
+        np.full(n_columns, width, Index),
+        entries.reshape(-1, 2),
+        np.array([rows.size], np.int64),
+    )
+
+
+def simplicial_boundary(facets: Ints, field: int) -> Matrix:
+    """Return the boundary of simplices, where `facets[j, i]` is simplex j less its i-th vertex."""
+    return uniform_matrix(facets, 1 - 2 * (np.arange(facets.shape[1]) & 1), field)
+
+
+def select_columns(matrix: Matrix, columns: Ints | slice) -> Matrix:
+    """Return some columns of a matrix. They share its entries."""
+    return Matrix(matrix.start[columns], matrix.size[columns], matrix.entries, matrix.used)
+
+
+def packed(matrix: Matrix) -> Matrix:
+    """Return a copy whose entries are its columns, one after another, and nothing else."""
+    total = int(matrix.size.sum(dtype=np.int64))
+    result = blank_matrix(len(matrix.size), total)
+    _pack(matrix, result)
+    return result
+
+
+def renumber_rows(matrix: Matrix, new_row: Ints) -> Matrix:
+    """Return a packed copy in which row i has become `new_row[i]`."""
+    result = packed(matrix)
+    result.entries[:, 0] = new_row[result.entries[:, 0]]
+    return result
+
+
+def transposed(matrix: Matrix, n_rows: int) -> Matrix:
+    """Return the transpose, packed."""
+    result = blank_matrix(n_rows, int(matrix.size.sum(dtype=np.int64)))
+    _transpose(matrix, result)
+    return result
+
+
+@inline
+def span(matrix: Matrix, j: int) -> range:
+    """Return the positions of the entries of a column, unsigned so that they index quickly."""
+    first = matrix.start[np.uint64(j)]
+    return range(np.uint64(first), np.uint64(first + matrix.size[np.uint64(j)]))
+
+
+@kernel
+def _pack(matrix: Matrix, result: Matrix) -> None:
+    at = 0
+    for j in range(len(matrix.size)):
+        result.start[j], result.size[j] = at, matrix.size[j]
+        for k in span(matrix, j):
+            result.entries[at, 0] = matrix.entries[k, 0]
+            result.entries[at, 1] = matrix.entries[k, 1]
+            at += 1
+    result.used[0] = at
+
+
+@kernel
+def _transpose(matrix: Matrix, result: Matrix) -> None:
+    for j in range(len(matrix.size)):
+        for k in span(matrix, j):
+            result.size[matrix.entries[k, 0]] += 1
+    for row in range(len(result.size)):
+        result.used[0] += result.size[row]
+        result.start[row] = result.used[0]
+    for j in range(len(matrix.size) - 1, -1, -1):
+        for k in span(matrix, j):
+            row = matrix.entries[k, 0]
+            result.start[row] -= 1
+            result.entries[result.start[row], 0] = j
+            result.entries[result.start[row], 1] = matrix.entries[k, 1]

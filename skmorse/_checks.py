@@ -1,0 +1,84 @@
+"""Checks of plain arguments. Each returns the value in the form that the code works with."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from skmorse._kernel import Floats
+
+_FIELD_LIMIT = 2**30  # the sum of two coefficients must fit the 32 bits that hold one
+
+
+def is_integer(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def check_integer(value: Any, name: str, minimum: int = 1) -> int:
+    if not is_integer(value) or value < minimum:
+        raise ValueError(f"{name} must be an integer of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def check_positive(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise ValueError(f"{name} must be a positive number, not {value!r}.")
+    return float(value)
+
+
+def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value
+
+
+def check_field(field: Any) -> int:
+    if (
+        not is_integer(field)
+        or not 2 <= field < _FIELD_LIMIT
+        or any(field % divisor == 0 for divisor in range(2, math.isqrt(field) + 1))
+    ):
+        raise ValueError(f"field must be a prime below 2**30, such as 2 or 3, not {field!r}.")
+    return int(field)
+
+
+def check_numbers(values: Any, name: str) -> Floats:
+    """Return a new C-ordered float64 array of real numbers, which may be NaN or infinite."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from error
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not values of type {array.dtype}.")
+    return np.array(array, dtype=np.float64, order="C")
+
+
+def check_finite(values: Any, name: str) -> Floats:
+    """Return a new C-ordered float64 array of finite numbers."""
+    array = check_numbers(values, name)
+    if not np.isfinite(array).all():
+        position = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
+        raise ValueError(f"{name} has NaN or infinity at {position}. It must be finite.")
+    return array
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Return a view of an array through which it cannot be changed."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def check_degree(degree: Any, max_degree: int | None) -> int:
+    degree = check_integer(degree, "degree", 0)
+    if max_degree is not None and degree > max_degree:
+        raise ValueError(
+            f"degree {degree} is above this complex's max_degree, {max_degree}. "
+            f"Reduce with max_degree={degree}."
+        )
+    return degree

@@ -1,0 +1,1 @@
+"""Reading point clouds, and the distances within them."""

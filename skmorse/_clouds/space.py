@@ -1,0 +1,179 @@
+"""A cloud with its metric: the distances, whole or in blocks, and the close pairs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from skmorse._kernel import Floats, Index, Ints, fill, kernel
+
+_EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
+_TREE_NORMS = {"cityblock": 1, "l1": 1, "manhattan": 1, "chebyshev": np.inf}
+_BLOCK_SIZE = 1 << 18
+_SYMMETRY_TOLERANCE = 1e-6  # of the largest distance: float32 matrices are no better
+
+
+class Space:
+    """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix."""
+
+    def __init__(self, points: Floats, metric: Any = "euclidean") -> None:
+        self.points = points
+        self.is_precomputed = isinstance(metric, str) and metric == "precomputed"
+        self.is_euclidean = isinstance(metric, str) and metric in _EUCLIDEAN
+        self._metric = metric
+        self._norm = (
+            2 if self.is_euclidean else _TREE_NORMS.get(metric if isinstance(metric, str) else "")
+        )
+        self._matrix = points if self.is_precomputed else None
+        if self._norm and points.size:
+            with np.errstate(over="ignore"):
+                if not np.isfinite(np.square(points.max() - points.min()) * points.shape[1]):
+                    raise ValueError("The distances overflow float64. Rescale the coordinates.")
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def has_matrix(self) -> bool:
+        return self._matrix is not None
+
+    @property
+    def has_tree(self) -> bool:
+        return self._norm is not None
+
+    def matrix(self) -> Floats:
+        """Return all distances, and keep them for the functions to read."""
+        if self._matrix is None:
+            matrix = np.empty((len(self), len(self)))
+            for rows in self._row_ranges():
+                self.distances(rows, out=matrix[rows])
+            self._matrix = matrix if self._norm else np.maximum(matrix, matrix.T)
+        return self._matrix
+
+    def blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """Yield ranges of points with their distances to all points, which must not be changed."""
+        for rows in self._row_ranges():
+            yield rows, self.distances(rows)
+
+    def distances(self, rows: slice | Ints, out: Floats | None = None) -> Floats:
+        """Return the distances from some points to all."""
+        if self._matrix is not None:
+            return self._matrix[rows]
+        chosen = np.ascontiguousarray(self.points[rows])
+        out = np.empty((len(chosen), len(self))) if out is None else out
+        if self.is_euclidean:
+            _euclidean_distances(chosen, self._columns, out)
+        else:
+            out[:] = self._other_distances(chosen)
+            out[np.arange(len(chosen)), np.arange(len(self))[rows]] = 0
+            if not (np.isfinite(out) & (out >= 0)).all():
+                raise ValueError(
+                    f"The metric {self._metric!r} gives distances that are negative, NaN or "
+                    "infinite on this cloud."
+                )
+        return out
+
+    def nearest_distances(self, k: int) -> Iterator[tuple[slice, Floats]]:
+        """Yield ranges of points with the distances to their k nearest, themselves first."""
+        if self.has_tree and not self.has_matrix and 24 * k < len(self):
+            for rows in self._row_ranges(k):
+                near = self.tree.query(self.points[rows], range(1, k + 1), p=self._norm)[1]
+                pairs = np.column_stack([np.repeat(np.arange(len(self))[rows], k), near.ravel()])
+                yield rows, np.sort(self._lengths(pairs.astype(Index)).reshape(-1, k), axis=1)
+        else:
+            for rows, block in self.blocks():
+                yield rows, np.sort(np.partition(block, k - 1, axis=1)[:, :k], axis=1)
+
+    def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
+        """Return the pairs of points at most `max_scale` apart, smaller first, and their distances."""
+        if self.has_tree:
+            # The tree rounds in its own way, so ask for a little more and measure again.
+            found = self.tree.query_pairs(max_scale * (1 + 1e-9), self._norm, output_type="ndarray")
+            pairs = np.ascontiguousarray(found, Index)
+            lengths = self._lengths(pairs)
+            return pairs[lengths <= max_scale], lengths[lengths <= max_scale]
+        all_pairs, all_lengths = [np.empty((0, 2), Index)], [np.empty(0)]
+        for rows, block in self.blocks():
+            a, b = np.nonzero(np.triu(block <= max_scale, rows.start + 1))
+            all_pairs.append(np.column_stack([a + rows.start, b]).astype(Index))
+            all_lengths.append(block[a, b])
+        return np.concatenate(all_pairs), np.concatenate(all_lengths)
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.points)
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return np.ascontiguousarray(self.points.T)
+
+    def _row_ranges(self, width: int | None = None) -> Iterator[slice]:
+        at_once = _BLOCK_SIZE // (width or len(self) or 1) + 1
+        return (slice(first, first + at_once) for first in range(0, len(self), at_once))
+
+    def _lengths(self, pairs: Ints) -> Floats:
+        """Return the distances of pairs, rounded exactly as `distances` rounds them."""
+        lengths = np.zeros(len(pairs))
+        for column in self._columns:
+            gaps = np.abs(column.take(pairs[:, 0]) - column.take(pairs[:, 1]))
+            if self._norm == np.inf:
+                np.maximum(lengths, gaps, out=lengths)
+            else:
+                lengths += gaps * gaps if self.is_euclidean else gaps
+        return np.sqrt(lengths) if self.is_euclidean else lengths
+
+    def _other_distances(self, chosen: Floats) -> Floats:
+        from sklearn.metrics import pairwise_distances
+
+        return pairwise_distances(chosen, self.points, metric=self._metric, **self._metric_options)
+
+    @cached_property
+    def _metric_options(self) -> dict[str, Floats]:
+        """Return what a metric learns from the whole cloud, so that all blocks share it."""
+        if self._metric == "seuclidean":
+            variances = self.points.var(axis=0, ddof=min(1, len(self) - 1))
+            return {"V": np.where(variances > 0, variances, 1)}
+        if self._metric == "mahalanobis":
+            covariance = np.cov(self.points.T, ddof=min(1, len(self) - 1))
+            return {"VI": np.linalg.pinv(np.atleast_2d(covariance))}
+        return {}
+
+
+def check_distance_matrix(matrix: Floats, name: str) -> Floats:
+    """Return a finite array as an exactly symmetric distance matrix, or say why it is none."""
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(
+            f"{name} is not square: with metric='precomputed' its coordinate columns must form a "
+            f"distance matrix, but they have shape {matrix.shape}."
+        )
+    tolerance = _SYMMETRY_TOLERANCE * matrix.max(initial=0)
+    for at_fault, fault in (
+        (matrix < 0, "has a negative distance"),
+        (np.abs(matrix - matrix.T) > tolerance, "is not symmetric"),
+        (np.diag(matrix.diagonal() > tolerance), "has a diagonal that is not zero"),
+    ):
+        if at_fault.any():
+            row, column = np.argwhere(at_fault)[0]
+            raise ValueError(
+                f"{name} {fault} (row {row}, column {column}: {matrix[row, column]}). "
+                "With metric='precomputed' it must be a distance matrix."
+            )
+    symmetric = np.maximum(matrix, matrix.T, order="C") + 0.0  # adding turns -0.0 into 0.0
+    np.fill_diagonal(symmetric, 0)
+    return symmetric
+
+
+@kernel
+def _euclidean_distances(points: Floats, columns: Floats, out: Floats) -> None:
+    """Sum squared differences: the quicker way, by dot products, is wrong far from the origin."""
+    for i in range(len(points)):
+        row = out[i]
+        fill(row, 0.0)
+        for axis in range(len(columns)):
+            column, x = columns[axis], points[i, axis]
+            for j in range(len(row)):
+                row[j] += (column[j] - x) * (column[j] - x)
+        for j in range(len(row)):
+            row[j] = np.sqrt(row[j])

@@ -1,0 +1,149 @@
+"""The binary format of saved complexes: an uncompressed .npz file of plain arrays."""
+
+import io
+import math
+import os
+import uuid
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from skmorse._algebra.chains import Cells, Chains, chain_fault
+from skmorse._algebra.matrix import blank_matrix, matrix_of
+from skmorse._checks import check_field
+from skmorse._complexes.morse import MorseComplex, morse_complex
+from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._kernel import NONE
+from skmorse._stored import current, versioned
+
+Stored = MorseComplex | MultiFiltration
+
+_TYPES = {
+    "format_version": "<i8",
+    "complexes": "<i8",  # rows of field (0 for a MultiFiltration), max_degree, parameters, dimensions
+    "blocks": "<i8",  # for each dimension of each complex: cells, vertices of a cell
+    "bounds": "<f8",
+    "grades": "<f8",
+    "vertices": "<i8",
+    "boundary_sizes": "<i4",
+    "boundary_entries": "<i4",
+}
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """Open a new file that takes the place of `path` once it is whole, and else is removed."""
+    target = Path(os.path.realpath(path))
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"Cannot write {path}: there is no folder {target.parent}.")
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("xb") as file:
+            yield file
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
+    parts: dict[str, list[Any]] = {name: [] for name in _TYPES}
+    for sample in complexes:
+        if isinstance(sample, MorseComplex):
+            blocks, field, max_degree = list(sample._chains.cells), sample.field, sample.max_degree
+            parts["bounds"].append(sample._bounds)
+        else:
+            labels, simplices, _, grades = sample._listing
+            pairs, field, max_degree = zip(grades, simplices, strict=True), 0, None
+            blocks = [Cells(at, labels[rows], blank_matrix(0)) for at, rows in pairs]
+        degree = NONE if max_degree is None else max_degree
+        parts["complexes"].append([field, degree, blocks[0].grades.shape[1], len(blocks)])
+        for cells in blocks:
+            parts["blocks"].append(cells.vertices.shape)
+            parts["grades"].append(cells.grades)
+            parts["vertices"].append(cells.vertices)
+            parts["boundary_sizes"].append(cells.boundary.size)
+            parts["boundary_entries"].append(cells.boundary.entries)
+    arrays = {
+        name: np.concatenate([np.ravel(part) for part in parts[name]] or [[]]).astype(dtype)
+        for name, dtype in _TYPES.items()
+    }
+    np.savez(file, **versioned(arrays))
+
+
+def read_archive(path: str | os.PathLike[str]) -> list[Stored]:
+    """Return the complexes in a file. Anything wrong with its content is a ValueError."""
+    content = Path(path).read_bytes()
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            version = {"format_version": int(_read_array(archive, "format_version").item())}
+            current(version, "file")
+            arrays = _Arrays({name: _read_array(archive, name) for name in _TYPES})
+        headers = arrays.take("complexes", len(arrays.left["complexes"]) // 4, 4).tolist()
+        return [_next_complex(arrays, *header) for header in headers]
+    except (
+        zipfile.BadZipFile,
+        EOFError,
+        LookupError,
+        NotImplementedError,
+        RuntimeError,
+        ValueError,
+    ) as error:
+        raise ValueError(
+            f"{path} is damaged, or was not written by skmorse.io.save: {error}"
+        ) from error
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> Any:
+    """Return the bytes that are there as an array, whatever size its header claims."""
+    if archive.getinfo(f"{name}.npy").compress_type != zipfile.ZIP_STORED:
+        raise ValueError("it is compressed.")
+    member = io.BytesIO(archive.read(f"{name}.npy"))
+    np.lib.format.read_magic(member)
+    dtype = np.lib.format.read_array_header_1_0(member)[2]
+    if dtype != _TYPES[name]:
+        raise ValueError(f"{name} has the type {dtype}.")
+    return np.frombuffer(member.read(), dtype)
+
+
+class _Arrays:
+    """Flat arrays that are used up from the front."""
+
+    def __init__(self, arrays: dict[str, Any]) -> None:
+        self.left = arrays
+
+    def take(self, name: str, *shape: int) -> Any:
+        array, size = self.left[name], math.prod(shape)
+        if min(shape) < 0 or size > len(array):
+            raise ValueError(f"{name} is too short.")
+        self.left[name] = array[size:]
+        return array[:size].astype(array.dtype.newbyteorder("=")).reshape(shape)
+
+
+def _next_complex(
+    arrays: _Arrays, field: int, max_degree: int, n_parameters: int, n_dimensions: int
+) -> Stored:
+    if min(n_parameters, n_dimensions, max_degree + 2) < 1:
+        raise ValueError("a complex has an impossible header.")
+    blocks = []
+    for n_cells, width in arrays.take("blocks", n_dimensions, 2).tolist():
+        grades, vertices = (
+            arrays.take("grades", n_cells, n_parameters),
+            arrays.take("vertices", n_cells, width),
+        )
+        sizes = arrays.take("boundary_sizes", n_cells if field else 0)
+        entries = arrays.take("boundary_entries", int(sizes.sum(dtype=np.int64)), 2)
+        blocks.append(Cells(grades, vertices, matrix_of(sizes, *entries.T)))
+    if not field:
+        simplices = [row for cells in blocks for row in cells.vertices.tolist()]
+        return MultiFiltration(simplices, np.concatenate([cells.grades for cells in blocks]))
+    chains = Chains(tuple(blocks), check_field(field))
+    if (fault := chain_fault(chains)) is not None:
+        raise ValueError(f"cell {fault.cell} of dimension {fault.dimension} {fault.reason}")
+    bounds = arrays.take("bounds", 2, n_parameters)
+    return morse_complex(chains, None if max_degree == NONE else max_degree, bounds)

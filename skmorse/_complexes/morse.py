@@ -1,0 +1,294 @@
+"""The Morse complex, and the questions that it answers."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmorse._algebra.cancel import reduce_chains
+from skmorse._algebra.chains import Chains
+from skmorse._algebra.sorting import unique_rows
+from skmorse._checks import check_degree, check_integer, check_numbers, read_only
+from skmorse._complexes.atlas import Atlas, rounded_lines
+from skmorse._complexes.state import chains_from_state, chains_state
+from skmorse._fibers.barcodes import Barcodes, find_barcodes
+from skmorse._fibers.classes import line_classes, signature_keys
+from skmorse._fibers.closure import closure
+from skmorse._fibers.exact import ExactLevels, ExactLine
+from skmorse._fibers.representatives import class_representatives
+from skmorse._fibers.templates import Incidence, incidence_of, staged_pairs
+from skmorse._kernel import NONE, Floats, Ints
+from skmorse._limits import require_memory
+from skmorse._stored import current, public, versioned
+from skmorse.lines._lines import Lines, check_lines
+
+
+@public("skmorse")
+class MorseComplex:
+    """The critical cells of a filtration, and the boundary between them. It is immutable.
+
+    At every grade it has the homology of the filtration that it came from, up to ``max_degree``.
+    Get one from the ``reduce`` of a filtration, from `MorseReduction` or from `skmorse.io`.
+
+    Examples
+    --------
+    >>> from skmorse.filtrations import Rips
+    >>> from skmorse.functions import Column
+    >>> from skmorse.lines import Lines
+    >>> rectangle = [[0, 0, 0], [3, 0, 0], [3, 4, 0], [0, 4, 9]]  # x, y and a function
+    >>> morse = Rips(Column(2)).reduce(rectangle)
+    >>> [bars.tolist() for bars in morse.diagrams(Lines([[0, 9], [0, 4.5]], [1, 1]), degree=1)]
+    [[[4.0, 5.0]], [[4.5, 5.0]]]
+    """
+
+    _chains: Chains
+    _max_degree: int | None
+    _bounds: Floats
+
+    def __init__(self) -> None:
+        raise TypeError("A MorseComplex comes from reduce(), as in Rips().reduce(cloud).")
+
+    @property
+    def grades(self) -> Floats:
+        """Where each critical cell enters, as an array of shape (n_cells, n_parameters)."""
+        return read_only(np.concatenate([cells.grades for cells in self._chains.cells]))
+
+    @property
+    def dimensions(self) -> Ints:
+        """The dimension of each critical cell, increasing."""
+        sizes = [len(cells.grades) for cells in self._chains.cells]
+        return read_only(np.repeat(np.arange(len(sizes)), sizes))
+
+    @cached_property
+    def cells(self) -> tuple[tuple[int, ...], ...]:
+        """The vertices of each critical cell, as the user's row numbers or labels, increasing.
+
+        The tuples are empty for a chain complex from a file that names no vertices.
+        """
+        return tuple(tuple(row) for cells in self._chains.cells for row in cells.vertices.tolist())
+
+    @property
+    def critical_values(self) -> Floats:
+        """The distinct grades of the critical cells, the paper's C, in lexicographic order."""
+        return read_only(unique_rows(self.grades))
+
+    @property
+    def max_degree(self) -> int | None:
+        """The highest degree of homology that it has. None stands for every degree."""
+        return self._max_degree
+
+    @property
+    def field(self) -> int:
+        """The prime p of the coefficients Z/p."""
+        return self._chains.field
+
+    def diagrams(self, lines: Lines, degree: int) -> list[Floats]:
+        """Return the persistence diagram of each line.
+
+        Parameters
+        ----------
+        lines : Lines
+        degree : int
+            The degree of homology, at most ``max_degree``.
+
+        Returns
+        -------
+        list of arrays of shape (n_bars, 2)
+            (birth, death) in the line's parameter, sorted, with ``inf`` for a bar that never dies.
+        """
+        barcodes = self._barcodes(lines, degree)
+        return barcodes.by_line(barcodes.bars)
+
+    def critical_pairs(self, lines: Lines, degree: int) -> list[Ints]:
+        """Return the cells that start and end each bar of `diagrams`.
+
+        Returns
+        -------
+        list of integer arrays of shape (n_bars, 2)
+            Indices into `cells` and `grades`; the death cell of a bar that never dies is -1.
+        """
+        barcodes = self._barcodes(lines, degree)
+        return barcodes.by_line(barcodes.pairs.astype(np.intp))
+
+    def line_classes(self, lines: Lines) -> Ints:
+        """Return, for each line, the index of the first line of its class: its representative.
+
+        Two lines are in one class if they push every value of the closure through the same face of
+        its positive cone. The closure itself is not built.
+        """
+        lines = check_lines(lines, self._n_parameters)
+        incidence = self._incidence
+        if not lines._exact:
+            return line_classes(incidence.grades, incidence.axes, *lines._arrays)
+        exact = ExactLevels(incidence.axes)
+        first_with: dict[bytes, int] = {}
+        keys = enumerate(signature_keys(incidence.axes, *lines._arrays))
+        exact_keys = ((i, exact.key(lines._exact[i]) if i in lines._exact else k) for i, k in keys)
+        return np.array([first_with.setdefault(key, i) for i, key in exact_keys])
+
+    def closure(self) -> Floats:
+        """Return the closure of the critical values under least upper bound, sorted.
+
+        More than a million values are refused; `coarsen` makes them fewer.
+        """
+        return closure(self.critical_values)
+
+    def floor(self, u: ArrayLike) -> Floats | None:
+        """Return the greatest value of the closure that is not above ``u``, or None if none is."""
+        grades = self.grades
+        below = grades[(grades <= self._check_grade(u, "u")).all(axis=1)]
+        return below.max(axis=0) if len(below) else None
+
+    def rank(self, u: ArrayLike, v: ArrayLike | None, degree: int) -> int:
+        """Return the rank of the map from the homology at ``u`` to that at ``v``.
+
+        ``u`` must be at most ``v`` in every parameter. ``v=None`` is infinity.
+        """
+        lower, upper = self._check_interval(u, v, strictly=False)
+        grades = self._incidence.grades
+        stages = 2 - (grades <= lower).all(axis=1) - (grades <= upper).all(axis=1)
+        births, deaths = self._staged_bars(stages, degree)
+        return int(((births == 0) & (deaths > 1)).sum())
+
+    def multiplicity(self, u: ArrayLike, v: ArrayLike | None, degree: int) -> int:
+        """Return the multiplicity of ``(u, v)`` in the persistence space.
+
+        That is the number of bars from ``u`` to ``v`` on the line through both, so ``u`` must be
+        less than ``v`` in every parameter. ``v=None`` counts the bars from ``u`` that never die.
+        """
+        lower, upper = self._check_interval(u, v, strictly=True)
+        grades = self._incidence.grades
+        reached = [grades < lower, grades <= lower, grades < upper, grades <= upper]
+        births, deaths = self._staged_bars(4 - np.all(reached, axis=2).sum(axis=0), degree)
+        return int(((births == 1) & (deaths == (np.inf if v is None else 3))).sum())
+
+    def representative_lines(self, max_classes: int = 100_000) -> Lines:
+        """Return one line of every class of lines of positive slope.
+
+        Sides are decided in rational arithmetic. Where rounding a line to floats would move it to
+        another class, the result also carries its exact coordinates, which `line_classes` uses.
+
+        Parameters
+        ----------
+        max_classes : int, default=100_000
+            More classes are refused, with an estimate of their number; `coarsen` makes them fewer.
+        """
+        return rounded_lines(self._representatives(max_classes), self._incidence.axes)
+
+    def atlas(self, max_classes: int = 100_000) -> Atlas:
+        """Compute the template of every class of lines: the paper's offline step.
+
+        Parameters
+        ----------
+        max_classes : int, default=100_000
+            As in `representative_lines`.
+
+        Returns
+        -------
+        Atlas
+            Its ``diagrams(lines, degree)`` locates each line's class and pushes the template to the
+            line, with no matrix reduction. Its length is the number of classes. It pickles.
+        """
+        return Atlas(self._incidence, self.representative_lines(max_classes), self._max_degree)
+
+    def coarsen(self, n_bins: int) -> "MorseComplex":
+        """Return the complex with its grades rounded up to a grid, reduced again.
+
+        The range of the grades on each axis is cut into ``n_bins`` equal bins, and a grade moves to
+        the upper end of its bin.
+        """
+        n_bins = check_integer(n_bins, "n_bins")
+        require_memory(8.0 * n_bins * self._n_parameters, f"{n_bins:,} bins", "Lower n_bins.")
+        if len(self) == 0:
+            return self
+        grids = [np.linspace(axis.min(), axis.max(), n_bins + 1)[1:] for axis in self.grades.T]
+        rounded = []
+        for cells in self._chains.cells:
+            axes = [
+                grid[grid.searchsorted(x)] for grid, x in zip(grids, cells.grades.T, strict=True)
+            ]
+            rounded.append(cells._replace(grades=np.column_stack(axes)))
+        chains = reduce_chains(Chains(tuple(rounded), self.field), self._max_degree)
+        return morse_complex(chains, self._max_degree, self._bounds)
+
+    def __len__(self) -> int:
+        return sum(len(cells.grades) for cells in self._chains.cells)
+
+    def __repr__(self) -> str:
+        return (
+            f"<MorseComplex: {[len(cells.grades) for cells in self._chains.cells]} cells by "
+            f"dimension, {self._n_parameters} parameters, over Z/{self.field}>"
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("A MorseComplex is immutable.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        max_degree = NONE if self._max_degree is None else self._max_degree
+        state = {**chains_state(self._chains), "max_degree": max_degree, "bounds": self._bounds}
+        return versioned(state)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = current(state, "MorseComplex")
+        max_degree = None if state["max_degree"] == NONE else int(state["max_degree"])
+        bounds = np.array(state["bounds"], np.float64)
+        vars(self).update(vars(morse_complex(chains_from_state(state), max_degree, bounds)))
+
+    @property
+    def _n_parameters(self) -> int:
+        return self._bounds.shape[1]
+
+    @cached_property
+    def _incidence(self) -> Incidence:
+        return incidence_of(self._chains)
+
+    def _barcodes(self, lines: Lines, degree: int) -> Barcodes:
+        degree = check_degree(degree, self._max_degree)
+        lines, incidence = check_lines(lines, self._n_parameters), self._incidence
+        classes = line_classes(incidence.grades, incidence.axes, *lines._arrays)
+        return find_barcodes(incidence, *lines._arrays, classes, [degree])[0]
+
+    def _staged_bars(self, stages: Ints, degree: int) -> tuple[Floats, Floats]:
+        """Return the births and deaths of the filtration in which each cell enters at its stage."""
+        pairs = staged_pairs(self._incidence, stages, [check_degree(degree, self._max_degree)])[0]
+        births, deaths = np.append(stages, np.inf)[pairs].T
+        return births, deaths
+
+    def _representatives(self, max_classes: int) -> list[ExactLine]:
+        max_classes = check_integer(max_classes, "max_classes")
+        return class_representatives(self.critical_values, max_classes)
+
+    def _check_grade(self, grade: ArrayLike, name: str) -> Floats:
+        point = np.atleast_1d(check_numbers(grade, name))
+        if point.shape != (self._n_parameters,) or np.isnan(point).any():
+            raise ValueError(
+                f"{name} must be {self._n_parameters} numbers, none of them NaN, not {grade!r}."
+            )
+        return point
+
+    def _check_interval(
+        self, u: ArrayLike, v: ArrayLike | None, strictly: bool
+    ) -> tuple[Floats, Floats]:
+        lower = self._check_grade(u, "u")
+        upper = np.full(len(lower), np.inf) if v is None else self._check_grade(v, "v")
+        if not (lower < upper if strictly else lower <= upper).all():
+            raise ValueError(
+                f"u={lower.tolist()} is not {'strictly ' if strictly else ''}below "
+                f"v={upper.tolist()} in every parameter."
+            )
+        return lower, upper
+
+
+def morse_complex(chains: Chains, max_degree: int | None, bounds: Floats) -> MorseComplex:
+    """Wrap reduced chains. `bounds` has the range of the data on each axis, NaN if it is empty."""
+    result = object.__new__(MorseComplex)
+    vars(result).update(_chains=chains, _max_degree=max_degree, _bounds=bounds)
+    return result
+
+
+def bounds_of(grades: Floats) -> Floats:
+    """Return the least and the greatest value on each axis, NaN if there are none."""
+    if len(grades) == 0:
+        return np.full((2, grades.shape[1]), np.nan)
+    return np.array([[axis.min() for axis in grades.T], [axis.max() for axis in grades.T]])

@@ -1,0 +1,188 @@
+"""An explicit one-critical filtration of a simplicial complex."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmorse._algebra.cancel import reduce_chains
+from skmorse._algebra.chains import Cells, Chains, with_functions
+from skmorse._algebra.gradient import find_gradient
+from skmorse._algebra.matrix import simplicial_boundary
+from skmorse._checks import check_field, check_finite, check_integer, read_only
+from skmorse._complexes.listing import Listing, checked_listing, listing_of, tree_simplices
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._kernel import Floats, Ints
+from skmorse._stored import current, public, versioned
+from skmorse.lines._lines import Lines, check_lines, entry_times
+
+
+@public("skmorse")
+class MultiFiltration:
+    """A simplicial complex in which each simplex enters at one grade. It is immutable.
+
+    Parameters
+    ----------
+    simplices : iterable of sequences of int
+        Every simplex, faces included. Simplices and their vertices may come in any order, and the
+        vertices may have any integer labels.
+    grades : array-like of shape (n_simplices, n_parameters)
+        Where each simplex enters. No face may enter after it, in any parameter.
+
+    Examples
+    --------
+    >>> from skmorse import MultiFiltration
+    >>> segment = MultiFiltration([[7], [3], [7, 3]], [[0, 0], [1, 2], [1, 2]])
+    >>> segment.gradient()
+    [((3,), (3, 7))]
+    >>> segment.reduce().cells
+    ((7,),)
+    """
+
+    def __init__(self, simplices: Iterable[Iterable[int]], grades: ArrayLike) -> None:
+        self._listing = checked_listing(simplices, grades)
+
+    @classmethod
+    def from_simplex_tree(
+        cls, tree: Any, vertex_values: ArrayLike | Mapping[int, ArrayLike] | None = None
+    ) -> "MultiFiltration":
+        """Return the filtration of a gudhi ``SimplexTree``, with a parameter more for each function.
+
+        Parameters
+        ----------
+        tree : gudhi.SimplexTree
+            Its filtration values become parameter 0, as they are.
+        vertex_values : array-like of shape (n, n_functions) or (n,), or dict, default=None
+            ``vertex_values[v]`` are the values of the functions at the vertex labelled ``v``. A
+            simplex takes the largest value of each function on its vertices.
+        """
+        simplices, scales = tree_simplices(tree)
+        listing = checked_listing(simplices, scales[:, None])
+        if vertex_values is None:
+            return multifiltration(listing)
+        values = _values_at(listing.labels, vertex_values)
+        grades = [
+            with_functions(of_dimension[:, 0], rows, values)
+            for of_dimension, rows in zip(listing.grades, listing.simplices, strict=True)
+        ]
+        return multifiltration(listing._replace(grades=grades))
+
+    @property
+    def simplices(self) -> list[tuple[int, ...]]:
+        """The simplices as increasing tuples, by dimension and then in lexicographic order."""
+        labels = self._listing.labels
+        return [tuple(row) for rows in self._listing.simplices for row in labels[rows].tolist()]
+
+    @property
+    def grades(self) -> Floats:
+        """The grade of each of `simplices`, as an array of shape (n_simplices, n_parameters)."""
+        return read_only(np.concatenate(self._listing.grades))
+
+    def to_simplex_tree(self, basepoint: ArrayLike, direction: ArrayLike) -> Any:
+        """Return the restriction to one line as a gudhi ``SimplexTree``, filtered by its ``t``.
+
+        Simplices that never enter a slice are left out.
+        """
+        import gudhi
+
+        line = check_lines(Lines(basepoint, direction), self._n_parameters)
+        if len(line) != 1:
+            raise ValueError(f"basepoint must be that of one line, not of {len(line)}.")
+        labels = self._listing.labels
+        if len(labels) and (labels[0] < -(2**31) or labels[-1] >= 2**31 or -1 in labels):
+            raise ValueError("gudhi takes vertex labels of 32 bits, other than -1. Relabel them.")
+        tree = gudhi.SimplexTree()
+        for rows, grades in zip(self._listing.simplices, self._listing.grades, strict=True):
+            times = entry_times(grades, line.basepoints[0], line.directions[0])
+            enters = times < np.inf
+            if enters.any():
+                tree.insert_batch(labels[rows[enters]].T.astype(np.int32), times[enters])
+        return tree
+
+    def gradient(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+        """Return a discrete gradient that is consistent with the filtration.
+
+        Returns
+        -------
+        list of (facet, cofacet)
+            The pairs, as tuples of vertices. The simplices in no pair are critical.
+        """
+        partners, names = (
+            find_gradient(self._listing.facets, self._listing.grades)[0],
+            self.simplices,
+        )
+        return [(names[i], names[j]) for i, j in enumerate(partners.tolist()) if j > i]
+
+    def reduce(self, max_degree: int | None = None, field: int = 2) -> MorseComplex:
+        """Return the Morse complex of `gradient`, with all further pairs of equal grade cancelled.
+
+        Parameters
+        ----------
+        max_degree : int, default=None
+            The highest degree of homology to keep, which allows a smaller result. None keeps all.
+        field : int, default=2
+            The prime p of the coefficients Z/p.
+        """
+        field = check_field(field)
+        if max_degree is not None:
+            max_degree = check_integer(max_degree, "max_degree", 0)
+        labels, simplices, facets, grades = self._listing
+        needed = slice(None if max_degree is None else max_degree + 3)
+        order = find_gradient(facets[needed], grades[needed]).order
+        cells, orders, first = [], [], 0
+        for rows, below, of_dimension in zip(simplices[needed], facets, grades, strict=False):
+            cells.append(Cells(of_dimension, rows, simplicial_boundary(below, field)))
+            orders.append(order[(order >= first) & (order < first + len(rows))] - first)
+            first += len(rows)
+        reduced = reduce_chains(Chains(tuple(cells), field), max_degree, orders)
+        labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
+        return morse_complex(Chains(labelled, field), max_degree, bounds_of(self.grades))
+
+    @property
+    def _n_parameters(self) -> int:
+        return self._listing.grades[0].shape[1]
+
+    def __len__(self) -> int:
+        return sum(len(rows) for rows in self._listing.simplices)
+
+    def __repr__(self) -> str:
+        return (
+            f"<MultiFiltration: {[len(rows) for rows in self._listing.simplices]} simplices by "
+            f"dimension, {self._n_parameters} parameters>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        labels, simplices, _, grades = self._listing
+        return versioned({"labels": labels, "simplices": simplices, "grades": grades})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = current(state, "MultiFiltration")
+        self._listing = listing_of(np.array(state["labels"]), state["simplices"], state["grades"])
+
+
+def multifiltration(listing: Listing) -> MultiFiltration:
+    """Wrap a listing that is known to be a filtration."""
+    result = object.__new__(MultiFiltration)
+    result._listing = listing
+    return result
+
+
+def _values_at(labels: Ints, vertex_values: Any) -> Floats:
+    """Return a row of values for each label."""
+    if isinstance(vertex_values, Mapping):
+        missing = [label for label in labels.tolist() if label not in vertex_values]
+        if not missing:
+            values = check_finite([vertex_values[x] for x in labels.tolist()], "vertex_values")
+    else:
+        values = np.atleast_1d(check_finite(vertex_values, "vertex_values"))
+        missing = labels[(labels < 0) | (labels >= len(values))].tolist()
+        if not missing:
+            values = values[labels]
+    if missing:
+        raise ValueError(f"vertex_values has no value for the vertex labelled {missing[0]}.")
+    if values.ndim > 2:
+        raise ValueError(
+            f"vertex_values must have a row for each vertex, not shape {values.shape}."
+        )
+    return values[:, None] if values.ndim == 1 else values

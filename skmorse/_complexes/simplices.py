@@ -1,0 +1,55 @@
+"""Simplices held in arrays: a row of increasing vertices each, in lexicographic order."""
+
+import numpy as np
+
+from skmorse._kernel import NONE, Index, Ints, kernel
+
+
+def find_facets(simplices: list[Ints]) -> list[Ints]:
+    """Return, for each dimension, where each simplex less its i-th vertex is; NONE if nowhere.
+
+    Vertices must be numbered from 0 without gaps. The search ends with the first dimension in which
+    a facet is missing.
+    """
+    facets = [np.empty((len(simplices[0]), 0), Index)]
+    if len(simplices) > 1:
+        facets.append(np.ascontiguousarray(simplices[1][:, ::-1], Index))
+    first_extension: list[Ints] = []
+    for d in range(2, len(simplices)):
+        # The simplices that extend one by a last vertex are adjacent: together they form a trie.
+        counts = np.bincount(facets[-1][:, -1], minlength=len(simplices[d - 2]))
+        first_extension.append(np.append(0, np.cumsum(counts)))
+        found = np.empty(simplices[d].shape, Index)
+        prefix = np.ascontiguousarray(simplices[d][:, 0])
+        for level in range(1, d):
+            _extend(prefix, simplices[d], level, first_extension[level - 1], simplices[level])
+        found[:, d] = prefix
+        if (prefix != NONE).all():
+            for i in range(d):
+                facet = facets[-1][:, i][prefix]
+                _extend(facet, simplices[d], d, first_extension[-1], simplices[d - 1])
+                found[:, i] = facet
+        else:
+            found[:, :d] = 0
+        facets.append(found)
+        if (found == NONE).any():
+            break
+    return facets
+
+
+@kernel
+def _extend(faces: Ints, simplices: Ints, column: int, first: Ints, extensions: Ints) -> None:
+    """Replace each face by its extension with the vertex in a column of `simplices`, or NONE."""
+    last = extensions.shape[1] - 1
+    for j in range(len(faces)):
+        if faces[j] == NONE:
+            continue
+        vertex, low, stop = simplices[j, column], first[faces[j]], first[faces[j] + 1]
+        high = stop
+        while low < high:
+            middle = (low + high) >> 1
+            if extensions[middle, last] < vertex:
+                low = middle + 1
+            else:
+                high = middle
+        faces[j] = low if low < stop and extensions[low, last] == vertex else NONE

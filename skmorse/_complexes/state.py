@@ -1,0 +1,30 @@
+"""A chain complex as plain arrays: the form in which pickles and saved files hold it."""
+
+from typing import Any
+
+import numpy as np
+
+from skmorse._algebra.chains import Cells, Chains
+from skmorse._algebra.matrix import matrix_of
+
+
+def chains_state(chains: Chains) -> dict[str, Any]:
+    state: dict[str, Any] = {"field": chains.field, "n_dimensions": len(chains.cells)}
+    for d, cells in enumerate(chains.cells):
+        state[f"grades_{d}"] = cells.grades
+        state[f"vertices_{d}"] = cells.vertices
+        state[f"boundary_sizes_{d}"] = cells.boundary.size
+        state[f"boundary_entries_{d}"] = cells.boundary.entries
+    return state
+
+
+def chains_from_state(state: dict[str, Any]) -> Chains:
+    cells = [
+        Cells(
+            np.array(state[f"grades_{d}"], np.float64, order="C"),
+            np.array(state[f"vertices_{d}"], np.int64),
+            matrix_of(state[f"boundary_sizes_{d}"], *state[f"boundary_entries_{d}"].T),
+        )
+        for d in range(int(state["n_dimensions"]))
+    ]
+    return Chains(tuple(cells), int(state["field"]))

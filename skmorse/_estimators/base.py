@@ -1,0 +1,116 @@
+"""What every estimator does: check its options, read X, and work through the samples."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import TransformerMixin, clone
+
+from skmorse._checks import check_choice, check_field, check_integer, is_integer
+from skmorse._estimators.parallel import map_samples
+from skmorse._options import Options
+from skmorse.filtrations import Rips
+from skmorse.filtrations._base import Filtration
+
+_SHARED_PARAMETERS = """filtration : Rips, Alpha or Delaunay, default=None
+        How a cloud becomes a filtration. None is ``Rips()``. Samples that are a `MultiFiltration`
+        or a `MorseComplex` are taken as they are.
+    homology_dimensions : int or sequence of int, default=(0, 1)
+        The degrees of homology, in the order of the output.
+    field : int, default=2
+        The prime p of the coefficients Z/p.
+    n_jobs : int, default=None
+        The number of threads, or of workers of the backend of a ``joblib.parallel_config``.
+        -1 is all processors.
+    memory : path or joblib.Memory, default=None
+        A cache on disk, in which each cloud is reduced once for all estimators and processes.
+    verbose : bool or int, default=False
+        Whether to show progress bars."""
+_LINES_PARAMETER = """lines : Lines, family of lines or list of those, default=None
+        From `skmorse.lines`. None is ``LineGrid()``."""
+_BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
+        ``[lower, upper]``, the part of the parameter space to look at. None learns it in ``fit``."""
+_SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
+        The reduced training samples.
+    box_ : ndarray of shape (2, n_parameters)
+        The lower and upper corner of the box.
+    lines_ : Lines
+        The lines, in the data's own units.
+    line_classes_ : ndarray of shape (n_samples, n_lines)
+        For each training sample and line, the index of the line that represents its class."""
+
+
+class Transformer(TransformerMixin, Options):
+    """The options that all estimators have."""
+
+    def __init__(
+        self,
+        filtration: Filtration | None = None,
+        *,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        self.filtration = filtration
+        self.homology_dimensions = homology_dimensions
+        self.field = field
+        self.n_jobs = n_jobs
+        self.memory = memory
+        self.verbose = verbose
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for mark, text in (
+            ("{shared parameters}", _SHARED_PARAMETERS),
+            ("{lines}", _LINES_PARAMETER),
+            ("{box}", _BOX_PARAMETER),
+            ("{shared attributes}", _SHARED_ATTRIBUTES),
+        ):
+            if cls.__doc__ and mark in cls.__doc__:
+                is_dedented = f"\n{mark}" in cls.__doc__  # as Python does from 3.13 on
+                cls.__doc__ = cls.__doc__.replace(mark, text.replace("\n    ", "\n", -is_dedented))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
+
+    def _defaults(self) -> dict[str, Callable[[], Any]]:
+        return {"filtration": Rips}
+
+    def _reduction_options(self) -> tuple[Filtration, list[int], int]:
+        """Return a checked copy of the filtration, the degrees and the field."""
+        if not isinstance(self.filtration, Filtration | None):
+            raise TypeError(
+                f"filtration must be Rips(), Alpha() or Delaunay(), not {self.filtration!r:.80}."
+            )
+        filtration = Rips() if self.filtration is None else self.filtration
+        filtration._check()
+        if self.n_jobs is not None and (not is_integer(self.n_jobs) or self.n_jobs == 0):
+            raise ValueError(
+                f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}."
+            )
+        given: Any = self.homology_dimensions
+        degrees = [check_integer(d, "homology_dimensions", 0) for d in np.array(given, object).flat]
+        if not degrees or len(set(degrees)) < len(degrees):
+            raise ValueError(
+                f"homology_dimensions must be one or more distinct degrees, not {given}."
+            )
+        return clone(filtration), degrees, check_field(self.field)
+
+    def _map(
+        self, task: Callable[[Any], Any], items: Sequence[Any], sizes: Sequence[int], title: str
+    ) -> Iterator[Any]:
+        return map_samples(task, items, sizes, self.n_jobs, title if self.verbose else None)
+
+
+class RaggedOutput:
+    """For estimators whose output is a list, so that a pipeline's `set_output` passes them by."""
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Accept a container for the output, which stays a list: it is no table."""
+        if transform is not None:
+            check_choice(transform, "transform", ("default", "pandas", "polars"))
+        return self

@@ -1,0 +1,70 @@
+"""The box of parameters that the lines of an estimator cover."""
+
+from typing import Any
+
+import numpy as np
+
+from skmorse._checks import check_finite
+from skmorse._complexes.morse import MorseComplex
+from skmorse._fibers.barcodes import find_barcodes
+from skmorse._kernel import Floats
+
+_TYPICAL = 0.9  # the share of the samples that no rule for odd ones can leave out
+_FENCE = 1.0  # how far beyond those, in their own width, a sample may still stretch the box
+_FLAT = 1e-12  # of the size of the values: a narrower range is only rounding
+
+
+def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
+    """Return the lower and upper corner of one sample, NaN if it is empty.
+
+    A function has its range. The scale runs to the last finite end of a bar of ordinary persistence,
+    or has its own range if no bar tells. None of that depends on the cells that the reduction kept.
+    """
+    extent = morse._bounds.copy()
+    if len(morse) == 0:
+        return extent
+    basepoint, direction = np.full((1, extent.shape[1]), np.inf), np.zeros((1, extent.shape[1]))
+    basepoint[0, 0], direction[0, 0] = 0, 1
+    degrees = list(range(max_degree + 1))
+    barcodes = find_barcodes(morse._incidence, basepoint, direction, np.zeros(1, int), degrees)
+    ends = np.concatenate([of_degree.bars.ravel() for of_degree in barcodes])
+    last = ends.max(where=ends < np.inf, initial=-np.inf)
+    if last > extent[0, 0]:
+        extent[1, 0] = last
+    return extent
+
+
+def learn_box(extents: Floats) -> Floats:
+    """Return the box around the extents of all samples, but for those far from the rest."""
+    n_parameters = extents.shape[2]
+    extents = extents[~np.isnan(extents).any(axis=(1, 2))]
+    if len(extents) == 0:
+        return np.array([[0.0] * n_parameters, [1.0] * n_parameters])
+    return np.array(
+        [_interval(*extents[:, :, axis].T, axis) for axis in range(n_parameters)]
+    ).T.copy()
+
+
+def check_box(box: Any, n_parameters: int) -> Floats:
+    corners = check_finite(box, "box")
+    if n_parameters == 1 and corners.shape == (2,):
+        corners = corners[:, None]
+    if corners.shape != (2, n_parameters):
+        raise ValueError(
+            f"box must be [lower, upper] with {n_parameters} parameters each (the scale, then one "
+            f"for each function), but has shape {corners.shape}."
+        )
+    if (corners[0] >= corners[1]).any():
+        raise ValueError(f"box={corners.tolist()} must have lower below upper in every parameter.")
+    return corners
+
+
+def _interval(lows: Floats, highs: Floats, axis: int) -> tuple[float, float]:
+    inner = int(_TYPICAL * (len(lows) - 1)) if len(lows) > 2 else -1
+    low, high = -np.sort(-lows)[inner], np.sort(highs)[inner]
+    fence = _FENCE * (high - low) if high > low else np.inf
+    low, high = lows[lows >= low - fence].min(), highs[highs <= high + fence].max()
+    if high - low > _FLAT * max(abs(low), abs(high)):
+        return low, high
+    padding = max(0.5, 1e-6 * abs(low))
+    return (low, low + 2 * padding) if axis == 0 else (low - padding, high + padding)

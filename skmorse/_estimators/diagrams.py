@@ -1,0 +1,72 @@
+"""The estimator that returns the diagrams themselves."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils.validation import check_is_fitted
+
+from skmorse._checks import is_integer
+from skmorse._estimators.base import RaggedOutput
+from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._fibers.barcodes import Barcodes
+from skmorse._stored import public
+
+_FLOATS_PER_DIAGRAM = 20  # what even an empty array takes
+
+
+@public("skmorse")
+class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+    """The persistence diagrams of each cloud along lines.
+
+    ``transform`` returns ``out[sample][position of degree][line]``, each an array of (birth, death)
+    in the line's parameter. An int ``homology_dimensions`` drops the middle level, as in gudhi.
+
+    Parameters
+    ----------
+    {shared parameters}
+    {lines}
+    {box}
+
+    Attributes
+    ----------
+    {shared attributes}
+
+    Examples
+    --------
+    >>> from skmorse import FiberedDiagrams
+    >>> from skmorse.lines import Lines
+    >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
+    >>> estimator = FiberedDiagrams(lines=Lines([0, 0], [1, 1]), homology_dimensions=1)
+    >>> estimator.fit_transform([rectangle])
+    [[array([[4., 5.]])]]
+    """
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return a name for each diagram of a sample, such as ``h1_line3``."""
+        check_is_fitted(self)
+        return self._names(line=len(self.lines_))
+
+    def fit_transform(self, X: Any, y: Any = None) -> list[Any]:
+        """Fit to X and return its diagrams, doing nothing twice."""
+        return self._fit(X, with_output=True)
+
+    def transform(self, X: Any) -> list[Any]:
+        """Return the diagrams of each sample of X. Training samples are not reduced again."""
+        return self._transform(X)
+
+    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+        return n_degrees * n_lines * _FLOATS_PER_DIAGRAM
+
+    def _summary(self) -> Summary:
+        return partial(_nested_diagrams, is_integer(self.homology_dimensions))
+
+    def _collect(self, summaries: Iterable[Any], n_samples: int) -> list[Any]:
+        return list(summaries)
+
+
+def _nested_diagrams(one_degree: bool, by_degree: list[Barcodes]) -> list[Any]:
+    diagrams = [barcodes.by_line(barcodes.bars) for barcodes in by_degree]
+    return diagrams[0] if one_degree else diagrams

@@ -1,0 +1,158 @@
+"""Distances between samples, from their diagrams along lines."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.validation import check_is_fitted
+
+from skmorse._checks import check_choice
+from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._fibers.barcodes import Barcodes
+from skmorse._kernel import Floats
+from skmorse._stored import public
+from skmorse._vectors.distances import matching_distance, sliced_wasserstein_distance
+from skmorse._vectors.infinite import all_diagrams, death_of_infinite_bars
+from skmorse.filtrations._base import Filtration
+from skmorse.lines._lines import time_spans
+
+_METRICS = {"bottleneck": matching_distance, "sliced_wasserstein": sliced_wasserstein_distance}
+_SIZE_OF_A_DISTANCE = 100  # as much work as reducing this many points
+
+_Distance = Callable[[list[Floats], list[Floats]], float]
+
+
+@public("skmorse")
+class FiberedDistance(Fibered):
+    """The distances from each cloud to the training clouds, for ``metric="precomputed"``.
+
+    The distance is the largest, over degrees and lines, of the line's weight times the distance of
+    the two diagrams. With "bottleneck" and a family of lines, that is the matching distance over
+    those lines, in units of the box. The true matching distance is the supremum over all lines, so
+    on a finite family this only bounds it from below.
+
+    Parameters
+    ----------
+    metric : {"bottleneck", "sliced_wasserstein"}, default="bottleneck"
+        gudhi's bottleneck distance, or persim's sliced Wasserstein distance.
+    infinite_bars : {"keep", "clip", "drop"}, default=None
+        Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
+        None is "keep" for "bottleneck", under which samples with different numbers of such bars are
+        infinitely far apart, and "clip" for "sliced_wasserstein", which cannot keep them.
+    {shared parameters}
+    {lines}
+    {box}
+
+    Attributes
+    ----------
+    {shared attributes}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import FiberedDistance
+    >>> clouds = np.random.default_rng(0).normal(size=(5, 20, 2))
+    >>> FiberedDistance().fit(clouds[:3]).transform(clouds[3:]).shape
+    (2, 3)
+    """
+
+    def __init__(
+        self,
+        metric: str = "bottleneck",
+        infinite_bars: str | None = None,
+        *,
+        filtration: Filtration | None = None,
+        lines: Any = None,
+        box: ArrayLike | None = None,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        super().__init__(
+            filtration,
+            lines=lines,
+            box=box,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+        )
+        self.metric = metric
+        self.infinite_bars = infinite_bars
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return a name for each training sample, such as ``distance_to_3``."""
+        check_is_fitted(self)
+        return np.array([f"distance_to_{i}" for i in range(len(self._diagrams))], object)
+
+    def _policy(self) -> str:
+        keeps = check_choice(self.metric, "metric", _METRICS) == "bottleneck"
+        choices = ("keep", "clip", "drop") if keeps else ("clip", "drop")
+        return check_choice(self.infinite_bars or choices[0], "infinite_bars", choices)
+
+    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+        self._policy()
+        return n_degrees * n_lines
+
+    def _learn(
+        self,
+        summaries: Callable[[Summary | None], Iterator[Any]],
+        n_samples: int,
+        with_output: bool,
+    ) -> Any:
+        self._diagrams = list(summaries(self._diagrams_of()))
+        if not with_output:
+            return None
+        task = partial(_distances_to_earlier, self._distance(), self._diagrams)
+        output = np.zeros((n_samples, n_samples))
+        sizes = [_SIZE_OF_A_DISTANCE * row for row in range(n_samples)]
+        for row, distances in enumerate(self._map(task, range(n_samples), sizes, "Distances")):
+            output[row, :row] = output[:row, row] = distances
+        return _warn_if_infinite(output)
+
+    def _diagrams_of(self) -> Summary:
+        spans = time_spans(self.lines_, self.box_)
+        return partial(all_diagrams, deaths=death_of_infinite_bars(self._policy(), spans))
+
+    def _distance(self) -> _Distance:
+        weights = np.tile(self.lines_.weights, len(self._degrees))
+        return partial(_METRICS[self.metric], weights=weights)
+
+    def _summary(self) -> Summary:
+        return partial(_distances_to_all, self._distance(), self._diagrams, self._diagrams_of())
+
+    def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
+        return _warn_if_infinite(super()._collect(summaries, n_samples))
+
+
+def _distances_to_earlier(
+    distance: _Distance, training: list[list[Floats]], row: int
+) -> list[float]:
+    return [distance(training[row], other) for other in training[:row]]
+
+
+def _distances_to_all(
+    distance: _Distance,
+    training: list[list[Floats]],
+    diagrams_of: Summary,
+    by_degree: list[Barcodes],
+) -> Floats:
+    diagrams = diagrams_of(by_degree)
+    return np.array([distance(diagrams, other) for other in training])
+
+
+def _warn_if_infinite(distances: Floats) -> Floats:
+    if np.isinf(distances).any():
+        row, column = np.argwhere(np.isinf(distances))[0]
+        warnings.warn(
+            f"X[{row}] is infinitely far from training sample {column}, because they have different "
+            "numbers of bars that never die. infinite_bars='clip' makes all distances finite.",
+            stacklevel=2,
+        )
+    return distances

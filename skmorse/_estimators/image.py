@@ -1,0 +1,139 @@
+"""Persistence images along lines."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.validation import check_is_fitted
+
+from skmorse._checks import check_choice, check_integer, check_positive
+from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._kernel import Floats
+from skmorse._stored import public
+from skmorse._vectors.images import images
+from skmorse._vectors.infinite import death_of_infinite_bars
+from skmorse.filtrations._base import Filtration
+from skmorse.lines._lines import time_spans
+
+_PIXELS_PER_BANDWIDTH = 1.0
+
+
+@public("skmorse")
+class FiberedImage(Fibered):
+    """The persistence images of each cloud along lines.
+
+    A row of the output runs over (degree, line, birth, persistence). Each bar is a Gaussian that is
+    integrated over the pixels, as in persim, and each image is multiplied by its line's weight.
+
+    Parameters
+    ----------
+    resolution : int or (int, int), default=(10, 10)
+        The number of pixels along birth and along persistence. Births cover the line's way through
+        the box, and persistence runs from 0 to the length of that way.
+    bandwidth : float, default=None
+        The standard deviation of the Gaussians, in the lines' parameter. None is, on each line, the
+        longer side of a pixel.
+    weight : {"persistence", "uniform"} or callable, default="persistence"
+        The mass of a bar's Gaussian. A callable is given arrays of births and of persistences.
+    infinite_bars : {"clip", "drop"}, default="clip"
+        Whether a bar that never dies ends where the line leaves the box, or is left out.
+    {shared parameters}
+    {lines}
+    {box}
+
+    Attributes
+    ----------
+    birth_edges_ : ndarray of shape (n_lines, resolution[0] + 1)
+        The edges of the pixels along birth.
+    persistence_edges_ : ndarray of shape (n_lines, resolution[1] + 1)
+        The edges of the pixels along persistence.
+    bandwidth_ : ndarray of shape (n_lines,)
+        The standard deviation on each line.
+    {shared attributes}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import FiberedImage
+    >>> clouds = np.random.default_rng(0).normal(size=(3, 40, 2))
+    >>> FiberedImage(resolution=(4, 5)).fit_transform(clouds).shape  # 2 degrees, 36 lines, 20 pixels
+    (3, 1440)
+    """
+
+    def __init__(
+        self,
+        resolution: int | tuple[int, int] = (10, 10),
+        bandwidth: float | None = None,
+        weight: str | Callable[[Floats, Floats], ArrayLike] = "persistence",
+        infinite_bars: str = "clip",
+        *,
+        filtration: Filtration | None = None,
+        lines: Any = None,
+        box: ArrayLike | None = None,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        super().__init__(
+            filtration,
+            lines=lines,
+            box=box,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+        )
+        self.resolution = resolution
+        self.bandwidth = bandwidth
+        self.weight = weight
+        self.infinite_bars = infinite_bars
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return a name for each feature, such as ``h1_line3_birth0_persistence7``."""
+        check_is_fitted(self)
+        return self._names(
+            line=len(self.lines_),
+            birth=self.birth_edges_.shape[1] - 1,
+            persistence=self.persistence_edges_.shape[1] - 1,
+        )
+
+    def _pixels(self) -> list[int]:
+        sides = np.array(self.resolution, object)
+        if sides.shape not in ((), (2,)):
+            raise ValueError(f"resolution must be one or two integers, not {self.resolution!r}.")
+        return [check_integer(side, "resolution") for side in np.broadcast_to(sides, 2)]
+
+    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+        check_choice(self.infinite_bars, "infinite_bars", ("clip", "drop"))
+        if not callable(self.weight):
+            check_choice(self.weight, "weight", ("persistence", "uniform"))
+        if self.bandwidth is not None:
+            check_positive(self.bandwidth, "bandwidth")
+        across, up = self._pixels()
+        return n_degrees * n_lines * across * up
+
+    def _prepare(self) -> None:
+        (start, end), (across, up) = time_spans(self.lines_, self.box_).T, self._pixels()
+        self.birth_edges_ = np.linspace(start, end, across + 1, axis=1)
+        self.persistence_edges_ = np.linspace(0, end - start, up + 1, axis=1)
+        if self.bandwidth is None:
+            pixel = (end - start) / min(across, up)
+            self.bandwidth_ = np.where(pixel > 0, _PIXELS_PER_BANDWIDTH * pixel, 1.0)
+        else:
+            self.bandwidth_ = np.full(len(start), float(self.bandwidth))
+
+    def _summary(self) -> Summary:
+        return partial(
+            images,
+            birth_edges=self.birth_edges_,
+            persistence_edges=self.persistence_edges_,
+            bandwidths=self.bandwidth_,
+            weight=self.weight,
+            deaths=death_of_infinite_bars(self.infinite_bars, time_spans(self.lines_, self.box_)),
+            line_weights=self.lines_.weights,
+        )

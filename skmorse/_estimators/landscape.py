@@ -1,0 +1,208 @@
+"""Landscapes: along any lines, and Vipond's on a grid."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.validation import check_is_fitted
+
+from skmorse._checks import check_choice, check_integer
+from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._fibers.barcodes import Barcodes
+from skmorse._kernel import Floats, Ints
+from skmorse._stored import public
+from skmorse._vectors.infinite import death_of_infinite_bars
+from skmorse._vectors.landscapes import landscapes
+from skmorse.filtrations._base import Filtration
+from skmorse.lines._lines import Lines, time_spans
+
+
+@public("skmorse")
+class FiberedLandscape(Fibered):
+    """The persistence landscapes of each cloud along lines.
+
+    A row of the output runs over (degree, line, landscape, t). Its entry is the line's weight times
+    the k-th largest ``max(0, min(t - birth, death - t))`` at ``t = grid_[line]``. gudhi's landscapes
+    are ``sqrt(2)`` times larger.
+
+    Parameters
+    ----------
+    n_landscapes : int, default=5
+        The number of landscapes on each line.
+    resolution : int, default=20
+        The number of samples on each line.
+    infinite_bars : {"keep", "clip", "drop"}, default="keep"
+        Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
+    {shared parameters}
+    {lines}
+    {box}
+
+    Attributes
+    ----------
+    grid_ : ndarray of shape (n_lines, resolution)
+        The values of t: the midpoints of equal parts of each line's way through the box.
+    {shared attributes}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import FiberedLandscape
+    >>> clouds = np.random.default_rng(0).normal(size=(3, 40, 2))
+    >>> FiberedLandscape().fit_transform(clouds).shape  # 2 degrees, 36 lines, 5 landscapes, 20 t
+    (3, 7200)
+    """
+
+    def __init__(
+        self,
+        n_landscapes: int = 5,
+        resolution: int = 20,
+        infinite_bars: str = "keep",
+        *,
+        filtration: Filtration | None = None,
+        lines: Any = None,
+        box: ArrayLike | None = None,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        super().__init__(
+            filtration,
+            lines=lines,
+            box=box,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+        )
+        self.n_landscapes = n_landscapes
+        self.resolution = resolution
+        self.infinite_bars = infinite_bars
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return a name for each feature, such as ``h1_line3_landscape0_t7``."""
+        check_is_fitted(self)
+        return self._names(
+            line=len(self.lines_), landscape=self.n_landscapes, t=self.grid_.shape[1]
+        )
+
+    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+        check_choice(self.infinite_bars, "infinite_bars", ("keep", "clip", "drop"))
+        n_landscapes = check_integer(self.n_landscapes, "n_landscapes")
+        return n_degrees * n_lines * n_landscapes * check_integer(self.resolution, "resolution")
+
+    def _prepare(self) -> None:
+        start, end = time_spans(self.lines_, self.box_).T[:, :, None]
+        self.grid_ = start + (end - start) * (np.arange(self.resolution) + 0.5) / self.resolution
+
+    def _summary(self) -> Summary:
+        return partial(
+            landscapes,
+            grid=self.grid_,
+            n_landscapes=self.n_landscapes,
+            deaths=death_of_infinite_bars(self.infinite_bars, time_spans(self.lines_, self.box_)),
+            weights=self.lines_.weights,
+        )
+
+
+@public("skmorse")
+class MultiparameterLandscape(Fibered):
+    """Vipond's multiparameter persistence landscapes, on a grid over the box.
+
+    A row of the output runs over (degree, landscape, axis 0, axis 1, ...). At the grid point x, the
+    k-th landscape is the largest e for which the map from ``x - e * w`` to ``x + e * w`` has rank at
+    least k, where ``w = upper - lower`` is the diagonal of the box. So it is in units of the box.
+
+    Parameters
+    ----------
+    n_landscapes : int, default=5
+        The number of landscapes.
+    resolution : int, default=50
+        Each axis is sampled at ``linspace(lower, upper, resolution)``.
+    {shared parameters}
+    {box}
+
+    Attributes
+    ----------
+    {shared attributes}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import MultiparameterLandscape
+    >>> clouds = np.random.default_rng(0).normal(size=(3, 40, 2))
+    >>> rows = MultiparameterLandscape(n_landscapes=1, homology_dimensions=1).fit_transform(clouds)
+    >>> rows.reshape(3, 50, 50).shape  # a picture for each cloud: scale by function
+    (3, 50, 50)
+    """
+
+    def __init__(
+        self,
+        n_landscapes: int = 5,
+        resolution: int = 50,
+        *,
+        filtration: Filtration | None = None,
+        box: ArrayLike | None = None,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        super().__init__(
+            filtration,
+            box=box,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+        )
+        self.n_landscapes = n_landscapes
+        self.resolution = resolution
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return a name for each feature, such as ``h1_landscape0_x0at3_x1at7``."""
+        check_is_fitted(self)
+        axes = {f"x{axis}at": self._resolution for axis in range(self.box_.shape[1])}
+        return self._names(landscape=self.n_landscapes, **axes)
+
+    def _count_lines(self, n_parameters: int) -> int:
+        resolution = check_integer(self.resolution, "resolution", 2)
+        return resolution**n_parameters - (resolution - 1) ** n_parameters
+
+    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+        n_landscapes = check_integer(self.n_landscapes, "n_landscapes")
+        return n_degrees * n_landscapes * int(self.resolution) ** n_parameters
+
+    def _lay_out(self) -> Lines:
+        """Return the diagonals of the grid, each based where it enters the box."""
+        self._resolution = int(self.resolution)
+        starts = _diagonals(self._resolution, self.box_.shape[1])[0]
+        nodes = np.linspace(*self.box_, self._resolution)
+        return Lines(np.take_along_axis(nodes, starts, axis=0), self.box_[1] - self.box_[0])
+
+    def _summary(self) -> Summary:
+        _, line_of_node, step_of_node = _diagonals(self._resolution, self.box_.shape[1])
+        return partial(_on_grid, self.n_landscapes, self._resolution, line_of_node, step_of_node)
+
+
+def _diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:
+    """Return the node at which each diagonal starts, and each node's diagonal and place on it."""
+    nodes = np.indices((resolution,) * n_parameters).reshape(n_parameters, -1)
+    steps = nodes.min(axis=0)
+    start_of_node = np.arange(len(steps)) - steps * sum(resolution**i for i in range(n_parameters))
+    return nodes.T[steps == 0], (np.cumsum(steps == 0) - 1)[start_of_node], steps
+
+
+def _on_grid(
+    n_landscapes: int, resolution: int, lines: Ints, steps: Ints, by_degree: list[Barcodes]
+) -> Floats:
+    n_lines = len(by_degree[0].first) - 1
+    grid = np.broadcast_to(np.linspace(0, 1, resolution), (n_lines, resolution))
+    values = landscapes(by_degree, grid, n_landscapes, np.full(n_lines, np.inf), np.ones(n_lines))
+    return values.transpose(0, 2, 1, 3)[:, :, lines, steps]

@@ -1,0 +1,1 @@
+"""Restricting a graded complex to lines: the order of entry, classes of lines, and bars."""

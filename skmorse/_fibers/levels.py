@@ -1,0 +1,147 @@
+"""The order in which a line meets graded cells, found by merging instead of sorting.
+
+A line passes the values of each axis in their own order. Merging those lists numbers the moments
+at which it passes any value: the *levels*. A cell enters at the level of its last coordinate.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._kernel import Floats, Ints, fill, inline
+
+Level = np.uint32
+"""Unsigned, so that indexing with it needs no test for negative positions."""
+
+
+class Axes(NamedTuple):
+    """The distinct values of axis i are `values[first[i]:first[i + 1]]`, increasing.
+
+    Cell c has the value `values[positions[i, c]]` on axis i.
+    """
+
+    values: Floats
+    first: Ints
+    positions: Ints
+
+
+class Levels(NamedTuple):
+    """The levels along one line, and the buffers that finding and sorting by them takes."""
+
+    of_value: Ints
+    of_cell: Ints
+    times: Floats  # three rows: the next axis, the axes merged so far, and their merge
+    renumbered: Ints
+
+
+def axes_of(grades: Floats) -> Axes:
+    n_cells, n_parameters = grades.shape
+    values, first = [], np.zeros(n_parameters + 1, np.int64)
+    positions = np.empty((n_parameters, n_cells), Level)
+    for axis in range(n_parameters):
+        distinct, position = np.unique(grades[:, axis], return_inverse=True)
+        values.append(distinct)
+        positions[axis] = position + first[axis]
+        first[axis + 1] = first[axis] + len(distinct)
+    return Axes(np.concatenate(values), first, positions)
+
+
+def blank_levels(axes: Axes) -> Levels:
+    n_values = len(axes.values)
+    return Levels(
+        np.empty(n_values, Level),
+        np.empty(axes.positions.shape[1], Level),
+        np.empty((3, n_values)),
+        np.empty(n_values + 2, Level),
+    )
+
+
+@inline
+def passing_time(value: float, base: float, speed: float) -> float:
+    """Return when one coordinate of a line reaches a value; a fixed one always has or never will."""
+    if speed > 0:
+        return (value - base) / speed
+    return -np.inf if value <= base else np.inf
+
+
+@inline
+def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) -> float:
+    """Return the parameter of the push of a cell's grade onto a line."""
+    time = -np.inf
+    for axis in range(len(basepoint)):
+        time = max(time, passing_time(grades[cell, axis], basepoint[axis], direction[axis]))
+    return time
+
+
+@inline
+def _merge(a: Floats, b: Floats, merged: Floats, level_of_a: Ints, level_of_b: Ints) -> int:
+    """Merge two increasing lists, giving equal heads one level, and return the number of levels."""
+    i = j = level = np.uint64(0)
+    one, n_a, n_b = np.uint64(1), np.uint64(len(a)), np.uint64(len(b))
+    while i < n_a and j < n_b:
+        x, y = a[i], b[j]
+        merged[level], level_of_a[i], level_of_b[j] = min(x, y), level, level
+        i += np.uint64(x <= y)
+        j += np.uint64(y <= x)
+        level += one
+    while i < n_a:
+        merged[level], level_of_a[i] = a[i], level
+        i, level = i + one, level + one
+    while j < n_b:
+        merged[level], level_of_b[j] = b[j], level
+        j, level = j + one, level + one
+    return np.int64(level)  # type: ignore[return-value]
+
+
+@inline
+def find_levels(
+    axes: Axes, basepoint: Floats, direction: Floats, n_cells: int, levels: Levels
+) -> int:
+    """Give the first `n_cells` cells their levels, and return the level that stands for never.
+
+    Equal levels mean equal times, and a higher level never means an earlier time.
+    """
+    n_levels, row = 0, 1
+    for axis in range(len(basepoint) - 1, -1, -1):  # the scale has most values, so it comes last
+        first, stop = axes.first[axis], axes.first[axis + 1]
+        values, times = axes.values[first:stop], levels.times[0, : stop - first]
+        base, speed = basepoint[axis], direction[axis]
+        for i in range(len(values)):
+            times[i] = passing_time(values[i], base, speed)
+        earlier, row = levels.times[row, :n_levels], 3 - row
+        n_levels = _merge(
+            times, earlier, levels.times[row], levels.of_value[first:stop], levels.renumbered
+        )
+        merged_before = levels.of_value[stop:]
+        for i in range(len(merged_before)):
+            merged_before[i] = levels.renumbered[merged_before[i]]
+    while n_levels and levels.times[row, n_levels - 1] == np.inf:
+        n_levels -= 1
+
+    of_cell = levels.of_cell[:n_cells]
+    fill(of_cell, 0)
+    for axis in range(len(basepoint)):
+        positions = axes.positions[axis]
+        for cell in range(n_cells):
+            of_cell[cell] = max(of_cell[cell], levels.of_value[positions[cell]])
+    never = Level(n_levels)
+    for cell in range(n_cells):
+        of_cell[cell] = min(of_cell[cell], never)
+    return n_levels
+
+
+@inline
+def sort_by_level(keys: Ints, never: int, counts: Ints, order: Ints) -> int:
+    """Put the stable order of `keys` in `order`, and return how many of them are below `never`."""
+    fill(counts[: never + 1], 0)
+    for i in range(len(keys)):
+        counts[keys[i]] += 1
+    total = 0
+    for level in range(never + 1):
+        counts[level], total = total, total + counts[level]
+    n_entering = counts[never] + 0
+    for i in range(len(keys)):
+        key = keys[i]
+        order[counts[key]] = i
+        counts[key] += 1
+    return n_entering

@@ -1,0 +1,76 @@
+"""How kernels are compiled, and the array types and bit operations that they share.
+
+Kernels allocate nothing: their callers hand them every buffer. That lets numba leave out reference
+counting, whose atomic operations would otherwise dominate the small functions of inner loops.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic, register_jitable
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[Any]
+Flags: TypeAlias = NDArray[np.bool_]
+Bitset: TypeAlias = NDArray[np.int64]
+
+Index = np.int32
+"""The type that numbers cells. `_limits.require_indexable` guards its range."""
+
+NONE = -1
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls. It frees the GIL, and is cached on disk."""
+    try:
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # numba found no folder that it may write its cache to
+        return njit(nogil=True, **_OPTIONS)(function)
+
+
+def inline(function: _Function) -> _Function:
+    """Compile a function into the kernels that call it."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def lowest_bit(context: Any, word: Any) -> Any:
+    """Return the position of the lowest set bit of a word that is not zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def highest_bit(context: Any, word: Any) -> Any:
+    """Return the position of the highest set bit of a word that is not zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        zeros = builder.ctlz(arguments[0], context.get_constant(types.boolean, True))
+        return builder.xor(zeros, context.get_constant(types.int64, 63))
+
+    return types.int64(types.int64), generate
+
+
+@inline
+def set_bit(bits: Bitset, position: int) -> None:
+    bits[np.uint64(position >> 6)] |= 1 << (position & 63)
+
+
+@inline
+def fill(array: Any, value: Any) -> None:
+    for i in range(len(array)):
+        array[i] = value
+
+
+def n_words(n_bits: int) -> int:
+    """Return the length of a bitset with room for `n_bits`."""
+    return max(1, (n_bits + 63) >> 6)

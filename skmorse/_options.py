@@ -1,0 +1,74 @@
+"""The base of everything that has `get_params` and `set_params`."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+from sklearn.base import BaseEstimator
+
+from skmorse._stored import current, versioned
+
+
+class Options(BaseEstimator):
+    """scikit-learn's parameter protocol, extended to lists and to defaults given as None.
+
+    The members of a list are named by position, as in ``functions__1__mass``. Setting an option
+    of a parameter that is None, as in ``lines__n_offsets``, first puts its default in place.
+    """
+
+    def _defaults(self) -> dict[str, Callable[[], Any]]:
+        """Return what None stands for, by parameter."""
+        return {}
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the parameters by name; with `deep`, those of nested objects too."""
+        params = super().get_params(deep=deep)
+        if deep:
+            for name, value in super().get_params(deep=False).items():
+                for position, member in enumerate(value if isinstance(value, list | tuple) else ()):
+                    if isinstance(member, Options):
+                        params[f"{name}__{position}"] = member
+                        for key, nested in member.get_params().items():
+                            params[f"{name}__{position}__{key}"] = nested
+        return params
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters by name, nested ones as ``outer__inner``, and return the object."""
+        super().set_params(**{key: value for key, value in params.items() if "__" not in key})
+        own = super().get_params(deep=False)
+        nested: dict[str, dict[str, Any]] = {}
+        for key, value in params.items():
+            name, separator, rest = key.partition("__")
+            if separator:
+                nested.setdefault(name, {})[rest] = value
+        for name, inner in nested.items():
+            target = own.get(name)
+            if target is None and name in self._defaults():
+                target = self._defaults()[name]()
+            setattr(self, name, _with_params(target, inner, f"{type(self).__name__}.{name}"))
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return versioned(super().__getstate__())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(current(state, type(self).__name__))
+
+
+def _with_params(target: Any, params: dict[str, Any], path: str) -> Any:
+    """Return `target`, an object or a list of them, with `params` set."""
+    if hasattr(target, "set_params"):
+        target.set_params(**params)
+        return target
+    if not isinstance(target, list | tuple):
+        raise ValueError(f"Invalid parameter {next(iter(params))!r} for {path}={target!r}.")
+    members = list(target)
+    for key in sorted(params, key=lambda key: "__" in key):
+        position, _, rest = key.partition("__")
+        if not position.isdecimal() or int(position) >= len(members):
+            raise ValueError(
+                f"Invalid parameter {key!r} for {path}, a list of {len(members)}. "
+                "Name a member by its position, as in '0__mass'."
+            )
+        at, value = int(position), params[key]
+        members[at] = _with_params(members[at], {rest: value}, f"{path}[{at}]") if rest else value
+    return type(target)(members)

@@ -1,0 +1,75 @@
+"""Listing a Rips complex: the cliques of a graph."""
+
+import numpy as np
+
+from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._kernel import Floats, Index, Ints, kernel
+from skmorse._limits import require_simplices
+
+_SAMPLE_SIZE = 2000
+_AT_ONCE = 1 << 16
+
+
+def cliques(
+    n_vertices: int, pairs: Ints, lengths: Floats, max_dimension: int
+) -> tuple[list[Ints], list[Floats]]:
+    """Return the simplices of each dimension, in lexicographic order, and their diameters."""
+    order = lexicographic_order(pairs)
+    edges, lengths = pairs[order], lengths[order]
+    first_edge = edges[:, 0].searchsorted(np.arange(n_vertices + 1))
+    simplices = [np.arange(n_vertices, dtype=Index)[:, None], edges]
+    scales = [np.zeros(n_vertices), lengths]
+    while len(simplices) <= max_dimension and len(simplices[-1]):
+        rows, diameters = _next_dimension(simplices[-1], scales[-1], edges, lengths, first_edge)
+        simplices.append(rows)
+        scales.append(diameters)
+    return simplices[: max_dimension + 1], scales[: max_dimension + 1]
+
+
+def _next_dimension(
+    faces: Ints, scales: Floats, edges: Ints, lengths: Floats, first_edge: Ints
+) -> tuple[Ints, Floats]:
+    """Join every two simplices that differ only in their last vertices, if an edge joins those."""
+    n_faces, width = faces.shape
+    starts = starts_of_runs(faces[:, :-1])
+    run_end = np.append(np.flatnonzero(starts)[1:], n_faces)[np.cumsum(starts) - 1]
+
+    def join(chosen: Ints, room: int) -> tuple[int, Ints, Floats]:
+        rows, diameters = np.empty((room, width + 1), Index), np.empty(room)
+        count = _join(faces, scales, run_end, edges, lengths, first_edge, chosen, rows, diameters)
+        return count, rows, diameters
+
+    sample = np.random.default_rng(0).integers(n_faces, size=min(n_faces, _SAMPLE_SIZE))
+    require_simplices(join(sample, 0)[0] * n_faces / len(sample), width)
+    chunks = np.split(np.arange(n_faces), np.arange(_AT_ONCE, n_faces, _AT_ONCE))
+    _, rows, diameters = zip(*(join(chunk, join(chunk, 0)[0]) for chunk in chunks), strict=True)
+    return np.concatenate(rows), np.concatenate(diameters)
+
+
+@kernel
+def _join(
+    faces: Ints,
+    scales: Floats,
+    run_end: Ints,
+    edges: Ints,
+    lengths: Floats,
+    first_edge: Ints,
+    chosen: Ints,
+    rows: Ints,
+    diameters: Floats,
+) -> int:
+    """Count the extensions of the chosen faces, and write those that there is room for."""
+    count, last = 0, faces.shape[1] - 1
+    for face in chosen:
+        sibling, edge = face + 1, first_edge[faces[face, last]]
+        while sibling < run_end[face] and edge < first_edge[faces[face, last] + 1]:
+            u, v = faces[sibling, last], edges[edge, 1]
+            if u == v and count < len(rows):
+                for i in range(last + 1):
+                    rows[count, i] = faces[face, i]
+                rows[count, last + 1] = u
+                diameters[count] = max(scales[face], scales[sibling], lengths[edge])
+            count += u == v
+            sibling += u <= v
+            edge += v <= u
+    return count

@@ -1,0 +1,131 @@
+"""The edges of a Rips filtration in order of length, from a distance matrix or from close pairs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._algebra.matrix import Matrix, blank_matrix, transposed, uniform_matrix
+from skmorse._algebra.sorting import inverse_permutation
+from skmorse._kernel import Floats, Index, Ints, inline, kernel
+
+NO_EDGE = np.iinfo(Index).max
+
+
+class Graph(NamedTuple):
+    """Edge e, from a to b > a, has `b << shift | a` in the low bits of `edges[e]`.
+
+    The edge between two vertices is in `table`, by the lower triangle of the adjacency matrix; or,
+    if that is empty, among the `neighbours` of either: (vertex, edge) pairs, by vertex.
+    """
+
+    edges: Ints
+    shift: int
+    table: Ints
+    neighbours: Matrix
+
+
+Lengths = Callable[[Ints], Floats]
+"""Gives the lengths of edges by their numbers."""
+
+
+def dense_graph(
+    distances: Floats, order: Ints, reach: Floats, will_search: bool
+) -> tuple[Graph, Lengths]:
+    """Return the edges no longer than the `reach` of their later vertex. Vertex i is `order[i]`.
+
+    The gradient fills in the table. It is cleared first only if the caller `will_search` it for
+    edges that may not be there.
+    """
+    n_vertices = len(order)
+    n_pairs, shift = n_vertices * (n_vertices - 1) // 2, n_vertices.bit_length()
+    edges = np.empty(n_pairs + 1, np.int64)
+    n_edges = _pack_edges(
+        distances.view(np.int64), order, (reach + 0.0).view(np.int64), shift, edges
+    )
+    edges = edges[:n_edges]
+    edges.sort()
+    table = np.full(n_pairs, NO_EDGE, Index) if will_search else np.empty(n_pairs, Index)
+    graph = Graph(edges, shift, table, blank_matrix(0))
+
+    def lengths(numbers: Ints) -> Floats:
+        a, b = vertices_of(graph, numbers).T
+        return distances[order[b], order[a]]
+
+    # The vertices took the place of the last bits of each length, so settle the near ties.
+    tied = np.empty(n_edges + 1, Index)
+    tied = tied[: _find_near_ties(edges, 2 * shift, tied)]
+    if len(tied):
+        edges[tied] = edges[tied[np.argsort(lengths(tied), kind="stable")]]
+    return graph, lengths
+
+
+def sparse_graph(pairs: Ints, lengths: Floats, order: Ints) -> tuple[Graph, Lengths]:
+    """Return the graph of some pairs of points. Vertex i is point `order[i]`."""
+    n_vertices, by_length = len(order), np.argsort(lengths)
+    ends = inverse_permutation(order.astype(Index)).take(pairs.take(by_length, axis=0))
+    a, b = np.minimum(*ends.T).astype(np.int64), np.maximum(*ends.T).astype(np.int64)
+    shift = n_vertices.bit_length()
+
+    # Transposing sorts: first (edge, other end) under each vertex, then those under the other end.
+    incidence = uniform_matrix(ends, np.ones(2, Index), 2)
+    incidence.entries[:, 1] = ends[:, ::-1].ravel()
+    stars = transposed(incidence, n_vertices)
+    stars = stars._replace(entries=np.ascontiguousarray(stars.entries[:, ::-1]))
+    graph = Graph(b << shift | a, shift, np.empty(0, Index), transposed(stars, n_vertices))
+    return graph, lambda numbers: lengths[by_length[numbers]]
+
+
+def vertices_of(graph: Graph, numbers: Ints) -> Ints:
+    """Return the two vertices of some edges, the earlier first."""
+    return graph.edges[numbers][:, None] >> np.array([0, graph.shift]) & (1 << graph.shift) - 1
+
+
+@inline
+def ends_of(graph: Graph, edge: int) -> tuple[int, int]:
+    key, mask = graph.edges[np.uint64(edge)], (1 << graph.shift) - 1
+    return key & mask, key >> graph.shift & mask
+
+
+@inline
+def table_position(a: int, b: int) -> int:
+    later = max(a, b)
+    return np.uint64((later * (later - 1) >> 1) + min(a, b))  # type: ignore[return-value]
+
+
+@inline
+def edge_between(graph: Graph, a: int, b: int) -> int:
+    """Return the number of an edge that exists."""
+    if len(graph.table):
+        return graph.table[table_position(a, b)] + 0
+    at, size = graph.neighbours.start[a], graph.neighbours.size[a] + 0
+    while size > 1:
+        half = size >> 1
+        at += half * (graph.neighbours.entries[at + half, 0] <= b)
+        size -= half
+    return graph.neighbours.entries[at, 1] + 0
+
+
+@kernel
+def _pack_edges(distances: Ints, order: Ints, reach: Ints, shift: int, edges: Ints) -> int:
+    """Write keys that sort like the lengths, whose bits, as integers, have the same order."""
+    n_edges, leading_bits = 0, -1 << 2 * shift
+    for b in range(len(order)):
+        row, limit = distances[order[b]], reach[b]
+        for a in range(b):
+            length = row[np.uint64(order[a])]
+            edges[np.uint64(n_edges)] = length & leading_bits | b << shift | a
+            n_edges += length <= limit
+    return n_edges
+
+
+@kernel
+def _find_near_ties(edges: Ints, n_low_bits: int, tied: Ints) -> int:
+    n_tied, last = 0, -1
+    for edge in range(len(edges) - 1):
+        if (edges[edge] ^ edges[edge + 1]) >> n_low_bits == 0:
+            tied[n_tied] = edge
+            n_tied += last != edge
+            tied[n_tied] = last = edge + 1
+            n_tied += 1
+    return n_tied

@@ -1,0 +1,108 @@
+"""Choosing how to reduce a Rips filtration, refusing what cannot fit, and running the stages."""
+
+import math
+from enum import Enum
+
+import numpy as np
+
+from skmorse._algebra.cancel import has_equal_grades, reduce_chains
+from skmorse._algebra.chains import Chains
+from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
+from skmorse._clouds.space import Space
+from skmorse._kernel import Floats, Ints
+from skmorse._limits import require_indexable, require_memory
+from skmorse._rips.graph import dense_graph, sparse_graph
+from skmorse._rips.high_degree import high_degree_chains
+from skmorse._rips.low_degree import low_degree_chains
+from skmorse._rips.lunes import dense_gradient
+from skmorse._rips.neighbours import sparse_gradient
+
+_ALWAYS_DENSE = 256
+_SPARSE_SHARE = 1 / 16  # of all pairs; above it, bitsets beat lists of neighbours
+_DENSE_BYTES = (20, 40)  # for each pair, and for each edge and parameter
+_SPARSE_BYTES = 120
+_MAX_VISITS = 1e9
+_SAMPLE_SIZE = 64
+
+
+class Route(Enum):
+    DENSE = "bitsets over a distance matrix"
+    SPARSE = "lists of neighbours"
+    LISTED = "the explicit complex"
+
+
+def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: int) -> Route:
+    """Return the quickest route that fits."""
+    n_points = len(space)
+    degrees = sample_degrees(space, max_scale)
+    n_pairs, n_edges = n_points * (n_points - 1) / 2, n_points * degrees.mean() / 2
+    is_sparse = n_points > _ALWAYS_DENSE and n_edges < _SPARSE_SHARE * n_pairs
+
+    what = f"The Rips filtration of {n_points:,} points, with about {n_edges:.3g} edges,"
+    way_out = (
+        f"{'Set' if max_scale == np.inf else 'Lower'} max_scale so that each point has tens of "
+        "neighbours, subsample, or in up to three dimensions use Delaunay or Alpha."
+    )
+    dense_bytes = _DENSE_BYTES[0] * n_pairs + _DENSE_BYTES[1] * n_edges * max(1, n_functions)
+    require_memory(_SPARSE_BYTES * n_edges if is_sparse else dense_bytes, what, way_out)
+    require_indexable(n_edges, "The edges", way_out)
+    if max_degree <= 1:
+        return Route.SPARSE if is_sparse else Route.DENSE
+    if is_sparse:
+        return Route.LISTED
+
+    sizes = range(2, min(max_degree, n_points) + 1)
+    stars = [sum(math.comb(degree, d) / (d + 1) for d in sizes[:30]) for degree in degrees.tolist()]
+    if (visits := n_points * float(np.mean(stars))) > _MAX_VISITS:
+        raise ValueError(
+            f"H{max_degree} of {n_points:,} points means visiting about {visits:.2g} simplices, and "
+            f"the limit is {_MAX_VISITS:.0g}. Lower the degree or max_scale, subsample, or use Alpha."
+        )
+    fits_keys = math.comb(n_points, min(max_degree + 1, n_points // 2)) < 2**62
+    return Route.DENSE if fits_keys and max_degree < n_points else Route.LISTED
+
+
+def sample_degrees(space: Space, max_scale: float) -> Floats:
+    """Return the number of neighbours of each of a sample of the points."""
+    if max_scale == np.inf or len(space) == 0:
+        return np.array([max(0, len(space) - 1)])
+    sample = np.random.default_rng(0).permutation(len(space))[:_SAMPLE_SIZE]
+    parts = np.array_split(sample, min(len(sample), len(space) // 4096 + 1))
+    return np.concatenate([(space.distances(part) <= max_scale).sum(axis=1) - 1 for part in parts])
+
+
+def rips_chains(
+    space: Space, values: Floats, max_scale: float, max_degree: int, field: int, route: Route
+) -> Chains:
+    """Return the Morse complex by the dense or the sparse route. Its vertices are row numbers."""
+    order = lexicographic_order(values)
+    heights = values[order]
+    if route is Route.SPARSE:
+        graph, lengths = sparse_graph(*space.close_pairs(max_scale), order)
+        tour = inverse_permutation(order)[space.tree.indices if space.has_tree else slice(None)]
+        apexes, triangles = sparse_gradient(graph, heights, tour)
+        chains = low_degree_chains(graph, lengths, heights, apexes, triangles, field)
+    else:
+        reach = np.minimum(_cone_scales(space.matrix(), order, values.shape[1]), max_scale)
+        graph, lengths = dense_graph(space.matrix(), order, reach, will_search=max_degree > 1)
+        if max_degree > 1:
+            chains = high_degree_chains(graph, lengths, heights, max_degree, field)
+        else:
+            chains = low_degree_chains(
+                graph, lengths, heights, *dense_gradient(graph, heights), field
+            )
+    if max_degree == 0 or has_equal_grades(chains):
+        chains = reduce_chains(chains, max_degree)
+    cells = (part._replace(vertices=np.sort(order[part.vertices], axis=1)) for part in chains.cells)
+    return Chains(tuple(cells), field)
+
+
+def _cone_scales(distances: Floats, order: Ints, n_functions: int) -> Floats:
+    """Return, for each vertex, a scale from which every sublevel set that has it is a cone.
+
+    A point that is not above the vertex is in all those sets, and is the tip of a cone once it is
+    joined to the whole cloud. Longer edges change no homology. With several functions an earlier
+    vertex need not be lower, and all edges are kept.
+    """
+    radii = distances.max(axis=1, initial=0)[order]
+    return np.minimum.accumulate(radii) if n_functions <= 1 else np.full(len(order), np.inf)

@@ -1,0 +1,1 @@
+"""From barcodes to numbers: landscapes, images and distances."""

@@ -1,0 +1,89 @@
+"""gudhi's alpha complex, restricted to the sublevel sets of functions."""
+
+import math
+from collections.abc import Callable
+from itertools import chain
+
+import numpy as np
+
+from skmorse._clouds.space import Space
+from skmorse._kernel import Floats, Ints
+from skmorse._limits import require_memory
+from skmorse._stored import public
+from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._duplicates import with_duplicates
+
+_BYTES_PER_SIMPLEX = 400
+
+
+@public("skmorse.filtrations")
+class Alpha(Filtration):
+    """The alpha complex of the whole cloud, filtered by scale and by any number of functions.
+
+    A simplex enters at twice its alpha radius, and at the largest value of each function on its
+    vertices. It is quick in two and three dimensions. But all sublevel sets share one triangulation,
+    so an outlier cuts the triangles of the dense part even before it enters; `Delaunay` and `Rips`
+    do not have this weakness. Duplicate points keep their own function values and join at scale 0.
+
+    Parameters
+    ----------
+    functions : function or list of functions, default=None
+        From `skmorse.functions`, or callables ``f(points) -> (n_points,)``. None is ``DTM()``, and
+        ``[]`` is ordinary persistence.
+    max_scale : float, default=None
+        Simplices of a larger scale never enter. None is exact.
+    coordinates : list of int or str, default=None
+        The coordinate columns. None is all that no `Column` reads.
+
+    Examples
+    --------
+    >>> from skmorse.filtrations import Alpha
+    >>> Alpha(functions=[]).build([[0, 0], [3, 0], [0, 4]]).grades.ravel().tolist()
+    [0.0, 0.0, 0.0, 3.0, 4.0, 5.0, 5.0]
+    """
+
+    def _simplices(
+        self, space: Space, values: Callable[[], Floats], max_dimension: int
+    ) -> tuple[list[Ints], list[Floats]]:
+        _require_room(space.points)
+        return with_duplicates(
+            space.points,
+            values(),
+            lambda rows: _alpha_complex(space.points[rows], max_dimension),
+            self._scale_limit,
+            max_dimension,
+        )
+
+
+def _require_room(points: Floats) -> None:
+    """Refuse a triangulation that would not fit, judged by that of uniform points."""
+    n_points = len(points)
+    dimension = int(np.linalg.matrix_rank(points - points[0])) if n_points > 1 else 0
+    per_point = math.lgamma(dimension + 2) + 0.25 * (dimension - 2)
+    count = math.exp(min(per_point + math.log(n_points or 1), n_points * math.log(2), 600))
+    require_memory(
+        count * _BYTES_PER_SIMPLEX,
+        f"The alpha complex of {n_points:,} points in {dimension} dimensions",
+        "Use Rips, or fewer dimensions.",
+    )
+
+
+def _alpha_complex(points: Floats, max_dimension: int) -> tuple[list[Ints], list[Floats]]:
+    import gudhi
+
+    # A power of two changes no digit, and keeps gudhi's squares from overflowing or vanishing.
+    exponent = math.frexp(np.ptp(points, axis=0).max())[1]
+    tree = gudhi.AlphaComplex(points=np.ldexp(points, -exponent)).create_simplex_tree()
+    n_dimensions = min(max_dimension, tree.dimension()) + 1
+    vertices: list[list[list[int]]] = [[] for _ in range(n_dimensions)]
+    squares: list[list[float]] = [[] for _ in range(n_dimensions)]
+    for simplex, square in tree.get_skeleton(n_dimensions - 1):
+        vertices[len(simplex) - 1].append(simplex)
+        squares[len(simplex) - 1].append(square)
+    return (
+        [
+            np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, d + 1)
+            for d, rows in enumerate(vertices)
+        ],
+        [np.ldexp(np.sqrt(of_dimension), exponent + 1) for of_dimension in squares],
+    )

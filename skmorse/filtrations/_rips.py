@@ -1,0 +1,95 @@
+"""The function-Rips filtration."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from skmorse._algebra.chains import vertex_cells
+from skmorse._clouds.space import Space, check_distance_matrix
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._kernel import Floats, Index, Ints
+from skmorse._limits import require_simplices
+from skmorse._rips.cliques import cliques
+from skmorse._rips.routes import Route, choose_route, rips_chains, sample_degrees
+from skmorse._stored import public
+from skmorse.filtrations._base import Cloud, Filtration, Function
+
+
+@public("skmorse.filtrations")
+class Rips(Filtration):
+    """The Vietoris-Rips complexes of the sublevel sets of any number of functions.
+
+    A simplex enters at its diameter and at the largest value of each function on its vertices.
+    `reduce` does not list the complex, and uses neighbour queries instead of a distance matrix when
+    ``max_scale`` leaves few edges.
+
+    Parameters
+    ----------
+    functions : function or list of functions, default=None
+        From `skmorse.functions`, or callables ``f(points) -> (n_points,)``. None is ``DTM()``, and
+        ``[]`` is ordinary persistence.
+    max_scale : float, default=None
+        Edges longer than this never enter. None is exact.
+    metric : str or callable, default="euclidean"
+        Any metric of ``sklearn.metrics.pairwise_distances``. With "precomputed", the coordinate
+        columns are the square distance matrix.
+    coordinates : list of int or str, default=None
+        The coordinate columns. None is all that no `Column` reads.
+
+    Examples
+    --------
+    >>> from skmorse.filtrations import Rips
+    >>> from skmorse.lines import Lines
+    >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
+    >>> Rips(functions=[]).reduce(rectangle).diagrams(Lines([0], [1]), degree=1)
+    [array([[4., 5.]])]
+    """
+
+    def __init__(
+        self,
+        functions: Function | Sequence[Function] | None = None,
+        *,
+        max_scale: float | None = None,
+        metric: str | Callable[[Floats, Floats], float] = "euclidean",
+        coordinates: Sequence[Hashable] | None = None,
+    ) -> None:
+        super().__init__(functions, max_scale=max_scale, coordinates=coordinates)
+        self.metric = metric
+
+    def _check(self) -> None:
+        super()._check()
+        if not (isinstance(self.metric, str) or callable(self.metric)):
+            raise TypeError(f"metric must be a name or a callable, not {self.metric!r:.80}.")
+
+    def _read(self, cloud: Any, name: str) -> Cloud:
+        read = super()._read(cloud, name)
+        if self.metric != "precomputed":
+            return read
+        return Cloud(check_distance_matrix(read.points, name), read.columns, None, None)
+
+    def _space(self, cloud: Cloud) -> Space:
+        return Space(cloud.points, self.metric)
+
+    def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
+        space = self._space(cloud)
+        route = choose_route(space, self._scale_limit, max_degree, len(self._functions))
+        if route is Route.LISTED:
+            return super()._reduce(cloud, max_degree, field)
+        if route is Route.DENSE:
+            space.matrix()
+        values = self._values(cloud, space)
+        chains = rips_chains(space, values, self._scale_limit, max_degree, field, route)
+        return morse_complex(chains, max_degree, bounds_of(vertex_cells(values).grades))
+
+    def _simplices(
+        self, space: Space, values: Callable[[], Floats], max_dimension: int
+    ) -> tuple[list[Ints], list[Floats]]:
+        if max_dimension == 0 or len(space) == 0:
+            return cliques(len(space), np.empty((0, 2), Index), np.empty(0), 0)
+        require_simplices(len(space) * sample_degrees(space, self._scale_limit).mean() / 2, 1)
+        if self._scale_limit == np.inf:
+            for d in range(2, min(max_dimension + 1, len(space))):
+                require_simplices(math.comb(len(space), d + 1), d)
+        return cliques(len(space), *space.close_pairs(self._scale_limit), max_dimension)

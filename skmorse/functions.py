@@ -1,0 +1,152 @@
+"""Functions on the points of a cloud. Each adds one parameter to a filtration.
+
+Low values enter first. Any callable ``f(points) -> (n_points,)`` serves as a function too, and
+those here that are computed from coordinates can be called in the same way. Within a filtration
+they measure with its metric.
+"""
+
+import math
+from collections.abc import Callable, Hashable
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmorse._checks import check_finite, check_positive
+from skmorse._clouds.space import Space
+from skmorse._clouds.table import Table
+from skmorse._kernel import Floats
+from skmorse._options import Options
+
+__all__ = ["DTM", "Codensity", "Column", "Eccentricity", "Height"]
+
+
+class Column(Options):
+    """Values that come with the cloud, in one of its columns. That column is then no coordinate.
+
+    Parameters
+    ----------
+    key : int or str
+        The position of the column, or its name in a DataFrame.
+    descending : bool, default=False
+        Whether high values enter first. The parameter is then the negated column.
+    """
+
+    def __init__(self, key: Hashable, descending: bool = False) -> None:
+        self.key = key
+        self.descending = descending
+
+
+class _Computed(Options):
+    """A function of the coordinates."""
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """Return the value at each of the points, an array of shape (n_points, n_coordinates)."""
+        table = Table(points, "points")
+        if table.n_rows == 0:
+            return np.empty(0)
+        return self._values(Space(table.numbers(list(range(table.n_columns)))))
+
+    def _values(self, space: Space) -> Floats:
+        """Return the values on a cloud with at least one point, whatever the order of its rows."""
+        raise NotImplementedError
+
+
+class DTM(_Computed):
+    """Distance to measure: the root mean square distance to the nearest share of the points.
+
+    It is low where the cloud is dense, so outliers enter last.
+
+    Parameters
+    ----------
+    mass : float in (0, 1], default=0.1
+        The share. The mean is over the ``ceil(mass * n_points)`` nearest points, of which the point
+        itself is the first, as in gudhi.
+
+    Examples
+    --------
+    >>> from skmorse.functions import DTM
+    >>> (DTM(mass=0.5)([[0], [2], [4], [10]]) ** 2).round(6).tolist()
+    [2.0, 2.0, 2.0, 18.0]
+    """
+
+    def __init__(self, mass: float = 0.1) -> None:
+        self.mass = mass
+
+    def _values(self, space: Space) -> Floats:
+        if not isinstance(self.mass, Real) or not 0 < float(self.mass) <= 1:
+            raise ValueError(f"mass must be a number above 0 and at most 1, not {self.mass!r}.")
+        k = math.ceil(float(self.mass) * len(space) * (1 - 1e-12))  # 0.07 * 100 is a hair above 7
+        values = np.empty(len(space))
+        for rows, distances in space.nearest_distances(k):
+            values[rows] = np.square(distances).sum(axis=1)
+        return np.sqrt(values / k)
+
+
+class Codensity(_Computed):
+    """Minus the logarithm of a Gaussian kernel density estimate.
+
+    With precomputed distances the dimension is unknown, and the kernel is not normalised.
+
+    Parameters
+    ----------
+    bandwidth : float, default=None
+        The standard deviation of the kernel. None is Scott's rule for each cloud:
+        ``n_points ** (-1 / (dimension + 4))`` times the root mean variance of a coordinate, where
+        precomputed distances count as two dimensions.
+    """
+
+    def __init__(self, bandwidth: float | None = None) -> None:
+        self.bandwidth = bandwidth
+
+    def _values(self, space: Space) -> Floats:
+        n_points, dimension = len(space), 2 if space.is_precomputed else space.points.shape[1]
+        if self.bandwidth is None:
+            mean_square = math.fsum(_row_means(space, np.square)) / n_points
+            deviation = math.sqrt(mean_square / (2 * dimension)) or 1.0
+            bandwidth = deviation * n_points ** (-1 / (dimension + 4))
+        else:
+            bandwidth = check_positive(self.bandwidth, "bandwidth")
+        with np.errstate(over="ignore"):
+            means = _row_means(space, lambda block: np.exp(-0.5 * np.square(block / bandwidth)))
+        volume = 0 if space.is_precomputed else dimension * math.log(bandwidth * math.tau**0.5)
+        return volume - np.log(means)
+
+
+class Eccentricity(_Computed):
+    """The mean distance to all points of the cloud. It is low at the centre."""
+
+    def _values(self, space: Space) -> Floats:
+        return _row_means(space, np.asarray)
+
+
+class Height(_Computed):
+    """The inner product of a point with a direction.
+
+    Parameters
+    ----------
+    direction : array-like of shape (n_coordinates,)
+        It is not normalised.
+    """
+
+    def __init__(self, direction: ArrayLike) -> None:
+        self.direction = direction
+
+    def _values(self, space: Space) -> Floats:
+        direction = check_finite(self.direction, "direction")
+        if space.is_precomputed:
+            raise ValueError("Height needs coordinates. With precomputed distances, use a Column.")
+        if direction.shape != space.points.shape[1:]:
+            raise ValueError(
+                f"The direction of Height has shape {direction.shape}, but the points have "
+                f"{space.points.shape[1]} coordinates."
+            )
+        return (space.points * direction).sum(axis=1)
+
+
+def _row_means(space: Space, term: Callable[[Floats], Floats]) -> Floats:
+    """Return each point's mean of a term of its distances. Sorting makes the rounding canonical."""
+    means = np.empty(len(space))
+    for rows, block in space.blocks():
+        means[rows] = term(np.sort(block, axis=1)).mean(axis=1)
+    return means

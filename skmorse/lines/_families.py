@@ -1,0 +1,232 @@
+"""Families of lines, laid out in a box that is rescaled to the unit cube."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils import check_random_state
+
+from skmorse._algebra.sorting import unique_rows
+from skmorse._checks import check_finite, check_integer
+from skmorse._fibers.classes import line_classes
+from skmorse._fibers.levels import axes_of
+from skmorse._kernel import Floats
+from skmorse._options import Options
+from skmorse._stored import public
+from skmorse.lines._lines import Lines, check_directions, check_lines, union
+
+_CANDIDATES_PER_LINE = 16
+
+
+class _Graded(Protocol):
+    @property
+    def grades(self) -> Floats: ...
+
+
+class _Family(Options):
+    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+        """Return basepoints and directions in the unit cube."""
+        raise NotImplementedError
+
+    def _count(self) -> int:
+        return check_integer(self.n_lines, "n_lines")
+
+
+@public("skmorse.lines")
+class ParallelLines(_Family):
+    """Lines of one direction, spread evenly across the box.
+
+    Parameters
+    ----------
+    n_lines : int, default=12
+        The number of lines, whatever the number of parameters.
+    direction : array-like of shape (n_parameters,), default=None
+        The direction in the box rescaled to a unit cube; None is its diagonal. Zero components give
+        slices: ``(1, 0)`` is ordinary persistence at ``n_lines`` thresholds of the function.
+    """
+
+    def __init__(self, n_lines: int = 12, direction: ArrayLike | None = None) -> None:
+        self.n_lines = n_lines
+        self.direction = direction
+
+    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+        n_lines, n_parameters = self._count(), box.shape[1]
+        direction = np.ones(n_parameters)
+        if self.direction is not None:
+            direction = check_finite(self.direction, "direction")
+        if direction.shape != (n_parameters,):
+            raise ValueError(
+                f"direction has shape {direction.shape}, but the filtration has {n_parameters} "
+                "parameters: the scale, then one for each function."
+            )
+        check_directions(direction[None])
+        directions = np.tile(direction / direction.max(), (n_lines, 1))
+        return _entry_points(_spread(n_lines, n_parameters - 1), directions), directions
+
+
+@public("skmorse.lines")
+class LineGrid(_Family):
+    """Parallel lines in each of several directions: ``n_directions * n_offsets`` lines in all.
+
+    Parameters
+    ----------
+    n_directions : int, default=3
+        The number of directions. They are spread evenly in angle about the diagonal of the box,
+        which is one of them if their number is odd.
+    n_offsets : int, default=12
+        The number of lines in each direction. Lines of one direction are adjacent in the output.
+    """
+
+    def __init__(self, n_directions: int = 3, n_offsets: int = 12) -> None:
+        self.n_directions = n_directions
+        self.n_offsets = n_offsets
+
+    def _count(self) -> int:
+        n_directions = check_integer(self.n_directions, "n_directions")
+        return n_directions * check_integer(self.n_offsets, "n_offsets")
+
+    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+        n_directions, n_offsets, n_functions = self.n_directions, self.n_offsets, box.shape[1] - 1
+        turns = (_spread(n_directions, n_functions) - 0.5) * n_directions / (n_directions + 1)
+        directions = np.repeat(_directions_at(turns), n_offsets, axis=0)
+        offsets = np.tile(_spread(n_offsets, n_functions), (n_directions, 1))
+        return _entry_points(offsets, directions), directions
+
+
+@public("skmorse.lines")
+class RandomLines(_Family):
+    """Lines of random direction that cross the box at random.
+
+    Parameters
+    ----------
+    n_lines : int, default=36
+        The number of lines.
+    random_state : int, RandomState instance or None, default=None
+        The seed, as in scikit-learn. Give an int for the same lines in every ``fit``.
+    """
+
+    def __init__(self, n_lines: int = 36, random_state: Any = None) -> None:
+        self.n_lines = n_lines
+        self.random_state = random_state
+
+    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+        shape = (self._count(), 2 * (box.shape[1] - 1))
+        return _lines_at(check_random_state(self.random_state).uniform(size=shape))
+
+
+@public("skmorse.lines")
+class RepresentativeLines(_Family):
+    """Lines from distinct classes of the training set's critical values, rounded to a grid.
+
+    Unlike the other families, this one depends on which cells the reduction kept, so a release with
+    a better reduction may choose other lines. A fitted estimator keeps its own.
+
+    Parameters
+    ----------
+    n_lines : int, default=36
+        The number of lines. They are picked, as far apart as possible, from ``16 * n_lines`` evenly
+        spread candidates; two share a class only if the candidates have too few classes.
+    n_bins : int, default=10
+        The critical values of all training samples are rounded up to this many bins on each axis of
+        the box.
+    """
+
+    def __init__(self, n_lines: int = 36, n_bins: int = 10) -> None:
+        self.n_lines = n_lines
+        self.n_bins = n_bins
+
+    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+        n_lines, n_bins = self._count(), check_integer(self.n_bins, "n_bins")
+        values = _pooled_values((sample.grades for sample in complexes), box, n_bins)
+        candidates = _spread(_CANDIDATES_PER_LINE * n_lines, 2 * (box.shape[1] - 1))
+        basepoints, directions = _lines_at(candidates)
+        classes = line_classes(values, axes_of(values), basepoints, directions)
+
+        chosen, unused = [], np.ones(len(candidates), bool)
+        distance = 1 / (1 + np.linalg.norm(candidates - 0.5, axis=1))
+        for _ in range(n_lines):
+            line = np.where(unused, distance, -1).argmax() if unused.any() else distance.argmax()
+            chosen.append(line)
+            unused &= classes != classes[line]
+            distance = np.minimum(distance, np.linalg.norm(candidates - candidates[line], axis=1))
+        return basepoints[sorted(chosen)], directions[sorted(chosen)]
+
+
+def count_lines(lines: Any, n_parameters: int) -> int:
+    """Check a family, explicit lines or a list of those, and return the number of lines."""
+    if isinstance(lines, list | tuple) and lines:
+        return sum(count_lines(member, n_parameters) for member in lines)
+    if isinstance(lines, _Family):
+        return lines._count()
+    if isinstance(lines, Lines) and len(lines):
+        return len(check_lines(lines, n_parameters))
+    raise TypeError(
+        "lines must be Lines(basepoints, directions), a family such as LineGrid(), or a list of "
+        f"those, with at least one line; not {lines!r:.80}."
+    )
+
+
+def lay_out(lines: Any, box: Floats, complexes: Sequence[_Graded]) -> Lines:
+    """Return the explicit lines that an argument which `count_lines` accepts stands for."""
+    if isinstance(lines, list | tuple):
+        return union([lay_out(member, box, complexes) for member in lines])
+    if isinstance(lines, Lines):
+        return lines
+    basepoints, directions = lines._in_cube(box, complexes)
+    weights = directions.min(axis=1, where=directions > 0, initial=1)
+    widths = box[1] - box[0]
+    return Lines(box[0] + basepoints * widths, directions * widths, weights)
+
+
+def _spread(n_points: int, dimension: int) -> Floats:
+    """Return points that fill the unit cube evenly and are symmetric about its centre.
+
+    The first coordinate is equally spaced. The others advance by powers of the generalised golden
+    ratio, which keeps every projection well spread.
+    """
+    ratio = 2.0
+    for _ in range(64):
+        ratio = (1 + ratio) ** (1 / max(dimension, 2))
+    strides = np.append(1 / n_points, ratio ** -np.arange(1.0, dimension))[:dimension]
+    return (0.5 + np.outer(np.arange(n_points) - (n_points - 1) / 2, strides)) % 1
+
+
+def _directions_at(turns: Floats) -> Floats:
+    """Return directions by each function's turn from the diagonal, in right angles from the scale."""
+    tangents = np.tan(turns * np.pi / 2)
+    directions = np.column_stack([np.ones(len(turns)), (1 + tangents) / (1 - tangents)])
+    return directions / directions.max(axis=1, keepdims=True)
+
+
+def _lines_at(points: Floats) -> tuple[Floats, Floats]:
+    """Return the lines that points of a unit cube stand for: half turns, and half offsets."""
+    turns, offsets = np.hsplit(points, 2)
+    directions = _directions_at((turns - 0.5) * 0.75)
+    return _entry_points(offsets, directions), directions
+
+
+def _entry_points(offsets: Floats, directions: Floats) -> Floats:
+    """Map points of the cube one dimension down to where lines enter the unit cube, evenly.
+
+    Lines enter through the faces at 0. Seen along a direction, each face has an area in proportion
+    to that component, so the first offset picks a face, and what is left of it a place on the face.
+    """
+    n_lines, n_parameters = directions.shape
+    points = np.zeros((n_lines, n_parameters))
+    if n_parameters == 1:
+        return points
+    shares, line = directions / directions.sum(axis=1, keepdims=True), np.arange(n_lines)
+    ends = shares.cumsum(axis=1)
+    face = np.minimum((offsets[:, :1] >= ends).sum(axis=1), n_parameters - 1)
+    left = (ends[line, face] - offsets[:, 0]) / shares[line, face]
+    on_face = np.column_stack([np.where(face == 0, left, 1 - left), offsets[:, 1:]])
+    points[np.arange(n_parameters) != face[:, None]] = on_face.ravel()
+    return points
+
+
+def _pooled_values(all_grades: Iterable[Floats], box: Floats, n_bins: int) -> Floats:
+    """Return the distinct grades in the unit cube, rounded up to a grid."""
+    bins = (np.ceil((grades - box[0]) / (box[1] - box[0]) * n_bins) for grades in all_grades)
+    pooled = [unique_rows(np.clip(rounded, 0, n_bins)) for rounded in bins]
+    return unique_rows(np.concatenate(pooled)) / n_bins

@@ -1,0 +1,178 @@
+"""An explicit, immutable set of lines."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmorse._checks import check_finite, read_only
+from skmorse._fibers.exact import ExactLine
+from skmorse._kernel import Floats
+from skmorse._stored import current, public, versioned
+
+
+@public("skmorse.lines")
+class Lines:
+    """Lines ``basepoint + t * direction``, in the data's own units.
+
+    A grade ``u`` enters a line at ``t = max_i (u_i - basepoint_i) / direction_i``. A zero component
+    of the direction makes a slice at a fixed value: ``u`` enters only if ``u_i <= basepoint_i``.
+
+    Parameters
+    ----------
+    basepoints : array-like of shape (n_lines, n_parameters) or (n_parameters,)
+        The point of each line at ``t = 0``. Parameter 0 is the scale.
+    directions : array-like of shape (n_lines, n_parameters) or (n_parameters,)
+        Not negative, not zero and not normalised. One direction may serve all lines.
+    weights : array-like of shape (n_lines,), default=None
+        What the estimators multiply each line's features by. None is 1 for every line.
+
+    Examples
+    --------
+    >>> from skmorse.lines import Lines
+    >>> lines = Lines([[0, 0], [0, 1], [0, 2]], [1, 0.5])
+    >>> len(lines), lines[1:].basepoints.tolist()
+    (3, [[0.0, 1.0], [0.0, 2.0]])
+    """
+
+    def __init__(
+        self, basepoints: ArrayLike, directions: ArrayLike, weights: ArrayLike | None = None
+    ) -> None:
+        points = np.atleast_2d(check_finite(basepoints, "basepoints"))
+        steps = np.atleast_2d(check_finite(directions, "directions"))
+        if points.ndim != 2 or points.shape[1] == 0:
+            raise ValueError(
+                f"basepoints must have shape (n_lines, n_parameters), not {points.shape}."
+            )
+        if steps.shape not in (points.shape, (1, points.shape[1])):
+            raise ValueError(
+                f"directions has shape {np.shape(directions)}, but basepoints has {len(points)} "
+                f"lines of {points.shape[1]} parameters. Give one direction, or one for each line."
+            )
+        check_directions(steps)
+        factors = check_finite(1.0 if weights is None else weights, "weights")
+        if factors.shape not in ((), (len(points),)) or (factors < 0).any():
+            raise ValueError(f"weights must be {len(points)} numbers that are not negative.")
+        self._basepoints = points
+        self._directions = np.broadcast_to(steps, points.shape).copy()
+        self._weights = np.broadcast_to(factors, len(points)).copy()
+        # The true coordinates of those lines that rounding would move to another class.
+        self._exact: dict[int, ExactLine] = {}
+
+    @property
+    def basepoints(self) -> Floats:
+        """Array of shape (n_lines, n_parameters)."""
+        return read_only(self._basepoints)
+
+    @property
+    def directions(self) -> Floats:
+        """Array of shape (n_lines, n_parameters)."""
+        return read_only(self._directions)
+
+    @property
+    def weights(self) -> Floats:
+        """Array of shape (n_lines,)."""
+        return read_only(self._weights)
+
+    @property
+    def _arrays(self) -> tuple[Floats, Floats]:
+        """Return the basepoints and directions as the kernels take them."""
+        return self._basepoints, self._directions
+
+    def __len__(self) -> int:
+        return len(self._weights)
+
+    def __getitem__(self, index: Any) -> "Lines":
+        """Return the lines at an integer, a slice, an array of integers or a mask."""
+        rows = np.atleast_1d(np.arange(len(self))[index])
+        lines = Lines(self._basepoints[rows], self._directions[rows], self._weights[rows])
+        lines._exact = {i: self._exact[row] for i, row in enumerate(rows) if row in self._exact}
+        return lines
+
+    def __repr__(self) -> str:
+        return f"<Lines: {len(self)} in {self._basepoints.shape[1]} parameters>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        exact = {
+            i: [[number.as_integer_ratio() for number in vector] for vector in line]
+            for i, line in self._exact.items()
+        }
+        return versioned(
+            {
+                "basepoints": self._basepoints,
+                "directions": self._directions,
+                "weights": self._weights,
+                "exact": exact,
+            }
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = current(state, "Lines")
+        Lines.__init__(self, state["basepoints"], state["directions"], state["weights"])
+        for i, vectors in state["exact"].items():
+            self._exact[i] = ExactLine(*(tuple(Fraction(*x) for x in vector) for vector in vectors))
+
+
+def check_directions(directions: Floats) -> None:
+    for fault, at_fault in (
+        ("has a negative component", (directions < 0).any(axis=1)),
+        ("is the zero vector", ~directions.any(axis=1)),
+    ):
+        if at_fault.any():
+            line = at_fault.argmax()
+            raise ValueError(
+                f"The direction of line {line}, {directions[line].tolist()}, {fault}. A line must "
+                "increase in some parameter and decrease in none."
+            )
+
+
+def union(parts: Sequence[Lines]) -> Lines:
+    lines = Lines(
+        np.concatenate([part._basepoints for part in parts]),
+        np.concatenate([part._directions for part in parts]),
+        np.concatenate([part._weights for part in parts]),
+    )
+    offset = 0
+    for part in parts:
+        lines._exact.update({offset + i: line for i, line in part._exact.items()})
+        offset += len(part)
+    return lines
+
+
+def check_lines(lines: Any, n_parameters: int) -> Lines:
+    """Return explicit lines, or the union of a list of them, if they suit the parameter space."""
+    if isinstance(lines, list | tuple) and lines and all(isinstance(x, Lines) for x in lines):
+        return union([check_lines(part, n_parameters) for part in lines])
+    if not isinstance(lines, Lines):
+        raise TypeError(
+            f"lines must be Lines(basepoints, directions), not {type(lines).__name__}. A family "
+            "needs a box: give it to an estimator, and take that estimator's lines_."
+        )
+    if lines._basepoints.shape[1] != n_parameters:
+        raise ValueError(
+            f"The lines have {lines._basepoints.shape[1]} parameters, but the filtration has "
+            f"{n_parameters}: the scale, then one for each function."
+        )
+    return lines
+
+
+def entry_times(grades: Floats, basepoint: Floats, direction: Floats) -> Floats:
+    """Return the `t` at which each grade enters one line; infinity if it never does."""
+    moving = direction > 0
+    times = ((grades - basepoint)[:, moving] / direction[moving]).max(axis=1)
+    return np.where((grades[:, ~moving] <= basepoint[~moving]).all(axis=1), times, np.inf)
+
+
+def time_spans(lines: Lines, box: Floats) -> Floats:
+    """Return the first and last `t` of each line in a box, as an array of shape (n_lines, 2).
+
+    A line that misses the box gets the pushes of its lower and upper corner instead.
+    """
+    moving = lines._directions > 0
+    enters, leaves = (box[:, None] - lines._basepoints) / np.where(moving, lines._directions, 1)
+    start = enters.max(axis=1, where=moving, initial=-np.inf)
+    end = leaves.min(axis=1, where=moving, initial=np.inf)
+    last = leaves.max(axis=1, where=moving, initial=-np.inf)
+    return np.column_stack([start, np.where(end - start > 1e-9 * (last - start), end, last)])

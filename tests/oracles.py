@@ -1,0 +1,112 @@
+"""Slow, plain computations that share no code with skmorse."""
+
+from fractions import Fraction
+from itertools import combinations
+
+import gudhi
+import numpy as np
+from scipy.spatial.distance import cdist
+
+
+def entry_times(grades, basepoint, direction):
+    grades = np.asarray(grades, float).reshape(-1, len(basepoint))
+    times = np.full(len(grades), -np.inf)
+    for column, base, speed in zip(grades.T, basepoint, direction, strict=True):
+        passed = (column - base) / speed if speed else np.where(column <= base, -np.inf, np.inf)
+        times = np.maximum(times, passed)
+    return times
+
+
+def distance_matrix(points):
+    return cdist(points, points) if len(points) else np.empty((0, 0))
+
+
+def rips_complex(distances, values, max_dimension, max_scale=None):
+    """Return every simplex of the Rips complex, and its grade."""
+    simplices, grades = [], []
+    for size in range(1, max_dimension + 2):
+        rows = np.array(list(combinations(range(len(values)), size)), int).reshape(-1, size)
+        diameters = distances[rows[:, :, None], rows[:, None, :]].max(axis=(1, 2))
+        kept = diameters <= (np.inf if max_scale is None else max_scale)
+        simplices += map(tuple, rows[kept].tolist())
+        grades.append(np.column_stack([diameters, values[rows].max(axis=1)])[kept])
+    return simplices, np.concatenate(grades)
+
+
+def tree_diagrams(tree, n_degrees, field=2):
+    tree.compute_persistence(homology_coeff_field=field, persistence_dim_max=True)
+    found = [tree.persistence_intervals_in_dimension(d).reshape(-1, 2) for d in range(n_degrees)]
+    return [bars[np.lexsort(bars.T[::-1])] for bars in found]
+
+
+def gudhi_diagrams(simplices, grades, lines, n_degrees, field=2):
+    """Return result[degree][line], computed by gudhi on the whole complex, line by line."""
+    by_line = []
+    for basepoint, direction in zip(lines.basepoints, lines.directions, strict=True):
+        tree, times = gudhi.SimplexTree(), entry_times(grades, basepoint, direction)
+        for simplex, time in zip(simplices, times.tolist(), strict=True):
+            if time < np.inf:
+                tree.insert(simplex, time)
+        by_line.append(tree_diagrams(tree, n_degrees, field))
+    return [[diagrams[d] for diagrams in by_line] for d in range(n_degrees)]
+
+
+def assert_same_diagrams(actual, expected, tolerance=0.0):
+    """Compare lists of diagrams: bit for bit, or up to a bottleneck distance."""
+    assert len(actual) == len(expected)
+    for ours, theirs in zip(actual, expected, strict=True):
+        assert ours.dtype == np.float64
+        assert ours.shape == (len(ours), 2)
+        if tolerance:
+            assert gudhi.bottleneck_distance(ours, theirs, 0) <= tolerance
+        else:
+            np.testing.assert_array_equal(ours, theirs)
+
+
+def assert_matches_gudhi(morse, simplices, grades, lines, n_degrees, tolerance=0.0):
+    expected = gudhi_diagrams(simplices, grades, lines, n_degrees, morse.field)
+    for degree in range(n_degrees):
+        assert_same_diagrams(morse.diagrams(lines, degree), expected[degree], tolerance)
+
+
+def matrix_rank(matrix, field):
+    rows, rank = np.array(matrix, int) % field, 0
+    for column in range(rows.shape[1]):
+        pivots = rank + np.flatnonzero(rows[rank:, column])
+        if len(pivots):
+            rows[[rank, pivots[0]]] = rows[[pivots[0], rank]]
+            rows[rank] = rows[rank] * pow(int(rows[rank, column]), -1, field) % field
+            rows[rank + 1 :] = (rows[rank + 1 :] - rows[rank + 1 :, [column]] * rows[rank]) % field
+            rank += 1
+    return rank
+
+
+def homology_rank(simplices, grades, u, v, degree, field):
+    """Return the rank of H(K_u) -> H(K_v) by linear algebra on the boundary matrices."""
+    boundary = np.zeros((len(simplices), len(simplices)), int)
+    index = {simplex: i for i, simplex in enumerate(simplices)}
+    for simplex in simplices:
+        for i in range(len(simplex) if len(simplex) > 1 else 0):
+            boundary[index[simplex[:i] + simplex[i + 1 :]], index[simplex]] = (-1) ** i
+    dimensions = np.array([len(simplex) - 1 for simplex in simplices], int)
+    at_u = (dimensions == degree) & (grades <= u).all(axis=1)
+    filling = boundary[:, (dimensions == degree + 1) & (grades <= v).all(axis=1)]
+    n_cycles = at_u.sum() - matrix_rank(boundary[:, at_u], field)
+    return n_cycles - matrix_rank(filling, field) + matrix_rank(filling[~at_u], field)
+
+
+def closure(values):
+    found = set()
+    for value in map(tuple, np.asarray(values).tolist()):
+        found |= {value} | {tuple(map(max, value, other)) for other in found}
+    return sorted(found)
+
+
+def reciprocal_position(points, basepoint, direction):
+    """Return the paper's definition of a line's class: the face hit on the cone of each point."""
+    faces = []
+    for point in points:
+        triples = zip(point, basepoint, direction, strict=True)
+        times = [(Fraction(x) - Fraction(base)) / Fraction(speed) for x, base, speed in triples]
+        faces.append(tuple(time == max(times) for time in times))
+    return tuple(faces)
