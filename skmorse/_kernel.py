@@ -60,6 +60,18 @@ def highest_bit(context: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@intrinsic
+def choose(context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    """Return one of two values without a branch, for conditions that no processor can predict."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        choice = builder.select(*arguments)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return if_true(types.boolean, if_true, if_true), generate
+
+
 @inline
 def set_bit(bits: Bitset, position: int) -> None:
     bits[np.uint64(position >> 6)] |= 1 << (position & 63)

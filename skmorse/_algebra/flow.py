@@ -34,7 +34,7 @@ def morse_boundary(flow: Flow, boundary: Matrix, field: int) -> Matrix:
     column = working_column(n_rows, field)
     limits = fill_in_steps(
         lambda limits, first, stop: _follow(flow, boundary, reached, column, limits, first, stop),
-        blank_matrix(n_rows + n_columns, 4 * (int(reached.sum()) + n_columns)),
+        blank_matrix(n_rows + n_columns, 8 * (int(reached.sum()) + n_columns)),
         n_rows + n_columns,
     )
     return packed(select_columns(limits, slice(n_rows, None)))

@@ -23,6 +23,8 @@ from skmorse._limits import require_memory
 from skmorse._stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines
 
+_SMALL_JOB = 1 << 19  # cells times lines: some hundredths of a second
+
 
 @public("skmorse")
 class MorseComplex:
@@ -244,10 +246,23 @@ class MorseComplex:
         return incidence_of(self._chains)
 
     def _barcodes(self, lines: Lines, degree: int) -> Barcodes:
+        """Return the barcodes of a degree.
+
+        H0 and H1 share most of their work, and are mostly asked for in turn. So a small job on a
+        complex with just those finds both, and the other waits for the next call, once.
+        """
         degree = check_degree(degree, self._max_degree)
         lines, incidence = check_lines(lines, self._n_parameters), self._incidence
+        waiting = vars(self).pop("_waiting", None)
+        if waiting is not None and waiting[0] is lines and waiting[1] == degree:
+            return waiting[2]
+        both = self._max_degree == 1 and len(self) * len(lines) <= _SMALL_JOB
         classes = line_classes(incidence.grades, incidence.axes, *lines._arrays)
-        return find_barcodes(incidence, *lines._arrays, classes, [degree])[0]
+        degrees = [degree, 1 - degree] if both else [degree]
+        found = find_barcodes(incidence, *lines._arrays, classes, degrees)
+        if both:
+            vars(self)["_waiting"] = lines, 1 - degree, found[1]
+        return found[0]
 
     def _staged_bars(self, stages: Ints, degree: int) -> tuple[Floats, Floats]:
         """Return the births and deaths of the filtration in which each cell enters at its stage."""

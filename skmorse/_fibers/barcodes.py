@@ -40,7 +40,9 @@ def find_barcodes(
     representatives = np.flatnonzero(is_representative)
     work = len(representatives) * len(incidence.grades)
     n_chunks = n_threads * (work // (n_threads * _CELLS_AT_ONCE) + 1)
-    chunks = np.array_split(representatives, max(1, min(n_chunks, len(representatives))))
+    chunks = [representatives]
+    if n_chunks > 1 and len(representatives) > 1:
+        chunks = np.array_split(representatives, min(n_chunks, len(representatives)))
     tasks = [(incidence, basepoints[chunk], directions[chunk], degrees) for chunk in chunks]
     if n_threads > 1 and work > _WORTH_THREADS:
         found = Parallel(n_threads, backend="threading")(delayed(find_templates)(*t) for t in tasks)

@@ -12,7 +12,7 @@ import numpy as np
 from skmorse._fibers.levels import Axes, Levels, blank_levels, find_levels, passing_time
 from skmorse._kernel import Floats, Ints, fill, kernel
 
-_SAMPLE_SIZE = 256
+_SAMPLE_SIZE = 192
 _BYTES_AT_ONCE = 1 << 24
 _MULTIPLIER = 0x2545F4914F6CDD1D
 
@@ -33,7 +33,7 @@ def line_classes(grades: Floats, axes: Axes, basepoints: Floats, directions: Flo
     A fingerprint of a few cells tells most lines apart at next to no cost. Only lines that share
     one get their whole signatures compared.
     """
-    sample = np.ascontiguousarray(grades[:: len(grades) // _SAMPLE_SIZE + 1].T)
+    sample = _telling_grades(grades, axes)
     prints = np.empty(len(basepoints), np.int64)
     _fingerprint(sample, basepoints, directions, np.empty((2, sample.shape[1])), prints)
     order = np.argsort(prints, kind="stable")
@@ -52,6 +52,14 @@ def line_classes(grades: Floats, axes: Axes, basepoints: Floats, directions: Flo
             first_with, shared_print = {}, fingerprint
         classes[line] = first_with.setdefault(key, line)
     return classes
+
+
+def _telling_grades(grades: Floats, axes: Axes) -> Floats:
+    """Return, by axis, some grades from everywhere and the highest, which outer lines part at."""
+    chosen = (axes.positions >= (axes.first[1:, None] - _SAMPLE_SIZE // 4)).any(axis=0)
+    highest = np.flatnonzero(chosen)
+    spread = np.arange(0, len(grades), len(grades) // _SAMPLE_SIZE + 1)
+    return grades.T.take(np.append(spread, highest[:: len(highest) // _SAMPLE_SIZE + 1]), axis=1)
 
 
 def signature_keys(axes: Axes, basepoints: Floats, directions: Floats) -> Iterator[bytes]:

@@ -76,8 +76,15 @@ def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) 
 @inline
 def _merge(a: Floats, b: Floats, merged: Floats, level_of_a: Ints, level_of_b: Ints) -> int:
     """Merge two increasing lists, giving equal heads one level, and return the number of levels."""
-    i = j = level = np.uint64(0)
+    i = j = np.uint64(0)
     one, n_a, n_b = np.uint64(1), np.uint64(len(a)), np.uint64(len(b))
+    while i < n_a and n_b and a[i] < b[0]:
+        merged[i], level_of_a[i] = a[i], i
+        i += one
+    while j < n_b and n_a and b[j] < a[0]:
+        merged[j], level_of_b[j] = b[j], j
+        j += one
+    level = i + j
     while i < n_a and j < n_b:
         x, y = a[i], b[j]
         merged[level], level_of_a[i], level_of_b[j] = min(x, y), level, level

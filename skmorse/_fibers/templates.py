@@ -26,7 +26,7 @@ from skmorse._fibers.levels import (
     find_levels,
     sort_by_level,
 )
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, fill, inline, kernel
+from skmorse._kernel import NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel
 from skmorse._steps import fill_in_steps
 
 _REDUCED = -2
@@ -152,10 +152,12 @@ def staged_pairs(incidence: Incidence, stages: Ints, degrees: list[int]) -> list
 
 @inline
 def _root(parent: Ints, vertex: int) -> int:
-    while parent[vertex] != vertex:
-        parent[vertex] = parent[parent[vertex]]
-        vertex = parent[vertex]
-    return vertex
+    """Go two steps without looking, which is mostly enough and spares mispredicted branches."""
+    root = parent[parent[vertex]]
+    while parent[root] != root:
+        parent[root] = parent[parent[root]]
+        parent[vertex] = root = parent[root]
+    return root
 
 
 @inline
@@ -172,8 +174,8 @@ def _join_components(incidence: Incidence, level: Ints, sweep: _Sweep) -> None:
     for i in range(sweep.n_entering[1]):
         edge = order[i]
         a, b = _root(parent, incidence.ends[edge, 0]), _root(parent, incidence.ends[edge, 1])
-        elder, younger = (a, b) if level[a] <= level[b] else (b, a)
-        parent[younger] = elder
+        younger = choose(level[a] <= level[b], b, a)
+        parent[younger] = a ^ b ^ younger
         is_death[edge], killed[edge] = a != b, younger
 
 
@@ -248,7 +250,7 @@ def _write_pairs(
     for i in range(sweep.n_entering[degree + 1]):
         death = Level(first_cofacet + cofacets[i])
         dies = sweep.is_death[death]
-        birth = sweep.killed[death] if dies else death
+        birth = choose(dies, sweep.killed[death], death)
         births[n_bars], deaths[n_bars], keys[n_bars] = birth, death, level[birth]
         n_bars += level[birth] != level[death]
         sweep.is_death[birth] = dies  # from here on the flag says that the cell is paired

@@ -9,15 +9,16 @@ from skmorse._algebra.cancel import prune_top
 from skmorse._algebra.chains import Cells, Chains, vertex_cells, with_functions
 from skmorse._algebra.flow import Flow, morse_boundary
 from skmorse._algebra.matrix import Matrix, select_columns, simplicial_boundary, uniform_matrix
-from skmorse._kernel import NONE, Bitset, Floats, Index, Ints, inline, kernel, lowest_bit
+from skmorse._kernel import NONE, Floats, Index, Ints, inline, kernel
 from skmorse._limits import require_memory
+from skmorse._rips.bitsets import intersect, subtract, toggle
 from skmorse._rips.graph import Graph, Lengths, ends_of, table_position, vertices_of
 from skmorse._rips.lunes import (
     Vertices,
-    append_critical_cofacets,
+    clear_covered,
+    first_not_above,
     higher,
-    insert_edge,
-    pairing_vertex,
+    join,
     vertex_sets,
 )
 from skmorse._steps import Rows, blank_rows, fill_in_steps
@@ -27,14 +28,13 @@ _BYTES_PER_FACET = 60
 
 
 class _Descent(NamedTuple):
-    """The state of the search through the simplices of one edge, a row for each depth."""
+    """The state of the search through the simplices of one edge, with an entry for each depth."""
 
-    lunes: Bitset  # the lune vertices that can extend the simplex, all before its own
-    unvisited: Bitset
+    lune: Ints  # the row of the lune vertices that can extend the simplex, all before its own
+    unvisited: Ints  # the row of those that the search has not yet added
     highest: Ints
     latest: Ints
     added: Ints
-    uncovered: Bitset
 
 
 def high_degree_chains(
@@ -59,15 +59,11 @@ def high_degree_chains(
 
 def _critical_simplices(graph: Graph, heights: Floats, max_degree: int) -> list[tuple[Ints, Ints]]:
     """Return, for each dimension from 1 on, the last edge and the vertices of each."""
-    vertices, n_edges = vertex_sets(heights), len(graph.edges)
-    width = vertices.joined.shape[1]
+    vertices, n_edges = vertex_sets(heights, 2 + 2 * max_degree), len(graph.edges)
     descent = _Descent(
-        np.empty((max_degree, width), np.int64),
-        np.empty((max_degree, width), np.int64),
+        *(vertices.spare + 2 + np.arange(2 * max_degree).reshape(2, -1)),
         np.empty((max_degree, len(vertices.heights)), np.int64),
-        np.empty(max_degree, np.int64),
-        np.empty(max_degree, np.int64),
-        np.empty(width, np.int64),
+        *np.empty((2, max_degree), np.int64),
     )
     visits_per_edge = sum(math.comb(len(heights), size) for size in range(max_degree))
     rows = fill_in_steps(
@@ -161,38 +157,45 @@ def _other_facets(simplices: Ints, apexes: Ints) -> tuple[Ints, Ints]:
 
 
 @inline
+def _append(descent: _Descent, depth: int, edge: int, w: int, found: Rows) -> None:
+    row, last = found.used[0], len(descent.added)
+    found.entries[row, 0], found.entries[row, last] = edge, w
+    for level in range(1, last):
+        found.entries[row, level] = descent.added[level] if level <= depth else NONE
+    found.used[0] += 1
+
+
+@inline
 def _visit(vertices: Vertices, descent: _Descent, depth: int, edge: int, found: Rows) -> None:
-    """Append the critical cofacets of the current simplex, and the simplex if it is a critical edge."""
-    lune, highest, n_before = descent.lunes[depth], descent.highest[depth], found.used[0]
-    for i in range(len(lune)):
-        descent.unvisited[depth, i] = descent.uncovered[i] = lune[i]
-    apex = pairing_vertex(vertices, lune, descent.latest[depth], highest)
+    """Append the critical cofacets of the current simplex, and itself if it is a critical edge."""
+    sets, spare, uncovered = vertices.sets, vertices.spare, vertices.spare + 1
+    lune, latest, highest = descent.lune[depth], descent.latest[depth], descent.highest[depth]
+    intersect(sets, descent.unvisited[depth], lune, lune)
+    w = intersect(sets, uncovered, lune, lune)
+    apex = first_not_above(vertices, lune, w, latest, highest, latest)
     if depth == 0 and apex == NONE:
-        found.entries[n_before, len(descent.added)] = NONE
-        found.used[0] += 1
-    append_critical_cofacets(vertices, lune, descent.uncovered, highest, apex, found)
-    for row in range(n_before, found.used[0]):
-        found.entries[row, 0] = edge
-        for level in range(1, len(descent.added)):
-            found.entries[row, level] = descent.added[level] if level <= depth else NONE
+        _append(descent, depth, edge, apex, found)
+    while w != NONE:
+        u = first_not_above(vertices, spare, intersect(sets, spare, lune, w), latest, highest, w)
+        if u == w and w != apex:
+            _append(descent, depth, edge, w, found)
+        w = clear_covered(vertices, uncovered, highest, u)
 
 
 @inline
 def _descend(vertices: Vertices, descent: _Descent, depth: int) -> bool:
     """Extend the simplex at `depth` by its next lune vertex, if one is left."""
-    unvisited = descent.unvisited[depth]
-    for word in range(len(unvisited)):
-        if unvisited[word]:
-            w = word << 6 | lowest_bit(unvisited[word])
-            unvisited[word] &= unvisited[word] - 1
-            for i in range(len(unvisited)):
-                earlier = descent.lunes[depth, i] & ~unvisited[i]
-                descent.lunes[depth + 1, i] = earlier & vertices.joined[w, i]
-            for j in range(descent.highest.shape[1]):
-                descent.highest[depth + 1, j] = higher(vertices, j, descent.highest[depth, j], w)
-            descent.latest[depth + 1], descent.added[depth + 1] = max(descent.latest[depth], w), w
-            return True
-    return False
+    sets, unvisited, below = vertices.sets, descent.unvisited[depth], descent.lune[depth + 1]
+    w = intersect(sets, unvisited, unvisited, unvisited)
+    if w == NONE:
+        return False
+    subtract(sets, below, descent.lune[depth], unvisited)
+    intersect(sets, below, below, w)
+    toggle(sets, unvisited, w)
+    for j in range(descent.highest.shape[1]):
+        descent.highest[depth + 1, j] = higher(vertices, j, descent.highest[depth, j], w)
+    descent.latest[depth + 1], descent.added[depth + 1] = max(descent.latest[depth], w), w
+    return True
 
 
 @kernel
@@ -202,13 +205,12 @@ def _search_edges(
     """Append a row for each critical simplex: its last edge, then lune vertices or NONE."""
     for edge in range(first, stop):
         a, b = ends_of(graph, edge)
-        for i in range(descent.lunes.shape[1]):
-            descent.lunes[0, i] = vertices.joined[a, i] & vertices.joined[b, i]
+        intersect(vertices.sets, descent.lune[0], a, b)
         for j in range(descent.highest.shape[1]):
             descent.highest[0, j] = higher(vertices, j, a, b)
         descent.latest[0], depth, n_before = b, 0, found.used[0]
         while depth >= 0:
-            if found.used[0] + len(vertices.joined) > len(found.entries):
+            if found.used[0] + len(vertices.last_level) > len(found.entries):
                 found.used[0] = n_before
                 return edge
             _visit(vertices, descent, depth, edge, found)
@@ -216,7 +218,8 @@ def _search_edges(
             while depth >= 0 and not _descend(vertices, descent, depth):
                 depth -= 1
             depth += depth >= 0
-        insert_edge(graph, vertices, edge, a, b)
+        join(vertices.sets, 0, a, b)
+        graph.table[table_position(a, b)] = edge
     return stop
 
 

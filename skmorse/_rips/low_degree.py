@@ -24,7 +24,7 @@ def low_degree_chains(
     )
     cells = [vertex_cells(heights), edges]
 
-    triangles = np.ascontiguousarray(triangles, Index)
+    triangles = triangles.take(np.argsort(triangles[:, 0], kind="stable"), axis=0)
     flow, boundary = _edge_flow(graph, apexes, is_critical, triangles, field)
     corners = np.column_stack([vertices_of(graph, triangles[:, 0]), triangles[:, 1]])
     grades = with_functions(lengths(triangles[:, 0]), corners, heights)

@@ -1,63 +1,75 @@
-"""The gradient on a dense graph, with vertex sets as bitsets."""
+"""The gradient on the edges and triangles of a dense graph, with vertex sets as bitsets."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._kernel import (
-    NONE,
-    Bitset,
-    Floats,
-    Index,
-    Ints,
-    inline,
-    kernel,
-    lowest_bit,
-    n_words,
-    set_bit,
-)
+from skmorse._kernel import NONE, Bitset, Floats, Index, Ints, inline, kernel
+from skmorse._rips.bitsets import blank_sets, intersect, subtract, toggle, write_sets
 from skmorse._rips.graph import Graph, ends_of, table_position
 from skmorse._steps import Rows, blank_rows, fill_in_steps
 
+_BLOCK_SIZE = 32
+
 
 class Vertices(NamedTuple):
-    """The vertices as the sweep over the edges sees them.
+    """The vertices as a sweep over the edges sees them.
 
-    The first function needs no bitsets, since the numbering of the vertices follows it.
+    Row v of `sets` is v and its neighbours so far. For each function but the first, whose order is
+    that of the vertices, `not_above[j] + v` and `not_below[j] + v` are the rows of the vertices that
+    compare so with v. The rows from `spare` on are for working.
     """
 
-    first_height: Floats
-    heights: Floats  # [function, vertex], for the other functions, like the next two
-    not_above: Bitset
-    not_below: Bitset
-    joined: Bitset  # [vertex]: its neighbours so far
+    sets: Bitset
+    last_level: Ints  # for each vertex, the last that is not above it in the first function
+    heights: Floats  # [function, vertex], without the first function
+    not_above: Ints
+    not_below: Ints
+    spare: int
 
 
-def vertex_sets(heights: Floats) -> Vertices:
-    n_vertices, n_functions = heights.shape
-    others, width = np.ascontiguousarray(heights[:, 1:].T), n_words(n_vertices)
-    sets = np.zeros((2, len(others), n_vertices, 8 * width), np.uint8)
-    for function, values in enumerate(others):
-        for side, compare in enumerate((np.less_equal, np.greater_equal)):
-            bits = np.packbits(compare(values, values[:, None]), axis=1, bitorder="little")
-            sets[side, function, :, : bits.shape[1]] = bits
-    not_above, not_below = sets.view("<i8").astype(np.int64, copy=False)
-    first_height = heights[:, 0].copy() if n_functions else np.zeros(n_vertices)
-    return Vertices(
-        first_height, others, not_above, not_below, np.zeros((n_vertices, width), np.int64)
-    )
+def vertex_sets(heights: Floats, n_spare: int) -> Vertices:
+    n_vertices, others = len(heights), np.ascontiguousarray(heights[:, 1:].T)
+    not_above, not_below = np.arange(1, 2 * len(others) + 1).reshape(2, -1) * n_vertices
+    spare = (2 * len(others) + 1) * n_vertices
+    sets = blank_sets(spare + n_spare, n_vertices)
+    vertex = np.arange(n_vertices)
+    sets[vertex, vertex >> 6] = 1 << (vertex & 63)
+    for values, low, high in zip(others, not_above, not_below, strict=True):
+        write_sets(sets[low : low + n_vertices], values <= values[:, None])
+        write_sets(sets[high : high + n_vertices], values >= values[:, None])
+    first = heights[:, 0] if heights.shape[1] else np.zeros(n_vertices)
+    return Vertices(sets, first.searchsorted(first, "right") - 1, others, not_above, not_below, spare)
+
+
+class _Block(NamedTuple):
+    """The rows and lists for one block of edges."""
+
+    current: int  # the rows of all neighbours so far; those of `Vertices` lag by up to a block
+    lunes: int
+    uncovered: int
+    empty: int
+    highest: Ints
+    open_edges: Ints  # rows of an edge's place in the block, and its first uncovered vertex
 
 
 def dense_gradient(graph: Graph, heights: Floats) -> tuple[Ints, Ints]:
-    """Return the vertex that each edge is paired with, and the critical triangles as (edge, vertex)."""
-    vertices, n_edges = vertex_sets(heights), len(graph.edges)
-    apexes, highest = np.empty(n_edges, Index), np.empty(len(vertices.heights), np.int64)
-    buffers = np.empty((2, vertices.joined.shape[1]), np.int64)
+    """Return the vertex that pairs with each edge, and the critical triangles as (edge, vertex)."""
+    n_vertices, n_edges = len(heights), len(graph.edges)
+    vertices = vertex_sets(heights, 2 + 2 * _BLOCK_SIZE + n_vertices)
+    lunes = vertices.spare + 2
+    block = _Block(
+        lunes + 2 * _BLOCK_SIZE,
+        lunes,
+        lunes + _BLOCK_SIZE,
+        vertices.spare + 1,
+        np.empty((_BLOCK_SIZE, len(vertices.heights)), np.int64),
+        np.empty((_BLOCK_SIZE, 2), np.int64),
+    )
+    apexes = np.empty(n_edges, Index)
     triangles = fill_in_steps(
-        lambda triangles, first, stop: _sweep_edges(
-            graph, vertices, highest, buffers[0], buffers[1], apexes, triangles, first, stop
-        ),
-        blank_rows(n_edges // 4 + len(heights), 2),
+        lambda rows, first, stop: _sweep_edges(graph, vertices, block, apexes, rows, first, stop),
+        blank_rows(2 * _BLOCK_SIZE * n_vertices, 2),
         n_edges,
         at_once=1 << 18,
     )
@@ -66,102 +78,104 @@ def dense_gradient(graph: Graph, heights: Floats) -> tuple[Ints, Ints]:
 
 @inline
 def higher(vertices: Vertices, function: int, u: int, v: int) -> int:
-    return u if vertices.heights[function, u] > vertices.heights[function, v] else v
+    heights = vertices.heights[function]
+    return u if heights[np.uint64(u)] > heights[np.uint64(v)] else v
 
 
 @inline
-def pairing_vertex(vertices: Vertices, lune: Bitset, b: int, highest: Ints) -> int:
-    """Return the first lune vertex not above a simplex, or NONE.
+def first_not_above(
+    vertices: Vertices, among: int, first: int, latest: int, highest: Ints, w: int
+) -> int:
+    """Return the first vertex of a set that is not above a simplex extended by `w`, or NONE.
 
-    The simplex is highest at `b` in the first function, and at `highest[j]` in the others.
+    The set is row `among`, and starts at `first`. The simplex is highest at `latest` in the first
+    function, and at `highest[j]` in the others.
     """
-    for i in range(len(lune)):
-        word = lune[i]
-        for function in range(len(highest)):
-            word &= vertices.not_above[function, highest[function], i]
-        if word:
-            vertex = i << 6 | lowest_bit(word)
-            return vertex if vertices.first_height[vertex] <= vertices.first_height[b] else NONE
-    return NONE
+    for j in range(len(highest)):
+        low = vertices.not_above[j] + higher(vertices, j, highest[j], w)
+        first, among = intersect(vertices.sets, vertices.spare, among, low), vertices.spare
+    return first if first <= vertices.last_level[np.uint64(max(latest, w))] else NONE
 
 
 @inline
-def _covering_vertex(vertices: Vertices, lune: Bitset, highest: Ints, w: int) -> int:
-    """Return the first lune vertex that cones off a simplex extended by `w`; at the latest, `w`."""
-    joined = vertices.joined[w]
-    for i in range((w >> 6) + 1):
-        word = lune[i] & joined[i]
-        for function in range(len(highest)):
-            word &= vertices.not_above[
-                function, higher(vertices, function, highest[function], w), i
-            ]
-        if word:
-            return min(w, i << 6 | lowest_bit(word))
-    return w
+def clear_covered(vertices: Vertices, uncovered: int, highest: Ints, u: int) -> int:
+    """Remove each `w` for which `u` cones off the simplex extended by `w`; return the first left.
 
-
-@inline
-def _clear_covered(vertices: Vertices, uncovered: Bitset, highest: Ints, u: int) -> None:
-    """Remove the later vertices `w` for which `u` cones off the simplex extended by `w`."""
-    joined = vertices.joined[u]
-    for i in range(len(uncovered)):
-        word = joined[i]
-        for function in range(len(highest)):
-            is_low = vertices.heights[function, u] <= vertices.heights[function, highest[function]]
-            word &= vertices.not_below[function, u, i] | -np.int64(is_low)
-        uncovered[i] &= ~word
-
-
-@inline
-def append_critical_cofacets(
-    vertices: Vertices, lune: Bitset, uncovered: Bitset, highest: Ints, apex: int, found: Rows
-) -> None:
-    """Write the lune vertices that extend a simplex to a critical one in the last column of rows.
-
-    `uncovered` starts as a copy of the lune. There must be room for a row for each of its vertices.
+    In the first function, `u` must be above neither the simplex nor any uncovered vertex.
     """
-    last = found.entries.shape[1] - 1
-    for i in range(len(lune)):
-        while uncovered[i]:
-            w = i << 6 | lowest_bit(uncovered[i])
-            uncovered[i] &= uncovered[i] - 1
-            u = _covering_vertex(vertices, lune, highest, w)
-            found.entries[found.used[0], last] = w
-            found.used[0] += (u == w) & (w != apex)
-            _clear_covered(vertices, uncovered, highest, u)
+    covered = u
+    for j in range(len(highest)):
+        is_above = higher(vertices, j, u, highest[j]) == u
+        intersect(vertices.sets, vertices.spare, covered, vertices.not_below[j] * is_above + u)
+        covered = vertices.spare
+    return subtract(vertices.sets, uncovered, uncovered, covered)
 
 
 @inline
-def insert_edge(graph: Graph, vertices: Vertices, edge: int, a: int, b: int) -> None:
+def join(sets: Bitset, first_row: int, a: int, b: int) -> None:
+    toggle(sets, first_row + a, b)
+    toggle(sets, first_row + b, a)
+
+
+@inline
+def _find_apex(graph: Graph, vertices: Vertices, block: _Block, edge: int, place: int) -> int:
+    """Write down the lune of the next edge, insert the edge, and return its apex or NONE."""
+    a, b = ends_of(graph, edge)
+    lune, highest = block.lunes + place, block.highest[place]
+    for j in range(len(highest)):
+        highest[j] = higher(vertices, j, a, b)
+    first = intersect(vertices.sets, lune, block.current + a, block.current + b)
+    join(vertices.sets, block.current, a, b)
     graph.table[table_position(a, b)] = edge
-    set_bit(vertices.joined[a], b)
-    set_bit(vertices.joined[b], a)
+    return first_not_above(vertices, lune, first, b, highest, b)
+
+
+@inline
+def _cover_next(
+    graph: Graph, vertices: Vertices, block: _Block, edge: int, place: int, w: int, found: Rows
+) -> int:
+    """Cone off the triangle of an edge and `w` or record it; return the next uncovered vertex."""
+    sets, spare, highest = vertices.sets, vertices.spare, block.highest[place]
+    subtract(sets, spare, block.lunes + place, block.uncovered + place)
+    first = intersect(sets, spare, spare, w)
+    u = first_not_above(vertices, spare, first, ends_of(graph, edge)[1], highest, w)
+    if u == NONE:
+        found.entries[found.used[0], 0], found.entries[found.used[0], 1] = edge, w
+        found.used[0] += 1
+        u = w
+    return clear_covered(vertices, block.uncovered + place, highest, u)
 
 
 @kernel
 def _sweep_edges(
-    graph: Graph,
-    vertices: Vertices,
-    highest: Ints,
-    lune: Bitset,
-    uncovered: Bitset,
-    apexes: Ints,
-    triangles: Rows,
-    first: int,
-    stop: int,
+    graph: Graph, vertices: Vertices, block: _Block, apexes: Ints, found: Rows, first: int, stop: int
 ) -> int:
-    for edge in range(first, stop):
-        n_before = triangles.used[0]
-        if n_before + len(vertices.joined) > len(triangles.entries):
-            return edge
-        a, b = ends_of(graph, edge)
-        for i in range(len(lune)):
-            lune[i] = uncovered[i] = vertices.joined[a, i] & vertices.joined[b, i]
-        for function in range(len(highest)):
-            highest[function] = higher(vertices, function, a, b)
-        apexes[edge] = apex = pairing_vertex(vertices, lune, b, highest)
-        append_critical_cofacets(vertices, lune, uncovered, highest, apex, triangles)
-        for row in range(n_before, triangles.used[0]):
-            triangles.entries[row, 0] = edge
-        insert_edge(graph, vertices, edge, a, b)
+    """Cover the lune of each edge, from its apex on, with what each covered vertex is joined to.
+
+    The steps for one edge wait for each other, so each step is taken for a block of edges, which
+    the processor overlaps. Covering then sees only the edges before the block. That leaves a few
+    more triangles critical, and is still a gradient.
+    """
+    open_edges = block.open_edges
+    for start in range(first, stop, _BLOCK_SIZE):
+        if found.used[0] + _BLOCK_SIZE * len(vertices.last_level) > len(found.entries):
+            return start
+        apex_of, n_open = apexes[start : min(stop, start + _BLOCK_SIZE)], 0
+        for place in range(len(apex_of)):
+            apex_of[place] = _find_apex(graph, vertices, block, start + place, place)
+        for place in range(len(apex_of)):
+            cover = block.empty if apex_of[place] == NONE else apex_of[place]
+            w = subtract(vertices.sets, block.uncovered + place, block.lunes + place, cover)
+            open_edges[np.uint64(n_open), 0], open_edges[np.uint64(n_open), 1] = place, w
+            n_open += w != NONE
+        while n_open:
+            n_left, n_open = n_open, 0
+            for i in range(n_left):
+                place, w = open_edges[i, 0], open_edges[i, 1]
+                w = _cover_next(graph, vertices, block, start + place, place, w, found)
+                open_edges[np.uint64(n_open), 0], open_edges[np.uint64(n_open), 1] = place, w
+                n_open += w != NONE
+        for place in range(len(apex_of)):
+            a, b = ends_of(graph, start + place)
+            join(vertices.sets, 0, a, b)
     return stop

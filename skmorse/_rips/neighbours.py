@@ -36,8 +36,7 @@ def sparse_gradient(graph: Graph, heights: Floats, tour: Ints) -> tuple[Ints, In
         n_vertices,
         at_once=1 << 9,
     )
-    found = triangles.entries[: triangles.used[0]]
-    return apexes, np.sort(found.astype(np.int64) @ [1 << 32, 1])[:, None] >> [32, 0] & 0xFFFFFFFF
+    return apexes, triangles.entries[: triangles.used[0]]
 
 
 @inline

@@ -1,0 +1,91 @@
+"""Sets of vertices as rows of one table of bits, combined 512 bits at a time.
+
+The rows are too short for the loops that a compiler vectorises, so the vector code is spelled out.
+LLVM lowers it to whatever instructions the processor has.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from skmorse._kernel import NONE, Bitset, Flags, inline, lowest_bit
+
+_WORDS = 8  # in one vector
+
+
+def blank_sets(n_sets: int, n_vertices: int) -> Bitset:
+    """Return a table of empty sets, each aligned with the processor's cache lines."""
+    width = _WORDS * (n_vertices // (64 * _WORDS) + 1)
+    memory = np.zeros(n_sets * width + _WORDS, np.int64)
+    first = -memory.ctypes.data // 8 % _WORDS
+    return memory[first : first + n_sets * width].reshape(n_sets, width)
+
+
+def write_sets(sets: Bitset, members: Flags) -> None:
+    """Make each of `sets` hold the vertices that are true in its row of `members`."""
+    bits = np.packbits(members, axis=1, bitorder="little")
+    sets.view(np.uint8)[:, : bits.shape[1]] = bits
+
+
+@intrinsic
+def _masked(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any:
+    """Set row `out` to `a & (b ^ flip)`, and return its first word that is not zero, or NONE."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table = context.make_array(signature.args[0])(context, builder, arguments[0])
+        width, word = builder.extract_value(table.shape, 1), ir.IntType(64)
+        vector = ir.VectorType(word, _WORDS)
+        starts = [builder.mul(row, width) for row in arguments[1:4]]
+        flips = ir.Constant(vector, None)
+        for lane in range(_WORDS):
+            flips = builder.insert_element(flips, arguments[4], word(lane))
+
+        def combine(at: Any, later: Any) -> Any:
+            out, a, b = (
+                builder.bitcast(builder.gep(table.data, [builder.add(row, at)]), vector.as_pointer())
+                for row in starts
+            )
+            masks = builder.xor(builder.load(b, align=8), flips)
+            bits = builder.and_(builder.load(a, align=8), masks)
+            builder.store(bits, out, align=8)
+            lanes = builder.icmp_unsigned("!=", bits, ir.Constant(vector, None))
+            lanes = builder.zext(builder.bitcast(lanes, ir.IntType(_WORDS)), word)
+            here = builder.add(at, builder.cttz(lanes, ir.IntType(1)(0)))
+            return builder.select(builder.icmp_unsigned("==", lanes, word(0)), later, here)
+
+        first = cgutils.alloca_once(builder, word)
+        builder.store(word(NONE), first)
+        with builder.if_then(builder.icmp_signed(">", width, word(_WORDS))):
+            backwards = (builder.sub(width, word(_WORDS)), word(0), word(-_WORDS))
+            with cgutils.for_range_slice(builder, *backwards, inc=False) as (at, _):
+                builder.store(combine(at, builder.load(first)), first)
+        return combine(word(0), builder.load(first))
+
+    return types.int64(sets, types.int64, types.int64, types.int64, types.int64), generate
+
+
+@inline
+def _first(sets: Bitset, row: int, word: int) -> int:
+    bits = sets[np.uint64(row), np.uint64(max(word, 0))]
+    return word << 6 | lowest_bit(bits | 1 << 63) | word >> 63
+
+
+@inline
+def intersect(sets: Bitset, out: int, a: int, b: int) -> int:
+    """Make row `out` the vertices in both `a` and `b`, and return the first of them, or NONE."""
+    return _first(sets, out, _masked(sets, out, a, b, 0))
+
+
+@inline
+def subtract(sets: Bitset, out: int, a: int, b: int) -> int:
+    """Make row `out` the vertices in `a` but not in `b`, and return the first of them, or NONE."""
+    return _first(sets, out, _masked(sets, out, a, b, -1))
+
+
+@inline
+def toggle(sets: Bitset, row: int, vertex: int) -> None:
+    sets[np.uint64(row), np.uint64(vertex >> 6)] ^= 1 << (vertex & 63)
