@@ -39,6 +39,11 @@ def inline(function: _Function) -> _Function:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def subroutine(function: _Function) -> _Function:
+    """Compile a function that kernels call from many places, and that is too large to copy."""
+    return register_jitable(**_OPTIONS)(function)
+
+
 @intrinsic
 def lowest_bit(context: Any, word: Any) -> Any:
     """Return the position of the lowest set bit of a word that is not zero."""

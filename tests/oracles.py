@@ -110,3 +110,41 @@ def reciprocal_position(points, basepoint, direction):
         times = [(Fraction(x) - Fraction(base)) / Fraction(speed) for x, base, speed in triples]
         faces.append(tuple(time == max(times) for time in times))
     return tuple(faces)
+
+
+def enclosing_diameter(points):
+    """Return the diameter of the smallest ball around a few points, in rational arithmetic."""
+    exact = np.array([[Fraction(x) for x in point] for point in np.unique(points, axis=0).tolist()])
+    squares = []
+    for size in range(1, min(len(exact), exact.shape[1] + 1) + 1):
+        for support in map(list, combinations(range(len(exact)), size)):
+            centre = _circumcentre(exact[support])
+            if centre is not None:
+                squares.append(((exact - centre) ** 2).sum(axis=1).max())
+    return 2 * float(min(squares)) ** 0.5
+
+
+def _circumcentre(points):
+    sides = points[1:] - points[0]
+    system = [[a @ b for b in sides] + [a @ a / 2] for a in sides]
+    for i, row in enumerate(system):
+        if row[i] == 0:
+            return None
+        row[:] = [x / row[i] for x in row]
+        for other in system:
+            if other is not row:
+                other[:] = [x - other[i] * y for x, y in zip(other, row, strict=True)]
+    return points[0] + sum(row[-1] * side for row, side in zip(system, sides, strict=True))
+
+
+def cech_complex(points, values, max_dimension, max_scale=np.inf):
+    """Return every simplex of the sublevel Cech complex, and its grade."""
+    scales = {}
+    for size in range(1, max_dimension + 2):
+        for simplex in combinations(range(len(points)), size):
+            scales[simplex] = max(scales.get(face, 0.0) for face in combinations(simplex, size - 1))
+            if size <= points.shape[1] + 1:  # a larger simplex has the ball of a facet
+                scales[simplex] = max(scales[simplex], enclosing_diameter(points[list(simplex)]))
+    simplices = [simplex for simplex, scale in scales.items() if scale <= max_scale]
+    grades = [[scales[simplex], *values[list(simplex)].max(axis=0)] for simplex in simplices]
+    return simplices, np.reshape(grades, (len(simplices), values.shape[1] + 1))

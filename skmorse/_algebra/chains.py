@@ -36,6 +36,12 @@ def with_functions(scales: Floats, simplices: Ints, values: Floats) -> Floats:
     return np.column_stack([scales, heights])
 
 
+def facets_of(simplices: Ints) -> Ints:
+    """Return an array whose [j, i] is simplex j less its i-th vertex."""
+    width = simplices.shape[1]
+    return simplices.take([[k for k in range(width) if k != i] for i in range(width)], axis=1)
+
+
 def vertex_cells(values: Floats) -> Cells:
     """Return vertices that enter at scale 0 and at their function values."""
     n_vertices = len(values)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.cancel import prune_top
-from skmorse._algebra.chains import Cells, Chains, vertex_cells, with_functions
+from skmorse._algebra.chains import Cells, Chains, facets_of, vertex_cells, with_functions
 from skmorse._algebra.flow import Flow, morse_boundary
 from skmorse._algebra.matrix import Matrix, select_columns, simplicial_boundary, uniform_matrix
 from skmorse._kernel import NONE, Floats, Index, Ints, inline, kernel
@@ -88,6 +88,7 @@ def _trace(
 ) -> tuple[Flow, Matrix]:
     """Return the flow on the simplices that `cofacets` reach, and their boundary in those."""
     width = critical.shape[1]
+    _require_room(len(critical) + len(cofacets), width)
     binomials = np.array(
         [[math.comb(vertex, i + 1) for vertex in range(len(heights))] for i in range(width)],
         np.int64,
@@ -97,7 +98,7 @@ def _trace(
         return sum(binomials[i].take(simplices[..., i]) for i in range(width))  # type: ignore[return-value]
 
     known, rounds = np.empty(0, np.int64), []
-    frontier = np.concatenate([critical, _facets(cofacets).reshape(-1, width)])
+    frontier = np.concatenate([critical, facets_of(cofacets).reshape(-1, width)])
     while len(frontier) or not rounds:
         keys, firsts = np.unique(keys_of(frontier), return_index=True)
         is_new = np.append(known, NONE)[known.searchsorted(keys)] != keys
@@ -129,7 +130,7 @@ def _trace(
     steps = steps._replace(start=np.cumsum(size, dtype=np.int64) - size, size=size)
     numbers = np.full(len(simplices), NONE, Index)
     numbers[rows_of(critical)] = np.arange(len(critical))
-    return Flow(steps, numbers), simplicial_boundary(rows_of(_facets(cofacets)), field)
+    return Flow(steps, numbers), simplicial_boundary(rows_of(facets_of(cofacets)), field)
 
 
 def _require_room(n_simplices: int, width: int) -> None:
@@ -140,20 +141,13 @@ def _require_room(n_simplices: int, width: int) -> None:
     )
 
 
-def _facets(simplices: Ints) -> Ints:
-    """Return an array whose [j, i] is simplex j less its i-th vertex."""
-    width = simplices.shape[1]
-    _require_room(len(simplices), width)
-    return simplices[:, [[k for k in range(width) if k != i] for i in range(width)]]
-
-
 def _other_facets(simplices: Ints, apexes: Ints) -> tuple[Ints, Ints]:
     """Return the chain that each simplex flows to through its cone, as simplices and their signs."""
     width = simplices.shape[1]
     place = (simplices < apexes[:, None]).sum(axis=1, keepdims=True)
     dropped = np.arange(width) + (np.arange(width) >= place)
     cones = np.sort(np.column_stack([simplices, apexes]), axis=1)
-    return _facets(cones)[np.arange(len(cones))[:, None], dropped], 2 * ((dropped + place) & 1) - 1
+    return facets_of(cones)[np.arange(len(cones))[:, None], dropped], 2 * ((dropped + place) & 1) - 1
 
 
 @inline

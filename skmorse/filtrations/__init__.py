@@ -5,6 +5,7 @@ function. A simplex takes the largest value of each function on its vertices.
 """
 
 from skmorse.filtrations._alpha import Alpha
+from skmorse.filtrations._delaunay import Delaunay
 from skmorse.filtrations._rips import Rips
 
-__all__ = ["Alpha", "Rips"]
+__all__ = ["Alpha", "Delaunay", "Rips"]

@@ -1,0 +1,1 @@
+"""The simplices of the sublevel Delaunay bifiltration, and their scales."""

@@ -1,0 +1,94 @@
+"""The diameter of the smallest ball around each simplex."""
+
+import numpy as np
+
+from skmorse._kernel import Floats, Ints, inline, kernel
+
+_ROUNDING = 1 + 2e-15  # a ball this close to a facet's is that ball: a right angle makes no bar
+
+
+def ball_diameters(points: Floats, simplices: list[Ints], facets: list[Ints]) -> list[Floats]:
+    """Return the diameters for each dimension, none of which is below that of a face."""
+    diameters = [np.zeros(len(simplices[0]))]
+    for rows, below in zip(simplices[1:], facets[1:], strict=False):
+        result = np.empty(len(rows))
+        _enclose(points, rows, below, diameters[-1], np.empty((3, 3)), np.empty((3, 4)), result)
+        diameters.append(result)
+    return diameters
+
+
+@inline
+def _solve(system: Floats, size: int) -> bool:
+    """Solve a positive definite system in its last column; return False if it is singular."""
+    for i in range(size):
+        if not system[i, i] > 0:
+            return False
+        for j in range(i + 1, size):
+            factor = system[j, i] / system[i, i]
+            for k in range(i, size + 1):
+                system[j, k] -= factor * system[i, k]
+    for i in range(size - 1, -1, -1):
+        for k in range(i + 1, size):
+            system[i, size] -= system[i, k] * system[k, size]
+        system[i, size] /= system[i, i]
+    return True
+
+
+@inline
+def _central_radius(sides: Floats, size: int, dimension: int, system: Floats) -> float:
+    """Return the circumradius of a simplex, by its sides from one vertex, if it holds its centre.
+
+    The squared radius is taken as the variance of the vertices, weighted by the centre's barycentric
+    coordinates. No weights give more than the smallest ball, so a sliver cannot inflate it.
+    """
+    for i in range(size):
+        for j in range(size):
+            system[i, j] = 0.0
+            for axis in range(dimension):
+                system[i, j] += sides[i, axis] * sides[j, axis]
+        system[i, size] = system[i, i] / 2
+    if not _solve(system, size):
+        return 0.0
+    rest, variance = 1.0, 0.0
+    for i in range(size):
+        if not system[i, size] >= 0:
+            return 0.0
+        rest -= system[i, size]
+    for axis in range(dimension):
+        mean = 0.0
+        for i in range(size):
+            mean += system[i, size] * sides[i, axis]
+            variance += system[i, size] * sides[i, axis] ** 2
+        variance -= mean**2
+    return np.sqrt(max(variance, 0.0)) if rest >= 0 else 0.0
+
+
+@kernel
+def _enclose(
+    points: Floats,
+    simplices: Ints,
+    facets: Ints,
+    facet_diameters: Floats,
+    sides: Floats,
+    system: Floats,
+    diameters: Floats,
+) -> None:
+    """The smallest ball is the circumball if its centre is inside, and else that of a facet."""
+    size, dimension = simplices.shape[1] - 1, points.shape[1]
+    for j in range(len(simplices)):
+        simplex, diameter = simplices[j], 0.0
+        for facet in facets[j]:
+            diameter = max(diameter, facet_diameters[facet])
+        if size == 1:
+            for axis in range(dimension):
+                diameter += (points[simplex[1], axis] - points[simplex[0], axis]) ** 2
+            diameter = np.sqrt(diameter)
+        elif size <= dimension and diameter > 0:
+            for i in range(size):
+                for axis in range(dimension):
+                    side = points[simplex[i + 1], axis] - points[simplex[0], axis]
+                    sides[i, axis] = side / diameter
+            ratio = 2 * _central_radius(sides, size, dimension, system)
+            if ratio > _ROUNDING:
+                diameter *= ratio
+        diameters[j] = diameter
