@@ -9,8 +9,8 @@ from skmorse._fibers.levels import entry_time
 from skmorse._fibers.templates import Incidence, Templates, find_templates
 from skmorse._kernel import NONE, Floats, Index, Ints, kernel
 
-# Cells times lines. The first bounds the buffers of one kernel call, and the wait for Ctrl-C.
-_CELLS_AT_ONCE = 1 << 20
+# Both count cells times lines. The first bounds the room that is set aside for templates.
+_CELLS_AT_ONCE = 1 << 25
 _WORTH_THREADS = 1 << 19
 
 

@@ -29,7 +29,7 @@ from skmorse._fibers.levels import (
 from skmorse._kernel import NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel
 from skmorse._steps import fill_in_steps
 
-_REDUCED = -2
+_REDUCED = 0  # in place of a leading coefficient, which is never zero
 
 
 class Incidence(NamedTuple):
@@ -42,6 +42,7 @@ class Incidence(NamedTuple):
     axes: Axes
     first: Ints
     coboundary: Matrix
+    entry_cells: Ints  # the cell of each entry of the coboundary
     is_graph: bool
     ends: Ints  # the two vertices of each 1-cell, if `is_graph`
     field: int
@@ -58,17 +59,21 @@ class Templates(NamedTuple):
 
 
 class _Sweep(NamedTuple):
-    """What is known of the cells along the current line."""
+    """What is known of the cells along the current line.
+
+    On a large complex time goes to memory that is read out of order, so as much as possible is kept
+    by *place*: the position of a cell in `order`.
+    """
 
     order: Ints  # within each dimension, the cells by level, counted from its first cell
     n_entering: Ints  # by dimension
-    is_death: Flags
-    killed: Ints  # for a death cell, the birth cell
+    killed: Ints  # by place: the cell whose bar this one ends, or NONE
+    lasting: Ints  # the cells of the current dimension whose bars never end
     parent: Ints  # the union-find forest
     row: Ints  # for a cofacet, its row in the coboundary, where the earliest is last
-    owner: Ints  # for a row, the cell whose coboundary has it as pivot untouched, or _REDUCED
-    leading: Ints  # and its coefficient there
-    bars: Ints  # rows of birth cells, death cells, birth levels, and their order
+    first_pivot: Ints  # for a cell, its pivot's row in the high half and coefficient in the low
+    leading: Ints  # for a row, the coefficient there of the cell that has it as its first pivot
+    lists: Ints  # four rows for working
 
 
 def incidence_of(chains: Chains) -> Incidence:
@@ -80,14 +85,15 @@ def incidence_of(chains: Chains) -> Incidence:
         np.concatenate(rows),
         np.concatenate([cells.boundary.entries[:, 1] for cells in chains.cells]),
     )
-    ends = None
+    coboundary, ends = transposed(boundary, len(grades)), None
     if len(chains.cells) > 1 and first[1] > 0:
         ends = edge_ends(chains.cells[1].boundary, chains.field)
     return Incidence(
         grades,
         axes_of(grades),
         first,
-        transposed(boundary, len(grades)),
+        coboundary,
+        np.repeat(np.arange(len(grades), dtype=Level), coboundary.size),
         ends is not None,
         np.empty((0, 2), Level) if ends is None else ends.astype(Level),
         chains.field,
@@ -112,11 +118,11 @@ def find_templates(
     sweep = _Sweep(
         np.empty(n_cells, Level),
         np.empty(n_dimensions + 1, np.int64),
-        np.empty(n_cells, bool),
-        np.empty(n_cells, Level),
+        np.empty(n_cells, Index),
+        np.empty(n_cells + 1, Level),
         np.empty(incidence.first[1], Level),
         np.empty(n_cells, Index),
-        np.empty(n_cells, Index),
+        np.full(n_cells, NONE, np.int64),
         np.empty(n_cells, Index),
         np.empty((4, n_cells + 1), Level),
     )
@@ -138,6 +144,7 @@ def find_templates(
         ),
         blank_matrix(n_cells, 4 * n_cells),
         n_lines,
+        at_once=(1 << 21) // (n_cells + 1) + 1,
     )
     nothing = np.zeros(n_lines + 1, np.int64)
     return [Templates(first[d] if d < len(wanted) else nothing, pairs) for d in degrees]
@@ -161,22 +168,23 @@ def _root(parent: Ints, vertex: int) -> int:
 
 
 @inline
-def _join_components(incidence: Incidence, level: Ints, sweep: _Sweep) -> None:
-    """Pair vertices with edges by the elder rule."""
-    parent, first_edge = sweep.parent, incidence.first[1]
-    order, is_death, killed = (
-        sweep.order[first_edge:],
-        sweep.is_death[first_edge:],
-        sweep.killed[first_edge:],
-    )
+def _join_components(incidence: Incidence, level: Ints, never: int, sweep: _Sweep) -> int:
+    """Pair vertices with edges by the elder rule, and return the number of lasting vertices."""
+    parent, ends = sweep.parent, incidence.ends
+    order, killed = sweep.order[incidence.first[1] :], sweep.killed[incidence.first[1] :]
     for vertex in range(len(parent)):
         parent[vertex] = vertex
-    for i in range(sweep.n_entering[1]):
-        edge = order[i]
-        a, b = _root(parent, incidence.ends[edge, 0]), _root(parent, incidence.ends[edge, 1])
+    for place in range(sweep.n_entering[1]):
+        a, b = _root(parent, ends[order[place], 0]), _root(parent, ends[order[place], 1])
         younger = choose(level[a] <= level[b], b, a)
         parent[younger] = a ^ b ^ younger
-        is_death[edge], killed[edge] = a != b, younger
+        killed[place] = younger | -np.int64(a == b)
+    n_lasting = 0
+    for vertex in range(len(parent)):
+        if parent[vertex] == vertex and level[vertex] < never:
+            sweep.lasting[n_lasting] = vertex
+            n_lasting += 1
+    return n_lasting
 
 
 @inline
@@ -190,74 +198,104 @@ def _add_coboundary(
 
 
 @inline
-def _reduce_coboundary(
-    incidence: Incidence, dimension: int, sweep: _Sweep, column: WorkingColumn, reduced: Matrix
-) -> bool:
-    """Pair the cells of a dimension with cofacets, latest first, unless room runs out."""
-    coboundary, first, first_cofacet = (
-        incidence.coboundary,
-        incidence.first[dimension],
-        incidence.first[dimension + 1],
-    )
+def _find_first_pivots(incidence: Incidence, dimension: int, sweep: _Sweep) -> None:
+    """Number the rows, and find each cell's earliest cofacet in one pass without branches."""
+    first, first_cofacet = incidence.first[dimension], incidence.first[dimension + 1]
     cofacets, n_rows = sweep.order[first_cofacet:], sweep.n_entering[dimension + 1]
     row_of_cofacet = sweep.row[first_cofacet : incidence.first[dimension + 2]]
-    for i in range(len(row_of_cofacet)):
-        row_of_cofacet[cofacets[i]] = max(n_rows - 1 - i, NONE)
-    fill(sweep.owner[:n_rows], NONE)
-    reduced.used[0] = 0
+    for place in range(len(row_of_cofacet)):
+        row_of_cofacet[cofacets[place]] = max(n_rows - 1 - place, NONE)
+    if first == first_cofacet:
+        return
+    start, size, entries, _ = incidence.coboundary
+    best, previous, stop = NONE, NONE, start[first_cofacet - 1] + size[first_cofacet - 1]
+    for k in range(np.uint64(start[first]), np.uint64(stop)):
+        cell = incidence.entry_cells[k] + 0
+        key = sweep.row[Level(entries[k, 0])] << 32 | entries[k, 1]
+        best, previous = max(key, best | -np.int64(cell != previous)), cell
+        sweep.first_pivot[np.uint64(cell)] = best
 
-    for i in range(sweep.n_entering[dimension] - 1, -1, -1):
-        cell = first + sweep.order[first + i]
-        if sweep.is_death[cell]:
-            continue
-        last = -1  # the pivot's row in the high half, its coefficient in the low
-        for k in span(coboundary, cell):
-            row = sweep.row[Level(coboundary.entries[k, 0])] + 0
-            last = max(last, row << 32 | coboundary.entries[k, 1])
-        row = last >> 32
+
+@inline
+def _reduce_coboundary(
+    incidence: Incidence, dimension: int, sweep: _Sweep, column: WorkingColumn, reduced: Matrix
+) -> int:
+    """Pair the cells of a dimension that end no bar with cofacets, latest first.
+
+    Return the number of lasting cells, or NONE if room runs out.
+    """
+    first, n_rows = incidence.first[dimension], sweep.n_entering[dimension + 1]
+    order, killed, cells, n_cells = sweep.order[first:], sweep.killed[first:], sweep.lists[0], 0
+    for place in range(sweep.n_entering[dimension]):
+        cells[np.uint64(n_cells)] = first + order[place]
+        n_cells += (dimension == 0) | (killed[place] == NONE)
+    owners = sweep.killed[incidence.first[dimension + 1] :][:n_rows][::-1]  # by row
+    fill(owners, NONE)
+    reduced.used[0] = n_lasting = 0
+
+    for i in range(n_cells - 1, -1, -1):
+        cell = cells[np.uint64(i)]
+        row, leading = sweep.first_pivot[cell] >> 32, sweep.first_pivot[cell] & 0xFFFFFFFF
+        if row != NONE and owners[np.uint64(row)] != NONE:
+            row = _reduce_column(incidence.coboundary, cell + 0, owners, sweep, column, reduced)
+            if row != NONE:
+                factor, leading = cancelling_factor(take(column, row), column.field), _REDUCED
+                if not store(column, reduced, row, factor):
+                    return NONE
         if row == NONE:
-            continue
-        if sweep.owner[row] == NONE:
-            sweep.owner[row], sweep.leading[row] = cell, last & 0xFFFFFFFF
+            sweep.lasting[n_lasting] = cell
+            n_lasting += 1
         else:
-            _add_coboundary(column, coboundary, cell, 1, sweep.row)
-            while row != NONE and sweep.owner[row] != NONE:
-                if sweep.owner[row] == _REDUCED:
-                    add_column(column, reduced, row, take(column, row))
-                else:
-                    factor = cancelling_factor(sweep.leading[row] + 0, column.field)
-                    factor = product(column.coefficients[row], factor, column.field)
-                    _add_coboundary(column, coboundary, sweep.owner[row] + 0, factor, sweep.row)
-                row = pivot(column)
-            if row == NONE:
-                continue
-            if not store(column, reduced, row, cancelling_factor(take(column, row), column.field)):
-                return False
-            sweep.owner[row] = _REDUCED
-        death = first_cofacet + cofacets[n_rows - 1 - row]
-        sweep.is_death[death], sweep.killed[death] = True, cell
-    return True
+            owners[np.uint64(row)], sweep.leading[np.uint64(row)] = cell, leading
+    return n_lasting
+
+
+@inline
+def _reduce_column(
+    coboundary: Matrix,
+    cell: int,
+    owners: Ints,
+    sweep: _Sweep,
+    column: WorkingColumn,
+    reduced: Matrix,
+) -> int:
+    """Reduce the coboundary of a cell in the working column, and return its pivot."""
+    _add_coboundary(column, coboundary, cell, 1, sweep.row)
+    while True:
+        row = pivot(column)
+        if row == NONE or owners[row] == NONE:
+            return row
+        if sweep.leading[row] == _REDUCED:
+            add_column(column, reduced, row, take(column, row))
+        else:
+            factor = cancelling_factor(sweep.leading[row] + 0, column.field)
+            factor = product(column.coefficients[row], factor, column.field)
+            _add_coboundary(column, coboundary, owners[row] + 0, factor, sweep.row)
 
 
 @inline
 def _write_pairs(
-    incidence: Incidence, degree: int, levels: Levels, never: int, sweep: _Sweep, pairs: Ints
+    incidence: Incidence,
+    degree: int,
+    levels: Levels,
+    never: int,
+    sweep: _Sweep,
+    n_lasting: int,
+    pairs: Ints,
 ) -> int:
     """Write the pairs of a degree whose levels differ, sorted, and return their number."""
     level, first_cofacet = levels.of_cell, incidence.first[degree + 1]
-    births, deaths, keys, order = sweep.bars[0], sweep.bars[1], sweep.bars[2], sweep.bars[3]
-    n_bars, cofacets = 0, sweep.order[first_cofacet:]
-    for i in range(sweep.n_entering[degree + 1]):
-        death = Level(first_cofacet + cofacets[i])
-        dies = sweep.is_death[death]
-        birth = choose(dies, sweep.killed[death], death)
-        births[n_bars], deaths[n_bars], keys[n_bars] = birth, death, level[birth]
-        n_bars += level[birth] != level[death]
-        sweep.is_death[birth] = dies  # from here on the flag says that the cell is paired
-    for cell in range(incidence.first[degree], first_cofacet):
-        if not sweep.is_death[cell] and level[cell] < never:
-            births[n_bars], deaths[n_bars], keys[n_bars] = cell, NONE, level[cell]
-            n_bars += 1
+    births, deaths, keys, order = sweep.lists[0], sweep.lists[1], sweep.lists[2], sweep.lists[3]
+    n_bars, cofacets, killed = 0, sweep.order[first_cofacet:], sweep.killed[first_cofacet:]
+    for place in range(sweep.n_entering[degree + 1]):
+        death, at = Level(first_cofacet + cofacets[place]), np.uint64(n_bars)
+        birth = choose(killed[place] == NONE, death, Level(killed[place]))
+        born, died = level[birth], level[death]
+        births[at], deaths[at], keys[at] = birth, death, born
+        n_bars += born != died
+    for cell in sweep.lasting[:n_lasting]:
+        births[n_bars], deaths[n_bars], keys[n_bars] = cell, NONE, level[cell]
+        n_bars += 1
     sort_by_level(keys[:n_bars], never, levels.renumbered, order)
     for i in range(n_bars):
         pairs[i, 0], pairs[i, 1] = births[order[i]], deaths[order[i]]
@@ -286,14 +324,17 @@ def _pair_along_lines(
             sweep.n_entering[dimension] = sort_by_level(
                 levels.of_cell[first:end], never, levels.renumbered, sweep.order[first:end]
             )
-        fill(sweep.is_death[:n_cells], False)
         for degree in range(len(wanted)):
             if degree == 0 and incidence.is_graph:
-                _join_components(incidence, levels.of_cell, sweep)
-            elif not _reduce_coboundary(incidence, degree, sweep, column, reduced):
-                return line
+                n_lasting = _join_components(incidence, levels.of_cell, never, sweep)
+            else:
+                _find_first_pivots(incidence, degree, sweep)
+                n_lasting = _reduce_coboundary(incidence, degree, sweep, column, reduced)
+                if n_lasting == NONE:
+                    return line
             at = result.first[degree, line]
             if wanted[degree]:
-                at += _write_pairs(incidence, degree, levels, never, sweep, result.pairs[at:])
+                pairs = result.pairs[at:]
+                at += _write_pairs(incidence, degree, levels, never, sweep, n_lasting, pairs)
             result.first[degree, line + 1] = at
     return stop
