@@ -9,7 +9,10 @@ from skmorse._kernel import NONE, Bitset, Index, Ints, highest_bit, inline, n_wo
 
 
 class WorkingColumn(NamedTuple):
-    """A set bit says that something below it may be non-zero; `pivot` clears those that lie."""
+    """A set bit says that something below it may be non-zero; `pivot` clears those that lie.
+
+    Over Z/2 the leaves are the column itself, and `coefficients` is not used.
+    """
 
     coefficients: Ints
     leaves: Bitset
@@ -22,7 +25,7 @@ def working_column(n_rows: int, field: int) -> WorkingColumn:
     leaves = np.zeros(n_words(n_rows), np.int64)
     branches = np.zeros(n_words(len(leaves)), np.int64)
     roots = np.zeros(n_words(len(branches)), np.int64)
-    return WorkingColumn(np.zeros(n_rows, Index), leaves, branches, roots, field)
+    return WorkingColumn(np.zeros(n_rows * (field > 2), Index), leaves, branches, roots, field)
 
 
 @inline
@@ -45,10 +48,12 @@ def cancelling_factor(coefficient: int, field: int) -> int:
 
 @inline
 def add_entry(column: WorkingColumn, row: int, coefficient: int) -> None:
-    at = np.uint64(row)
-    total = column.coefficients[at] + coefficient
-    column.coefficients[at] = total - column.field if total >= column.field else total
-    set_bit(column.leaves, row + 0)
+    if column.field == 2:
+        column.leaves[np.uint64(row >> 6)] ^= 1 << (row & 63)
+    else:
+        total = column.coefficients[row] + coefficient
+        column.coefficients[row] = total - column.field if total >= column.field else total
+        set_bit(column.leaves, row + 0)
     set_bit(column.branches, row >> 6)
     set_bit(column.roots, row >> 12)
 
@@ -71,7 +76,7 @@ def pivot(column: WorkingColumn) -> int:
                 word = column.leaves[leaf]
                 while word:
                     bit = highest_bit(word)
-                    if column.coefficients[np.uint64(leaf << 6 | bit)]:
+                    if column.field == 2 or column.coefficients[leaf << 6 | bit]:
                         column.leaves[leaf] = word
                         return leaf << 6 | bit
                     word ^= 1 << bit
@@ -82,10 +87,17 @@ def pivot(column: WorkingColumn) -> int:
 
 
 @inline
+def pivot_coefficient(column: WorkingColumn, row: int) -> int:
+    return 1 if column.field == 2 else column.coefficients[row] + 0
+
+
+@inline
 def take(column: WorkingColumn, row: int) -> int:
-    """Remove the entry of a row, and return its coefficient."""
-    coefficient = column.coefficients[row] + 0
-    column.coefficients[row] = 0
+    """Remove the entry of the pivot row, and return its coefficient."""
+    coefficient = pivot_coefficient(column, row)
+    column.leaves[np.uint64(row >> 6)] ^= 1 << (row & 63)
+    if column.field != 2:
+        column.coefficients[row] = 0
     return coefficient
 
 

@@ -9,8 +9,6 @@ paraboloid and then, the later the more, a little higher, so ties are broken con
 
 from typing import NamedTuple
 
-import numpy as np
-
 from skmorse._delaunay.predicates import Points, determinant_sign
 from skmorse._kernel import NONE, Ints, inline, kernel
 from skmorse._steps import Rows

@@ -8,15 +8,15 @@ from skmorse._algebra.chains import Chains, edge_ends
 from skmorse._algebra.column import (
     WorkingColumn,
     add_column,
-    add_entry,
     cancelling_factor,
+    clear,
     pivot,
+    pivot_coefficient,
     product,
     store,
-    take,
     working_column,
 )
-from skmorse._algebra.matrix import Matrix, blank_matrix, matrix_of, span, transposed
+from skmorse._algebra.matrix import Matrix, blank_matrix, matrix_of, transposed
 from skmorse._fibers.levels import (
     Axes,
     Level,
@@ -26,10 +26,11 @@ from skmorse._fibers.levels import (
     find_levels,
     sort_by_level,
 )
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel
+from skmorse._kernel import NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel, prefetch
 from skmorse._steps import fill_in_steps
 
-_REDUCED = 0  # in place of a leading coefficient, which is never zero
+_NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column
+_LOOKAHEAD = 48
 
 
 class Incidence(NamedTuple):
@@ -72,7 +73,7 @@ class _Sweep(NamedTuple):
     parent: Ints  # the union-find forest
     row: Ints  # for a cofacet, its row in the coboundary, where the earliest is last
     first_pivot: Ints  # for a cell, its pivot's row in the high half and coefficient in the low
-    leading: Ints  # for a row, the coefficient there of the cell that has it as its first pivot
+    leading: Ints  # for a row, the coefficient there of the column that has it as its pivot
     lists: Ints  # four rows for working
 
 
@@ -122,14 +123,14 @@ def find_templates(
         np.empty(n_cells + 1, Level),
         np.empty(incidence.first[1], Level),
         np.empty(n_cells, Index),
-        np.full(n_cells, NONE, np.int64),
-        np.empty(n_cells, Index),
+        np.zeros(n_cells, np.int64),
+        np.empty(n_cells + 1, Index),
         np.empty((4, n_cells + 1), Level),
     )
-    levels, column = blank_levels(incidence.axes), working_column(n_cells, incidence.field)
+    levels, column = blank_levels(incidence.axes), working_column(n_cells + 1, incidence.field)
     result = Templates(first, pairs)
     fill_in_steps(
-        lambda reduced, line, stop: _pair_along_lines(
+        lambda columns, line, stop: _pair_along_lines(
             incidence,
             basepoints,
             directions,
@@ -137,12 +138,12 @@ def find_templates(
             levels,
             sweep,
             column,
-            reduced,
+            columns,
             result,
             line,
             stop,
         ),
-        blank_matrix(n_cells, 4 * n_cells),
+        blank_matrix(n_cells + 1, 2 * len(incidence.entry_cells)),
         n_lines,
         at_once=(1 << 21) // (n_cells + 1) + 1,
     )
@@ -188,89 +189,76 @@ def _join_components(incidence: Incidence, level: Ints, never: int, sweep: _Swee
 
 
 @inline
-def _add_coboundary(
-    column: WorkingColumn, coboundary: Matrix, cell: int, factor: int, row_of: Ints
-) -> None:
-    for k in span(coboundary, cell):
-        row = row_of[Level(coboundary.entries[k, 0])]
-        if row != NONE:
-            add_entry(column, row, product(coboundary.entries[k, 1], factor, column.field))
+def _load_coboundary(incidence: Incidence, dimension: int, sweep: _Sweep, columns: Matrix) -> None:
+    """Copy a coboundary with its rows in the line's order, and find each cell's earliest cofacet.
 
-
-@inline
-def _find_first_pivots(incidence: Incidence, dimension: int, sweep: _Sweep) -> None:
-    """Number the rows, and find each cell's earliest cofacet in one pass without branches."""
+    It is one pass without branches. The copy of an entry keeps its position.
+    """
     first, first_cofacet = incidence.first[dimension], incidence.first[dimension + 1]
     cofacets, n_rows = sweep.order[first_cofacet:], sweep.n_entering[dimension + 1]
     row_of_cofacet = sweep.row[first_cofacet : incidence.first[dimension + 2]]
     for place in range(len(row_of_cofacet)):
-        row_of_cofacet[cofacets[place]] = max(n_rows - 1 - place, NONE)
+        row_of_cofacet[cofacets[place]] = max(n_rows - place, _NO_ROW)
     if first == first_cofacet:
         return
     start, size, entries, _ = incidence.coboundary
-    best, previous, stop = NONE, NONE, start[first_cofacet - 1] + size[first_cofacet - 1]
+    best, previous, stop = 0, NONE, start[first_cofacet - 1] + size[first_cofacet - 1]
     for k in range(np.uint64(start[first]), np.uint64(stop)):
-        cell = incidence.entry_cells[k] + 0
-        key = sweep.row[Level(entries[k, 0])] << 32 | entries[k, 1]
-        best, previous = max(key, best | -np.int64(cell != previous)), cell
+        cell, row = incidence.entry_cells[k] + 0, sweep.row[Level(entries[k, 0])]
+        columns.entries[k, 0], columns.entries[k, 1] = row, entries[k, 1]
+        best, previous = max(row << 32 | entries[k, 1], best * (cell == previous)), cell
         sweep.first_pivot[np.uint64(cell)] = best
+    columns.used[0] = stop
 
 
 @inline
 def _reduce_coboundary(
-    incidence: Incidence, dimension: int, sweep: _Sweep, column: WorkingColumn, reduced: Matrix
+    incidence: Incidence, dimension: int, sweep: _Sweep, column: WorkingColumn, columns: Matrix
 ) -> int:
     """Pair the cells of a dimension that end no bar with cofacets, latest first.
 
-    Return the number of lasting cells, or NONE if room runs out.
+    `columns` gets, for each row, the column with that pivot. Return the number of lasting cells, or
+    NONE if room runs out.
     """
     first, n_rows = incidence.first[dimension], sweep.n_entering[dimension + 1]
     order, killed, cells, n_cells = sweep.order[first:], sweep.killed[first:], sweep.lists[0], 0
     for place in range(sweep.n_entering[dimension]):
         cells[np.uint64(n_cells)] = first + order[place]
         n_cells += (dimension == 0) | (killed[place] == NONE)
-    owners = sweep.killed[incidence.first[dimension + 1] :][:n_rows][::-1]  # by row
+    owners = sweep.killed[incidence.first[dimension + 1] :][:n_rows]
     fill(owners, NONE)
-    reduced.used[0] = n_lasting = 0
+    fill(columns.size[: n_rows + 1], 0)
+    start, size, n_lasting = incidence.coboundary.start, incidence.coboundary.size, 0
+    unreduced = Matrix(start, size, columns.entries, columns.used)
 
     for i in range(n_cells - 1, -1, -1):
+        coming = cells[np.uint64(max(i - _LOOKAHEAD, 0))]
+        prefetch(columns.entries, 2 * start[coming])
+        prefetch(columns.entries, 2 * columns.start[np.uint64(sweep.first_pivot[coming] >> 32)])
+
         cell = cells[np.uint64(i)]
         row, leading = sweep.first_pivot[cell] >> 32, sweep.first_pivot[cell] & 0xFFFFFFFF
-        if row != NONE and owners[np.uint64(row)] != NONE:
-            row = _reduce_column(incidence.coboundary, cell + 0, owners, sweep, column, reduced)
-            if row != NONE:
-                factor, leading = cancelling_factor(take(column, row), column.field), _REDUCED
-                if not store(column, reduced, row, factor):
+        if columns.size[np.uint64(row)] == 0:
+            columns.start[row], columns.size[row] = start[cell], size[cell] * (row != _NO_ROW)
+        else:
+            add_column(column, unreduced, cell + 0, 1)
+            while row > _NO_ROW and columns.size[row]:
+                factor = cancelling_factor(sweep.leading[row] + 0, column.field)
+                factor = product(pivot_coefficient(column, row), factor, column.field)
+                add_column(column, columns, row, factor)
+                row = pivot(column)
+            if row <= _NO_ROW:
+                clear(column)
+            else:
+                leading = pivot_coefficient(column, row)
+                if not store(column, columns, row, 1):
                     return NONE
-        if row == NONE:
+        if row > _NO_ROW:
+            owners[np.uint64(n_rows - row)], sweep.leading[np.uint64(row)] = cell, leading
+        else:
             sweep.lasting[n_lasting] = cell
             n_lasting += 1
-        else:
-            owners[np.uint64(row)], sweep.leading[np.uint64(row)] = cell, leading
     return n_lasting
-
-
-@inline
-def _reduce_column(
-    coboundary: Matrix,
-    cell: int,
-    owners: Ints,
-    sweep: _Sweep,
-    column: WorkingColumn,
-    reduced: Matrix,
-) -> int:
-    """Reduce the coboundary of a cell in the working column, and return its pivot."""
-    _add_coboundary(column, coboundary, cell, 1, sweep.row)
-    while True:
-        row = pivot(column)
-        if row == NONE or owners[row] == NONE:
-            return row
-        if sweep.leading[row] == _REDUCED:
-            add_column(column, reduced, row, take(column, row))
-        else:
-            factor = cancelling_factor(sweep.leading[row] + 0, column.field)
-            factor = product(column.coefficients[row], factor, column.field)
-            _add_coboundary(column, coboundary, owners[row] + 0, factor, sweep.row)
 
 
 @inline
@@ -311,7 +299,7 @@ def _pair_along_lines(
     levels: Levels,
     sweep: _Sweep,
     column: WorkingColumn,
-    reduced: Matrix,
+    columns: Matrix,
     result: Templates,
     first_line: int,
     stop: int,
@@ -328,8 +316,8 @@ def _pair_along_lines(
             if degree == 0 and incidence.is_graph:
                 n_lasting = _join_components(incidence, levels.of_cell, never, sweep)
             else:
-                _find_first_pivots(incidence, degree, sweep)
-                n_lasting = _reduce_coboundary(incidence, degree, sweep, column, reduced)
+                _load_coboundary(incidence, degree, sweep, columns)
+                n_lasting = _reduce_coboundary(incidence, degree, sweep, column, columns)
                 if n_lasting == NONE:
                     return line
             at = result.first[degree, line]
