@@ -23,6 +23,9 @@ Index = np.int32
 
 NONE = -1
 
+LOOKAHEAD = 32
+"""How many turns ahead a loop prefetches what it will read out of order."""
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 

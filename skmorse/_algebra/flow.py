@@ -6,7 +6,7 @@ import numpy as np
 
 from skmorse._algebra.column import WorkingColumn, add_column, add_entry, store, working_column
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, select_columns, span
-from skmorse._kernel import NONE, Flags, Index, Ints, inline, kernel
+from skmorse._kernel import LOOKAHEAD, NONE, Flags, Index, Ints, inline, kernel, prefetch
 from skmorse._steps import fill_in_steps
 
 
@@ -48,6 +48,17 @@ def add_image(column: WorkingColumn, chains: Matrix, j: int, images: Matrix) -> 
 
 
 @inline
+def prefetch_image(chains: Matrix, j: int, images: Matrix) -> None:
+    """Start loading, in two stages, what `add_image` will read for the chains that follow j."""
+    last = len(chains.size) - 1
+    for k in span(chains, min(j + LOOKAHEAD // 2, last)):
+        prefetch(images.start, chains.entries[k, 0])
+        prefetch(images.size, chains.entries[k, 0])
+    for k in span(chains, min(j + LOOKAHEAD // 4, last)):
+        prefetch(images.entries, 2 * images.start[chains.entries[k, 0]])
+
+
+@inline
 def _mark_rows(matrix: Matrix, j: int, marked: Flags) -> None:
     for k in span(matrix, j):
         marked[matrix.entries[k, 0]] = True
@@ -81,6 +92,7 @@ def _follow(
             add_entry(column, flow.critical[j], 1)
         else:
             chains, index = (flow.steps, j) if j < n_rows else (boundary, j - n_rows)
+            prefetch_image(chains, index, limits)
             add_image(column, chains, index, limits)
         if not store(column, limits, j, 1):
             return j

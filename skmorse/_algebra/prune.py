@@ -27,7 +27,7 @@ from skmorse._algebra.column import (
     take,
     working_column,
 )
-from skmorse._algebra.flow import Flow, add_image
+from skmorse._algebra.flow import Flow, add_image, prefetch_image
 from skmorse._algebra.matrix import Matrix, blank_matrix, span
 from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
 from skmorse._kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
@@ -276,6 +276,7 @@ def _prune(
         else:
             is_row = row <= _last_row(relations.boundary, arriving)
             chains, j = (steps, row) if is_row else (relations.boundary, arriving)
+            prefetch_image(chains, j, images)
             if not _load_image(chains, j, generators.substitute, progress, column, images):
                 return arriving
             if is_row:

@@ -7,7 +7,7 @@ from joblib import Parallel, delayed
 
 from skmorse._fibers.levels import entry_time
 from skmorse._fibers.templates import Incidence, Templates, find_templates
-from skmorse._kernel import NONE, Floats, Index, Ints, kernel
+from skmorse._kernel import LOOKAHEAD, NONE, Floats, Index, Ints, kernel, prefetch
 
 # Both count cells times lines. The first bounds the room that is set aside for templates.
 _CELLS_AT_ONCE = 1 << 25
@@ -98,7 +98,11 @@ def _push(
     for line in range(len(basepoints)):
         template, basepoint, direction = template_of_line[line], basepoints[line], directions[line]
         last_birth = last_death = -np.inf
-        for k in range(templates.first[template], templates.first[template + 1]):
+        stop = templates.first[template + 1]
+        for k in range(templates.first[template], stop):
+            coming = min(k + LOOKAHEAD, stop - 1)
+            prefetch(grades, templates.pairs[coming, 0] * len(basepoint))
+            prefetch(grades, templates.pairs[coming, 1] * len(basepoint))
             born, killed = templates.pairs[k, 0], templates.pairs[k, 1]
             birth = entry_time(grades, born, basepoint, direction)
             death = np.inf if killed == NONE else entry_time(grades, killed, basepoint, direction)

@@ -138,17 +138,23 @@ def find_levels(
 
 
 @inline
-def sort_by_level(keys: Ints, never: int, counts: Ints, order: Ints) -> int:
-    """Put the stable order of `keys` in `order`, and return how many of them are below `never`."""
-    fill(counts[: never + 1], 0)
+def first_places(keys: Ints, never: int, places: Ints) -> None:
+    """Find where each level starts among the sorted `keys`: the first half of a counting sort."""
+    fill(places[: never + 1], 0)
     for i in range(len(keys)):
-        counts[keys[i]] += 1
+        places[keys[i]] += 1
     total = 0
     for level in range(never + 1):
-        counts[level], total = total, total + counts[level]
-    n_entering = counts[never] + 0
+        places[level], total = total, total + places[level]
+
+
+@inline
+def sort_by_level(keys: Ints, never: int, places: Ints, order: Ints) -> int:
+    """Put the stable order of `keys` in `order`, and return how many of them are below `never`."""
+    first_places(keys, never, places)
+    n_entering = places[never] + 0
     for i in range(len(keys)):
         key = keys[i]
-        order[counts[key]] = i
-        counts[key] += 1
+        order[places[key]] = i
+        places[key] += 1
     return n_entering

@@ -24,13 +24,13 @@ from skmorse._fibers.levels import (
     axes_of,
     blank_levels,
     find_levels,
+    first_places,
     sort_by_level,
 )
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel, prefetch
+from skmorse._kernel import LOOKAHEAD, NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel, prefetch
 from skmorse._steps import fill_in_steps
 
 _NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column
-_LOOKAHEAD = 48
 
 
 class Incidence(NamedTuple):
@@ -74,7 +74,7 @@ class _Sweep(NamedTuple):
     row: Ints  # for a cofacet, its row in the coboundary, where the earliest is last
     first_pivot: Ints  # for a cell, its pivot's row in the high half and coefficient in the low
     leading: Ints  # for a row, the coefficient there of the column that has it as its pivot
-    lists: Ints  # four rows for working
+    lists: Ints  # three rows for working
 
 
 def incidence_of(chains: Chains) -> Incidence:
@@ -125,7 +125,7 @@ def find_templates(
         np.empty(n_cells, Index),
         np.zeros(n_cells, np.int64),
         np.empty(n_cells + 1, Index),
-        np.empty((4, n_cells + 1), Level),
+        np.empty((3, n_cells + 1), Level),
     )
     levels, column = blank_levels(incidence.axes), working_column(n_cells + 1, incidence.field)
     result = Templates(first, pairs)
@@ -175,7 +175,9 @@ def _join_components(incidence: Incidence, level: Ints, never: int, sweep: _Swee
     order, killed = sweep.order[incidence.first[1] :], sweep.killed[incidence.first[1] :]
     for vertex in range(len(parent)):
         parent[vertex] = vertex
-    for place in range(sweep.n_entering[1]):
+    n_edges = sweep.n_entering[1]
+    for place in range(n_edges):
+        prefetch(ends, 2 * order[np.uint64(min(place + LOOKAHEAD, n_edges - 1))])
         a, b = _root(parent, ends[order[place], 0]), _root(parent, ends[order[place], 1])
         younger = choose(level[a] <= level[b], b, a)
         parent[younger] = a ^ b ^ younger
@@ -232,7 +234,7 @@ def _reduce_coboundary(
     unreduced = Matrix(start, size, columns.entries, columns.used)
 
     for i in range(n_cells - 1, -1, -1):
-        coming = cells[np.uint64(max(i - _LOOKAHEAD, 0))]
+        coming = cells[np.uint64(max(i - LOOKAHEAD, 0))]
         prefetch(columns.entries, 2 * start[coming])
         prefetch(columns.entries, 2 * columns.start[np.uint64(sweep.first_pivot[coming] >> 32)])
 
@@ -273,9 +275,11 @@ def _write_pairs(
 ) -> int:
     """Write the pairs of a degree whose levels differ, sorted, and return their number."""
     level, first_cofacet = levels.of_cell, incidence.first[degree + 1]
-    births, deaths, keys, order = sweep.lists[0], sweep.lists[1], sweep.lists[2], sweep.lists[3]
+    births, deaths, keys, places = sweep.lists[0], sweep.lists[1], sweep.lists[2], levels.renumbered
     n_bars, cofacets, killed = 0, sweep.order[first_cofacet:], sweep.killed[first_cofacet:]
-    for place in range(sweep.n_entering[degree + 1]):
+    n_cofacets = sweep.n_entering[degree + 1]
+    for place in range(n_cofacets):
+        prefetch(level, killed[np.uint64(min(place + LOOKAHEAD, n_cofacets - 1))])
         death, at = Level(first_cofacet + cofacets[place]), np.uint64(n_bars)
         birth = choose(killed[place] == NONE, death, Level(killed[place]))
         born, died = level[birth], level[death]
@@ -284,9 +288,10 @@ def _write_pairs(
     for cell in sweep.lasting[:n_lasting]:
         births[n_bars], deaths[n_bars], keys[n_bars] = cell, NONE, level[cell]
         n_bars += 1
-    sort_by_level(keys[:n_bars], never, levels.renumbered, order)
+    first_places(keys[:n_bars], never, places)
     for i in range(n_bars):
-        pairs[i, 0], pairs[i, 1] = births[order[i]], deaths[order[i]]
+        at = places[keys[i]]
+        pairs[at, 0], pairs[at, 1], places[keys[i]] = births[i], deaths[i], at + 1
     return n_bars
 
 

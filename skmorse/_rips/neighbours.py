@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, span
-from skmorse._kernel import NONE, Floats, Index, Ints, inline, kernel
+from skmorse._kernel import NONE, Floats, Index, Ints, choose, inline, kernel
 from skmorse._rips.graph import NO_EDGE, Graph
 from skmorse._steps import Rows, blank_rows, fill_in_steps
 
 
 class _Marks(NamedTuple):
-    edge_from_a: Ints  # by vertex
-    in_lune_of: Ints  # by vertex, the last edge whose lune had it
-    covered_for: (
-        Ints  # by vertex, the last edge for which it was known to give no critical triangle
-    )
-    lune: Ints
+    """Notes by vertex. The edge at hand is `ab`; an edge's number in an entry means "yes" for it."""
+
+    edge_from_a: Ints
+    in_lune_of: Ints
+    covered_for: Ints
+    lune: Ints  # not by vertex, but a list of them
 
 
 def sparse_gradient(graph: Graph, heights: Floats, tour: Ints) -> tuple[Ints, Ints]:
@@ -27,16 +27,17 @@ def sparse_gradient(graph: Graph, heights: Floats, tour: Ints) -> tuple[Ints, In
     """
     n_vertices = len(heights)
     apexes = np.empty(len(graph.edges), Index)
-    marks = _Marks(*np.full((4, n_vertices), NO_EDGE, Index))
-    triangles = fill_in_steps(
-        lambda triangles, first, stop: _tour_edges(
-            graph.neighbours, heights, tour, marks, apexes, triangles, first, stop
-        ),
-        blank_rows(len(graph.edges) // 4 + n_vertices, 2),
-        n_vertices,
-        at_once=1 << 9,
-    )
-    return apexes, triangles.entries[: triangles.used[0]]
+    marks = _Marks(*np.full((4, n_vertices + 1), NO_EDGE, Index))
+
+    def step(found: Rows, first: int, stop: int) -> int:
+        done = _tour_edges(graph.neighbours, heights, tour, marks, apexes, found, first, stop)
+        if done < stop:  # the vertex that ran out of room starts afresh
+            marks.covered_for[:] = NO_EDGE
+        return done
+
+    found = blank_rows(len(graph.edges) // 4 + n_vertices, 2)
+    found = fill_in_steps(step, found, n_vertices, at_once=1 << 9)
+    return apexes, found.entries[: found.used[0]]
 
 
 @inline
@@ -56,7 +57,7 @@ def _find_lune(neighbours: Matrix, edge: int, b: int, marks: _Marks) -> int:
         marks.lune[np.uint64(size)] = vertex
         size += max(around[k, 1], marks.edge_from_a[vertex]) < edge
     for vertex in marks.lune[:size]:
-        marks.in_lune_of[vertex], marks.covered_for[vertex] = edge, NONE
+        marks.in_lune_of[vertex] = edge
     return size
 
 
@@ -64,29 +65,32 @@ def _find_lune(neighbours: Matrix, edge: int, b: int, marks: _Marks) -> int:
 def _covering_vertex(
     neighbours: Matrix, heights: Floats, edge: int, a: int, b: int, w: int, marks: _Marks
 ) -> int:
+    """Return a covered vertex that cones off the triangle `abw`, or else `w`."""
     around = neighbours.entries
     for k in span(neighbours, w):
         u = around[k, 0] + 0
-        if u > w:
-            break
-        if (around[k, 1] < edge) & (marks.in_lune_of[u] == edge) and _not_above(
-            heights, u, a, b, w, 1
-        ):
+        is_joined = (around[k, 1] < edge) & (marks.covered_for[u] == edge)
+        if is_joined and _not_above(heights, u, a, b, w, 0):
             return u
     return w
 
 
 @inline
-def _mark_covered(
+def _cover(
     neighbours: Matrix, heights: Floats, edge: int, a: int, b: int, u: int, marks: _Marks
 ) -> None:
+    """Cover `u`, and each lune vertex `w` for which it cones off `abw`.
+
+    In the first function, `u` must be above neither the edge nor any uncovered vertex.
+    """
     around, is_low = neighbours.entries, _not_above(heights, u, a, b, b, 1)
+    marks.covered_for[u] = edge
     for k in span(neighbours, u):
         w = np.uint32(around[k, 0])
-        covers = around[k, 1] < edge
+        covers = (around[k, 1] < edge) & (marks.in_lune_of[w] == edge)
         if not is_low:
-            covers &= _not_above(heights, u, a, b, w + 0, 1)
-        marks.covered_for[w] = edge if covers else marks.covered_for[w]
+            covers &= _not_above(heights, u, a, b, around[k, 0] + 0, 1)
+        marks.covered_for[w] = choose(covers, Index(edge), marks.covered_for[w])
 
 
 @kernel
@@ -96,39 +100,35 @@ def _tour_edges(
     tour: Ints,
     marks: _Marks,
     apexes: Ints,
-    triangles: Rows,
+    found: Rows,
     first: int,
     stop: int,
 ) -> int:
+    around = neighbours.entries
     for step in range(first, stop):
-        a, n_found = tour[step] + 0, triangles.used[0]
-        around = neighbours.entries
+        a, n_found = tour[step] + 0, found.used[0]
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = around[k, 1]
         for k in span(neighbours, a):
             b, edge = around[k, 0] + 0, around[k, 1] + 0
             if b < a:
                 continue
-            lune, apex = marks.lune[: _find_lune(neighbours, edge, b, marks)], NONE
+            lune, apexes[edge] = marks.lune[: _find_lune(neighbours, edge, b, marks)], NONE
             for w in lune:
                 if _not_above(heights, w + 0, a, b, b, 0):
-                    apex = w + 0
+                    apexes[edge] = w
+                    _cover(neighbours, heights, edge, a, b, w + 0, marks)
                     break
-            apexes[edge] = apex
             for w in lune:
-                if marks.covered_for[w] == edge:
-                    continue
-                u = w + 0
-                if w != lune[0]:
+                if marks.covered_for[w] != edge:
                     u = _covering_vertex(neighbours, heights, edge, a, b, w + 0, marks)
-                if u == w and w != apex:
-                    if n_found < len(triangles.entries):
-                        triangles.entries[n_found, 0], triangles.entries[n_found, 1] = edge, w
-                    n_found += 1
-                _mark_covered(neighbours, heights, edge, a, b, u, marks)
+                    if u == w and n_found < len(found.entries):
+                        found.entries[n_found, 0], found.entries[n_found, 1] = edge, w
+                    n_found += u == w
+                    _cover(neighbours, heights, edge, a, b, u, marks)
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = NO_EDGE
-        if n_found > len(triangles.entries):
+        if n_found > len(found.entries):
             return step
-        triangles.used[0] = n_found
+        found.used[0] = n_found
     return stop
