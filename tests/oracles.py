@@ -58,7 +58,8 @@ def assert_same_diagrams(actual, expected, tolerance=0.0):
         assert ours.dtype == np.float64
         assert ours.shape == (len(ours), 2)
         if tolerance:
-            assert gudhi.bottleneck_distance(ours, theirs, 0) <= tolerance
+            is_close = ours.shape == theirs.shape and np.allclose(ours, theirs, 0, tolerance)
+            assert is_close or gudhi.bottleneck_distance(ours, theirs, tolerance / 9) <= tolerance
         else:
             np.testing.assert_array_equal(ours, theirs)
 

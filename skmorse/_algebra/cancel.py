@@ -1,4 +1,4 @@
-"""Cancelling every pair of incident cells of equal grade, which leaves the fewest cells possible."""
+"""Cancelling every pair of incident cells of equal grade, which leaves the fewest cells."""
 
 from itertools import pairwise
 

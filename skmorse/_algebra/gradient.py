@@ -60,7 +60,7 @@ def _release_cofacets(cell: int, above: Matrix, n_facets: Ints, queue: Ints, tai
 def _coreduce(
     below: Matrix, above: Matrix, n_facets: Ints, queue: Ints, removed: Flags, gradient: Gradient
 ) -> None:
-    """Remove a cell with its only facet while there is one, and else the lowest cell, as critical."""
+    """Remove a cell with its only facet while there is one, else the lowest cell as critical."""
     head = tail = n_removed = lowest = 0
     for cell in range(len(removed)):
         if n_facets[cell] == 1:

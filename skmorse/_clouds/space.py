@@ -87,7 +87,7 @@ class Space:
                 yield rows, np.sort(np.partition(block, k - 1, axis=1)[:, :k], axis=1)
 
     def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
-        """Return the pairs of points at most `max_scale` apart, smaller first, and their distances."""
+        """Return the pairs at most `max_scale` apart, smaller first, and their distances."""
         if self.has_tree:
             # The tree rounds in its own way, so ask for a little more and measure again.
             found = self.tree.query_pairs(max_scale * (1 + 1e-9), self._norm, output_type="ndarray")

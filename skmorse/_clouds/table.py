@@ -83,7 +83,7 @@ def _as_array(cloud: Any, name: str) -> Any:
     if hasattr(cloud, "toarray"):
         raise TypeError(f"{name} is a sparse matrix. Pass a dense array.")
     if isinstance(cloud, np.ma.MaskedArray):
-        cloud = np.where(np.ma.getmaskarray(cloud), None, cloud.data)
+        cloud = np.ma.filled(cloud.astype(object), np.nan)
     try:
         array = np.asarray(cloud)
         if array.dtype.kind in "US" and not isinstance(cloud, np.ndarray):

@@ -24,7 +24,7 @@ Stored = MorseComplex | MultiFiltration
 
 _TYPES = {
     "format_version": "<i8",
-    "complexes": "<i8",  # rows of field (0 for a MultiFiltration), max_degree, parameters, dimensions
+    "complexes": "<i8",  # field (0 for a MultiFiltration), max_degree, parameters, dimensions
     "blocks": "<i8",  # for each dimension of each complex: cells, vertices of a cell
     "bounds": "<f8",
     "grades": "<f8",
@@ -70,7 +70,9 @@ def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
             parts["boundary_sizes"].append(cells.boundary.size)
             parts["boundary_entries"].append(cells.boundary.entries)
     arrays = {
-        name: np.concatenate([np.ravel(part) for part in parts[name]] or [[]]).astype(dtype)
+        name: np.concatenate([np.ravel(part) for part in parts[name]] or [np.empty(0)]).astype(
+            dtype
+        )
         for name, dtype in _TYPES.items()
     }
     np.savez(file, **versioned(arrays))

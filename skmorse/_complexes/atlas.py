@@ -29,7 +29,7 @@ def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
 
 
 class Atlas:
-    """The templates of all classes of lines of one complex, as `MorseComplex.atlas` returns them."""
+    """The templates of all classes of lines of one complex, from `MorseComplex.atlas`."""
 
     def __init__(self, incidence: Incidence, lines: Lines, max_degree: int | None) -> None:
         """Compute the templates on `lines`, which has one line of each class."""

@@ -35,8 +35,8 @@ class SimplexError(ValueError):
 def listing_of(labels: Ints, simplices: list[Ints], grades: list[Floats]) -> Listing:
     """Return the listing of simplices that are sorted, by vertex and by row, and distinct."""
     require_indexable(sum(map(len, simplices)), "The simplices", "Use a smaller complex.")
-    simplices = [np.require(rows, Index, "CWE") for rows in simplices]
-    grades = [np.require(of_dimension, np.float64, "CWE") for of_dimension in grades]
+    simplices = [np.require(rows, Index, ["C", "W", "E"]) for rows in simplices]
+    grades = [np.require(of_dimension, np.float64, ["C", "W", "E"]) for of_dimension in grades]
     while len(simplices) > 1 and len(simplices[-1]) == 0:
         del simplices[-1], grades[-1]
     return Listing(labels, simplices, find_facets(simplices), grades)

@@ -149,7 +149,7 @@ class MorseComplex:
         """
         lower, upper = self._check_interval(u, v, strictly=False)
         grades = self._incidence.grades
-        stages = 2 - (grades <= lower).all(axis=1) - (grades <= upper).all(axis=1)
+        stages = 2 - np.all([grades <= lower, grades <= upper], axis=2).sum(axis=0)
         births, deaths = self._staged_bars(stages, degree)
         return int(((births == 0) & (deaths > 1)).sum())
 

@@ -1,6 +1,7 @@
 """An explicit one-critical filtration of a simplicial complex."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,7 @@ class MultiFiltration:
     def from_simplex_tree(
         cls, tree: Any, vertex_values: ArrayLike | Mapping[int, ArrayLike] | None = None
     ) -> "MultiFiltration":
-        """Return the filtration of a gudhi ``SimplexTree``, with a parameter more for each function.
+        """Return the filtration of a gudhi ``SimplexTree``, and of functions on its vertices.
 
         Parameters
         ----------
@@ -127,21 +128,24 @@ class MultiFiltration:
         field = check_field(field)
         if max_degree is not None:
             max_degree = check_integer(max_degree, "max_degree", 0)
-        labels, simplices, facets, grades = self._listing
+        labels, _, facets, grades = self._listing
         needed = slice(None if max_degree is None else max_degree + 3)
         order = find_gradient(facets[needed], grades[needed]).order
-        cells, orders, first = [], [], 0
-        for rows, below, of_dimension in zip(simplices[needed], facets, grades, strict=False):
-            cells.append(Cells(of_dimension, rows, simplicial_boundary(below, field)))
-            orders.append(order[(order >= first) & (order < first + len(rows))] - first)
-            first += len(rows)
-        reduced = reduce_chains(Chains(tuple(cells), field), max_degree, orders)
+        bounds = pairwise(np.cumsum([0, *map(len, grades[needed])]))
+        orders = [order[(order >= first) & (order < stop)] - first for first, stop in bounds]
+        reduced = reduce_chains(self._chains(field), max_degree, orders)
         labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
         return morse_complex(Chains(labelled, field), max_degree, bounds_of(self.grades))
 
     @property
     def _n_parameters(self) -> int:
         return self._listing.grades[0].shape[1]
+
+    def _chains(self, field: int) -> Chains:
+        """Return the simplicial chain complex, with vertices by number instead of by label."""
+        _, simplices, facets, grades = self._listing
+        boundaries = (simplicial_boundary(below, field) for below in facets)
+        return Chains(tuple(map(Cells, grades, simplices, boundaries)), field)
 
     def __len__(self) -> int:
         return sum(len(rows) for rows in self._listing.simplices)

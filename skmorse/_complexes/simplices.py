@@ -11,7 +11,7 @@ def find_facets(simplices: list[Ints]) -> list[Ints]:
     Vertices must be numbered from 0 without gaps. The search ends with the first dimension in which
     a facet is missing.
     """
-    facets = [np.empty((len(simplices[0]), 0), Index)]
+    facets: list[Ints] = [np.empty((len(simplices[0]), 0), Index)]
     if len(simplices) > 1:
         facets.append(np.ascontiguousarray(simplices[1][:, ::-1], Index))
     first_extension: list[Ints] = []
@@ -20,7 +20,7 @@ def find_facets(simplices: list[Ints]) -> list[Ints]:
         counts = np.bincount(facets[-1][:, -1], minlength=len(simplices[d - 2]))
         first_extension.append(np.append(0, np.cumsum(counts)))
         found = np.empty(simplices[d].shape, Index)
-        prefix = np.ascontiguousarray(simplices[d][:, 0])
+        prefix = simplices[d][:, 0].copy()
         for level in range(1, d):
             _extend(prefix, simplices[d], level, first_extension[level - 1], simplices[level])
         found[:, d] = prefix

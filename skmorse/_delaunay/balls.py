@@ -38,8 +38,9 @@ def _solve(system: Floats, size: int) -> bool:
 def _central_radius(sides: Floats, size: int, dimension: int, system: Floats) -> float:
     """Return the circumradius of a simplex, by its sides from one vertex, if it holds its centre.
 
-    The squared radius is taken as the variance of the vertices, weighted by the centre's barycentric
-    coordinates. No weights give more than the smallest ball, so a sliver cannot inflate it.
+    The squared radius is taken as the variance of the vertices, weighted by the centre's
+    barycentric coordinates. No weights give more than the smallest ball, so a sliver cannot inflate
+    it.
     """
     for i in range(size):
         for j in range(size):

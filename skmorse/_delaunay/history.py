@@ -1,4 +1,4 @@
-"""The simplices of the Delaunay triangulations of all prefixes of a cloud, and those between them."""
+"""The Delaunay triangulations of all prefixes of a cloud, and the simplices between them."""
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -26,14 +26,16 @@ _FACES_PER_CELL = 4
 def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
     """Insert distinct points in order; return the last cells, and each lost one with its destroyer.
 
-    While the points so far lie in a line or a plane, they are triangulated in it. The first to leave
-    it is joined to every cell, and destroys none.
+    While the points so far lie in a line or a plane, they are triangulated in it. The first to
+    leave it is joined to every cell, and destroys none.
     """
     points, n_points = exact_points(coordinates), len(coordinates)
     n_leaves = 1 << n_points.bit_length()
     leaf = np.empty(n_points, np.int64)
     leaf[cKDTree(points.floats, leafsize=2).indices] = np.arange(n_points) * n_leaves // n_points
-    locator = Locator(leaf + n_leaves, np.full(2 * n_leaves, NONE, Index), np.empty(n_points, Index))
+    locator = Locator(
+        leaf + n_leaves, np.full(2 * n_leaves, NONE, Index), np.empty(n_points, Index)
+    )
 
     cells, conflicts = np.zeros((1, 1), Index), []
     first, axes = _leaving_flat(points, cells[0], np.empty(0, np.int64), 1)
@@ -49,7 +51,7 @@ def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
 
 
 def with_faces(simplices: list[Ints]) -> tuple[list[Ints], list[Ints]]:
-    """Return all faces of some simplices, sorted, by dimension, and where the facets of each are."""
+    """Return all faces of some simplices, sorted, by dimension, and their facets' positions."""
     above = np.empty((0, max(rows.shape[1] for rows in simplices) + 1), Index)
     require_simplices(_FACES_PER_CELL * sum(map(len, simplices)), above.shape[1] - 2)
     faces, facets = [], []

@@ -72,7 +72,7 @@ def _is_destroyed(points: Points, cells: Ints, cell: int, point: int, axes: Ints
 
 @inline
 def _locate(points: Points, cells: Ints, locator: Locator, point: int, axes: Ints) -> int:
-    """Walk to a cell that the point destroys: one that holds it, or an infinite one that sees it."""
+    """Walk to a cell that the point destroys: one that holds it, or an infinite one below it."""
     node, width = locator.leaf[point], len(axes) + 1
     while locator.latest[node] == NONE:
         node >>= 1
@@ -100,7 +100,9 @@ def _mark_cavity(points: Points, cells: Ints, first: int, point: int, axes: Ints
             other = cells[cell, NEIGHBOURS + i] + 0
             if cells[other, DESTROYED_BY] == point:
                 continue
-            if cells[other, _SPARED_BY] != point and _is_destroyed(points, cells, other, point, axes):
+            if cells[other, _SPARED_BY] != point and _is_destroyed(
+                points, cells, other, point, axes
+            ):
                 cells[other, DESTROYED_BY], cells[last, _NEXT_IN_CAVITY], last = point, other, other
             else:
                 cells[other, _SPARED_BY] = point
@@ -134,7 +136,9 @@ def _fill_cavity(table: Rows, first: int, point: int, width: int, cell_at: Ints)
                 for k in range(N_COLUMNS):
                     cells[new, k] = cells[cell, k] if k < width else NONE
                 cells[new, i], cells[new, NEIGHBOURS + i] = point, outside
-                cells[outside, NEIGHBOURS + _place_of(cells[outside], NEIGHBOURS, width, cell)] = new
+                cells[outside, NEIGHBOURS + _place_of(cells[outside], NEIGHBOURS, width, cell)] = (
+                    new
+                )
                 cells[cell, NEIGHBOURS + i] = new
                 cells[new, _NEXT_IN_CAVITY] = cell  # until it is linked
                 table.used[0] += 1

@@ -29,7 +29,7 @@ _SHARED_PARAMETERS = """filtration : Rips, Alpha or Delaunay, default=None
 _LINES_PARAMETER = """lines : Lines, family of lines or list of those, default=None
         From `skmorse.lines`. None is ``LineGrid()``."""
 _BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
-        ``[lower, upper]``, the part of the parameter space to look at. None learns it in ``fit``."""
+        ``[lower, upper]``, the part of the parameter space to look at. None learns it."""
 _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
         The reduced training samples.
     box_ : ndarray of shape (2, n_parameters)

@@ -17,8 +17,9 @@ _FLAT = 1e-12  # of the size of the values: a narrower range is only rounding
 def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
     """Return the lower and upper corner of one sample, NaN if it is empty.
 
-    A function has its range. The scale runs to the last finite end of a bar of ordinary persistence,
-    or has its own range if no bar tells. None of that depends on the cells that the reduction kept.
+    A function has its range. The scale runs to the last finite end of a bar of ordinary
+    persistence, or has its own range if no bar tells. None of that depends on the cells that the
+    reduction kept.
     """
     extent = morse._bounds.copy()
     if len(morse) == 0:
@@ -40,9 +41,8 @@ def learn_box(extents: Floats) -> Floats:
     extents = extents[~np.isnan(extents).any(axis=(1, 2))]
     if len(extents) == 0:
         return np.array([[0.0] * n_parameters, [1.0] * n_parameters])
-    return np.array(
-        [_interval(*extents[:, :, axis].T, axis) for axis in range(n_parameters)]
-    ).T.copy()
+    intervals = [_interval(lows, highs, axis) for axis, (lows, highs) in enumerate(extents.T)]
+    return np.column_stack(intervals)
 
 
 def check_box(box: Any, n_parameters: int) -> Floats:

@@ -151,8 +151,8 @@ def _warn_if_infinite(distances: Floats) -> Floats:
     if np.isinf(distances).any():
         row, column = np.argwhere(np.isinf(distances))[0]
         warnings.warn(
-            f"X[{row}] is infinitely far from training sample {column}, because they have different "
-            "numbers of bars that never die. infinite_bars='clip' makes all distances finite.",
+            f"X[{row}] is infinitely far from training sample {column}, because they have "
+            "different numbers of bars that never die. infinite_bars='clip' avoids that.",
             stacklevel=2,
         )
     return distances

@@ -101,7 +101,7 @@ class Fibered(Transformer):
         return {**super()._defaults(), "lines": LineGrid}
 
     def _fit(self, X: Any, with_output: bool) -> Any:
-        vars(self).pop("line_classes_", None)  # a fit that fails leaves no half-fitted estimator
+        self.__dict__.pop("line_classes_", None)  # a fit that fails leaves no half-fitted estimator
         filtration, degrees, field = self._reduction_options()
         layout: Layout = {}
         samples = read_samples(X, filtration, max(degrees), field, layout)
@@ -135,7 +135,7 @@ class Fibered(Transformer):
 
     def _fibers(
         self,
-        items: list[tuple[Sample, Ints | None]],
+        items: Sequence[tuple[Sample, Ints | None]],
         reducer: Reducer | None,
         summary: Summary | None,
     ) -> Iterator[tuple[Ints, Any]]:
@@ -150,7 +150,7 @@ class Fibered(Transformer):
         require_memory(
             8 * n_features * (n_samples + _WORKING_ROWS)
             + n_lines * (_BYTES_PER_LINE + 8 * n_samples),
-            f"The output for {n_samples:,} samples, with {n_lines:,} lines and {n_features:,} features,",
+            f"An output of {n_samples:,} samples by {n_features:,} features, on {n_lines:,} lines,",
             "Use fewer lines or a lower resolution.",
         )
 
@@ -160,7 +160,7 @@ class Fibered(Transformer):
         return count_lines(LineGrid() if self.lines is None else self.lines, n_parameters)
 
     def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
-        """Check the subclass's options, and return the width of the output as far as it is known."""
+        """Check the subclass's options, and return the width of the output, as far as known."""
         raise NotImplementedError
 
     def _lay_out(self) -> Lines:
@@ -194,7 +194,7 @@ class Fibered(Transformer):
         return output
 
     def _names(self, **axes: int) -> NDArray[np.object_]:
-        """Return names such as h1_line3_t7 for features that run over the degrees and these axes."""
+        """Return names such as h1_line3_t7 for features over the degrees and these axes."""
         parts = [[f"{name}{i}" for i in range(size)] for name, size in axes.items()]
         names = product([f"h{degree}" for degree in self._degrees], *parts)
         return np.array(["_".join(name) for name in names], object)

@@ -58,7 +58,7 @@ class FiberedImage(Fibered):
     >>> import numpy as np
     >>> from skmorse import FiberedImage
     >>> clouds = np.random.default_rng(0).normal(size=(3, 40, 2))
-    >>> FiberedImage(resolution=(4, 5)).fit_transform(clouds).shape  # 2 degrees, 36 lines, 20 pixels
+    >>> FiberedImage(resolution=(4, 5)).fit_transform(clouds).shape  # 2 x 36 lines x 20 pixels
     (3, 1440)
     """
 

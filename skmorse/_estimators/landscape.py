@@ -24,8 +24,8 @@ class FiberedLandscape(Fibered):
     """The persistence landscapes of each cloud along lines.
 
     A row of the output runs over (degree, line, landscape, t). Its entry is the line's weight times
-    the k-th largest ``max(0, min(t - birth, death - t))`` at ``t = grid_[line]``. gudhi's landscapes
-    are ``sqrt(2)`` times larger.
+    the k-th largest ``max(0, min(t - birth, death - t))`` at ``t = grid_[line]``. gudhi's
+    landscapes are ``sqrt(2)`` times larger.
 
     Parameters
     ----------
@@ -114,8 +114,9 @@ class MultiparameterLandscape(Fibered):
     """Vipond's multiparameter persistence landscapes, on a grid over the box.
 
     A row of the output runs over (degree, landscape, axis 0, axis 1, ...). At the grid point x, the
-    k-th landscape is the largest e for which the map from ``x - e * w`` to ``x + e * w`` has rank at
-    least k, where ``w = upper - lower`` is the diagonal of the box. So it is in units of the box.
+    k-th landscape is the largest e for which the map from ``x - e * w`` to ``x + e * w`` has rank
+    at least k, where ``w = upper - lower`` is the diagonal of the box. So it is in units of the
+    box.
 
     Parameters
     ----------
@@ -183,7 +184,7 @@ class MultiparameterLandscape(Fibered):
         """Return the diagonals of the grid, each based where it enters the box."""
         self._resolution = int(self.resolution)
         starts = _diagonals(self._resolution, self.box_.shape[1])[0]
-        nodes = np.linspace(*self.box_, self._resolution)
+        nodes = np.linspace(self.box_[0], self.box_[1], self._resolution)
         return Lines(np.take_along_axis(nodes, starts, axis=0), self.box_[1] - self.box_[0])
 
     def _summary(self) -> Summary:

@@ -16,8 +16,8 @@ from skmorse._stored import public
 class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Reduce each cloud to its Morse complex.
 
-    It learns nothing, so it may run once outside a cross-validation. Every other estimator takes its
-    output as X.
+    It learns nothing, so it may run once outside a cross-validation. Every other estimator takes
+    its output as X.
 
     Parameters
     ----------

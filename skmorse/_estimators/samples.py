@@ -54,7 +54,7 @@ def read_samples(
 
 
 def digest(sample: Sample) -> str:
-    """Return a name for the content of a cloud or an explicit filtration; "" for a Morse complex."""
+    """Return a name for the content of a cloud or an explicit filtration, else an empty one."""
     if isinstance(sample, MorseComplex):
         return ""
     if isinstance(sample, Cloud):

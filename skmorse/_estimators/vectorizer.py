@@ -25,15 +25,16 @@ from skmorse.lines._lines import time_spans
 class FiberedVectorizer(Fibered):
     """A vectorizer of diagrams, such as one of gudhi's, fitted for each degree and line.
 
-    A row of the output is the vectors of each degree and line, one after another, without the lines'
-    weights. An empty diagram gives zeros, and so does a value that the vectorizer leaves undefined,
-    such as the normalised entropy of one bar.
+    A row of the output is the vectors of each degree and line, one after another, without the
+    lines' weights. An empty diagram gives zeros, and so does a value that the vectorizer leaves
+    undefined, such as the normalised entropy of one bar.
 
     Parameters
     ----------
     vectorizer : transformer
-        It takes a list of diagrams and returns a row for each, as those of ``gudhi.representations``
-        do. Where no training diagram has a bar, its clone is fitted on one bar that spans the box.
+        It takes a list of diagrams and returns a row for each, as those of
+        ``gudhi.representations`` do. Where no training diagram has a bar, its clone is fitted on
+        one bar that spans the box.
     infinite_bars : {"clip", "drop", "keep"}, default="clip"
         Whether a bar that never dies ends where the line leaves the box, is left out, or stays so.
         Most of gudhi's vectorizers cannot take such bars.
@@ -97,7 +98,7 @@ class FiberedVectorizer(Fibered):
                 "vectorizer must be a transformer of diagrams, such as "
                 f"gudhi.representations.Silhouette(), not {self.vectorizer!r:.80}."
             )
-        resolution = getattr(self.vectorizer, "resolution", None)
+        resolution = getattr(self.vectorizer, "resolution", 1)
         return n_degrees * n_lines * (int(resolution) if is_integer(resolution) else 1)
 
     def _learn(

@@ -14,7 +14,7 @@ _PROBE_BUDGET = 2_000_000  # values looked at, over all probes
 
 
 def closure(values: Floats) -> Floats:
-    """Return the least upper bounds of all non-empty subsets of `values`, in lexicographic order."""
+    """Return the least upper bounds of all non-empty subsets of `values`, sorted."""
     if len(values) == 0:
         return values.copy()
     estimate = estimate_closure(values)

@@ -58,7 +58,7 @@ def blank_levels(axes: Axes) -> Levels:
 
 @inline
 def passing_time(value: float, base: float, speed: float) -> float:
-    """Return when one coordinate of a line reaches a value; a fixed one always has or never will."""
+    """Return when a coordinate of a line reaches a value; a fixed one always has or never will."""
     if speed > 0:
         return (value - base) / speed
     return -np.inf if value <= base else np.inf

@@ -52,7 +52,7 @@ def _integer_lines(points: list[_Pair], x_unit: int, y_unit: int) -> Iterator[tu
     # Two slopes differ by at least 1 / width**2, so their integer parts at this scale differ too.
     scale = width * width + 1
 
-    # Turning a line about a point from flat to upright: the direction at which it next meets another.
+    # Turning a line about a point from flat to upright: the direction in which it meets another.
     first_turn: dict[_Pair, _Pair] = {}
     next_turn: dict[tuple[_Pair, int], _Pair] = {}
     rows: list[tuple[int, list[_Pair]]] = []

@@ -27,7 +27,19 @@ from skmorse._fibers.levels import (
     first_places,
     sort_by_level,
 )
-from skmorse._kernel import LOOKAHEAD, NONE, Flags, Floats, Index, Ints, choose, fill, inline, kernel, prefetch
+from skmorse._kernel import (
+    LOOKAHEAD,
+    NONE,
+    Flags,
+    Floats,
+    Index,
+    Ints,
+    choose,
+    fill,
+    inline,
+    kernel,
+    prefetch,
+)
 from skmorse._steps import fill_in_steps
 
 _NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column

@@ -46,7 +46,9 @@ def _masked(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any
 
         def combine(at: Any, later: Any) -> Any:
             out, a, b = (
-                builder.bitcast(builder.gep(table.data, [builder.add(row, at)]), vector.as_pointer())
+                builder.bitcast(
+                    builder.gep(table.data, [builder.add(row, at)]), vector.as_pointer()
+                )
                 for row in starts
             )
             masks = builder.xor(builder.load(b, align=8), flips)

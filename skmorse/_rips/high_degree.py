@@ -60,10 +60,13 @@ def high_degree_chains(
 def _critical_simplices(graph: Graph, heights: Floats, max_degree: int) -> list[tuple[Ints, Ints]]:
     """Return, for each dimension from 1 on, the last edge and the vertices of each."""
     vertices, n_edges = vertex_sets(heights, 2 + 2 * max_degree), len(graph.edges)
+    lunes = vertices.spare + 2 + np.arange(max_degree)
     descent = _Descent(
-        *(vertices.spare + 2 + np.arange(2 * max_degree).reshape(2, -1)),
+        lunes,
+        lunes + max_degree,
         np.empty((max_degree, len(vertices.heights)), np.int64),
-        *np.empty((2, max_degree), np.int64),
+        np.empty(max_degree, np.int64),
+        np.empty(max_degree, np.int64),
     )
     visits_per_edge = sum(math.comb(len(heights), size) for size in range(max_degree))
     rows = fill_in_steps(
@@ -97,7 +100,8 @@ def _trace(
     def keys_of(simplices: Ints) -> Ints:
         return sum(binomials[i].take(simplices[..., i]) for i in range(width))  # type: ignore[return-value]
 
-    known, rounds = np.empty(0, np.int64), []
+    known = np.empty(0, np.int64)
+    rounds: list[tuple[Ints, Ints, Ints]] = []
     frontier = np.concatenate([critical, facets_of(cofacets).reshape(-1, width)])
     while len(frontier) or not rounds:
         keys, firsts = np.unique(keys_of(frontier), return_index=True)
@@ -142,12 +146,14 @@ def _require_room(n_simplices: int, width: int) -> None:
 
 
 def _other_facets(simplices: Ints, apexes: Ints) -> tuple[Ints, Ints]:
-    """Return the chain that each simplex flows to through its cone, as simplices and their signs."""
+    """Return the chain that each simplex flows to through its cone, as simplices and signs."""
     width = simplices.shape[1]
     place = (simplices < apexes[:, None]).sum(axis=1, keepdims=True)
     dropped = np.arange(width) + (np.arange(width) >= place)
     cones = np.sort(np.column_stack([simplices, apexes]), axis=1)
-    return facets_of(cones)[np.arange(len(cones))[:, None], dropped], 2 * ((dropped + place) & 1) - 1
+    return facets_of(cones)[np.arange(len(cones))[:, None], dropped], 2 * (
+        (dropped + place) & 1
+    ) - 1
 
 
 @inline

@@ -16,8 +16,8 @@ class Vertices(NamedTuple):
     """The vertices as a sweep over the edges sees them.
 
     Row v of `sets` is v and its neighbours so far. For each function but the first, whose order is
-    that of the vertices, `not_above[j] + v` and `not_below[j] + v` are the rows of the vertices that
-    compare so with v. The rows from `spare` on are for working.
+    that of the vertices, `not_above[j] + v` and `not_below[j] + v` are the rows of the vertices
+    that compare so with v. The rows from `spare` on are for working.
     """
 
     sets: Bitset
@@ -39,7 +39,9 @@ def vertex_sets(heights: Floats, n_spare: int) -> Vertices:
         write_sets(sets[low : low + n_vertices], values <= values[:, None])
         write_sets(sets[high : high + n_vertices], values >= values[:, None])
     first = heights[:, 0] if heights.shape[1] else np.zeros(n_vertices)
-    return Vertices(sets, first.searchsorted(first, "right") - 1, others, not_above, not_below, spare)
+    return Vertices(
+        sets, first.searchsorted(first, "right") - 1, others, not_above, not_below, spare
+    )
 
 
 class _Block(NamedTuple):
@@ -148,7 +150,13 @@ def _cover_next(
 
 @kernel
 def _sweep_edges(
-    graph: Graph, vertices: Vertices, block: _Block, apexes: Ints, found: Rows, first: int, stop: int
+    graph: Graph,
+    vertices: Vertices,
+    block: _Block,
+    apexes: Ints,
+    found: Rows,
+    first: int,
+    stop: int,
 ) -> int:
     """Cover the lune of each edge, from its apex on, with what each covered vertex is joined to.
 

@@ -11,7 +11,7 @@ from skmorse._steps import Rows, blank_rows, fill_in_steps
 
 
 class _Marks(NamedTuple):
-    """Notes by vertex. The edge at hand is `ab`; an edge's number in an entry means "yes" for it."""
+    """Notes by vertex on the edge at hand, `ab`. Its number in an entry means yes."""
 
     edge_from_a: Ints
     in_lune_of: Ints

@@ -55,8 +55,9 @@ def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: i
     stars = [sum(math.comb(degree, d) / (d + 1) for d in sizes[:30]) for degree in degrees.tolist()]
     if (visits := n_points * float(np.mean(stars))) > _MAX_VISITS:
         raise ValueError(
-            f"H{max_degree} of {n_points:,} points means visiting about {visits:.2g} simplices, and "
-            f"the limit is {_MAX_VISITS:.0g}. Lower the degree or max_scale, subsample, or use Alpha."
+            f"H{max_degree} of {n_points:,} points means visiting about {visits:.2g} simplices, "
+            f"and the limit is {_MAX_VISITS:.0g}. Lower the degree or max_scale, subsample, or "
+            "use Alpha."
         )
     fits_keys = math.comb(n_points, min(max_degree + 1, n_points // 2)) < 2**62
     return Route.DENSE if fits_keys and max_degree < n_points else Route.LISTED

@@ -28,10 +28,11 @@ def images(
     deaths: Floats,
     line_weights: Floats,
 ) -> Floats:
-    """Return an array of (degree, line, birth, persistence). Infinite bars end at `deaths[line]`."""
+    """Return an array of (degree, line, birth, persistence). Infinite bars end at `deaths`."""
     shape = (len(bandwidths), birth_edges.shape[1] - 1, persistence_edges.shape[1] - 1)
     result, buffers = np.zeros((len(by_degree), *shape)), np.empty((2, max(shape[1:])))
-    layout = [np.array(array, order="C") for array in (birth_edges, persistence_edges, bandwidths)]
+    # Copies, since the arrays that a worker process is handed may be read-only.
+    layout = birth_edges.copy(), persistence_edges.copy(), bandwidths.copy()
     for barcodes, out in zip(by_degree, result, strict=True):
         first, bars, _ = with_deaths(barcodes, deaths)
         _add_gaussians(first, bars, _masses(bars, weight), *layout, _taylor_table(), buffers, out)

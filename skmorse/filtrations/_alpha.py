@@ -21,9 +21,10 @@ class Alpha(Filtration):
     """The alpha complex of the whole cloud, filtered by scale and by any number of functions.
 
     A simplex enters at twice its alpha radius, and at the largest value of each function on its
-    vertices. It is quick in two and three dimensions. But all sublevel sets share one triangulation,
-    so an outlier cuts the triangles of the dense part even before it enters; `Delaunay` and `Rips`
-    do not have this weakness. Duplicate points keep their own function values and join at scale 0.
+    vertices. It is quick in two and three dimensions. But all sublevel sets share one
+    triangulation, so an outlier cuts the triangles of the dense part even before it enters;
+    `Delaunay` and `Rips` do not have this weakness. Duplicate points keep their own function values
+    and join at scale 0.
 
     Parameters
     ----------

@@ -130,7 +130,7 @@ class Filtration(Options):
         if self.coordinates is None:
             coordinates = [i for i in range(table.n_columns) if i not in given]
         else:
-            keys = self.coordinates if np.ndim(self.coordinates) else [self.coordinates]
+            keys = np.array(self.coordinates, object).flat
             coordinates = [table.position(key) for key in keys]
         if not coordinates:
             raise ValueError(f"{name} has no coordinates left: it has {table.n_columns} columns.")

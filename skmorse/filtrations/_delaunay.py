@@ -18,10 +18,10 @@ from skmorse.filtrations._duplicates import with_duplicates
 class Delaunay(Filtration):
     """The sublevel Delaunay bifiltration, for one function on points in up to three dimensions.
 
-    At each grade it has the homology of the union of the balls of that diameter around the points of
-    that sublevel set, so outliers change nothing until they enter. Its size is close to linear in
-    the number of points. A simplex enters at the diameter of its smallest enclosing ball and at the
-    largest function value on its vertices.
+    At each grade it has the homology of the union of the balls of that diameter around the points
+    of that sublevel set, so outliers change nothing until they enter. Its size is close to linear
+    in the number of points. A simplex enters at the diameter of its smallest enclosing ball and at
+    the largest function value on its vertices.
 
     Parameters
     ----------

@@ -1,9 +1,9 @@
 """Giving duplicate points their own vertices in a complex that is built on distinct points.
 
 The points at one place are its *copies*. A copy that is not below another in any function adds
-nothing, and hangs from that one by an edge of scale 0. Where several copies remain, as they can with
-several functions, the place is there as soon as any of them is, so each simplex is repeated with
-every non-empty set of them.
+nothing, and hangs from that one by an edge of scale 0. Where several copies remain, as they can
+with several functions, the place is there as soon as any of them is, so each simplex is repeated
+with every non-empty set of them.
 """
 
 import math
@@ -53,18 +53,18 @@ def with_duplicates(
 
     simplices, scales = [], []
     for part in parts:
-        vertices, at = map(np.concatenate, zip(*part, strict=True))
+        vertices, sizes = map(np.concatenate, zip(*part, strict=True))
         vertices.sort(axis=1)
         by_vertex = lexicographic_order(vertices)
         simplices.append(vertices.take(by_vertex, axis=0))
-        scales.append(at[by_vertex])
+        scales.append(sizes[by_vertex])
     return simplices, scales
 
 
 def _sort_out_copies(
     order: Ints, starts: Ints, values: Floats
 ) -> tuple[dict[int, list[int]], list[tuple[int, int]]]:
-    """Return the remaining copies of each place with several, by its first, and the hanging edges."""
+    """Return the copies left of each place with several, by its first, and the hanging edges."""
     copies, hanging, stops = {}, [], np.append(starts[1:], len(order))
     for place in np.flatnonzero(stops - starts > 1):
         left, lowest = order[starts[place] : stops[place]], []
@@ -84,7 +84,7 @@ def _repeated(
     """Return the other versions of the simplices that meet a place with several copies."""
     if not copies:
         return []
-    touched = []
+    touched: list[tuple[tuple[int, ...], float]] = []
     for simplices, scales in parts:
         meets = np.isin(simplices, list(copies)).any(axis=1)
         touched += zip(map(tuple, simplices[meets].tolist()), scales[meets].tolist(), strict=True)

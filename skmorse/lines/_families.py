@@ -193,7 +193,7 @@ def _spread(n_points: int, dimension: int) -> Floats:
 
 
 def _directions_at(turns: Floats) -> Floats:
-    """Return directions by each function's turn from the diagonal, in right angles from the scale."""
+    """Return directions by their turn from the diagonal towards each function, in right angles."""
     tangents = np.tan(turns * np.pi / 2)
     directions = np.column_stack([np.ones(len(turns)), (1 + tangents) / (1 - tangents)])
     return directions / directions.max(axis=1, keepdims=True)

@@ -1,0 +1,128 @@
+"""The paper's interactive step: a line to drag, and its diagram."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import MouseButton
+from matplotlib.collections import LineCollection
+from matplotlib.widgets import Slider
+from mpl_toolkits.axes_grid1 import make_axes_locatable
+from numpy.typing import ArrayLike
+
+from skmorse._checks import check_degree
+from skmorse._complexes.morse import MorseComplex
+from skmorse._kernel import Floats
+from skmorse.lines import Lines
+from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_of, name_of, view_of
+from skmorse.plot._fiber import DiagramPicture
+from skmorse.plot._plane import bar_segments, parameter_plane
+
+_GRIP = 12  # pixels
+_MAX_BARS = 10
+_MAX_SLOPE = 3.0
+
+
+def explore(
+    morse: MorseComplex,
+    degree: int | None = None,
+    *,
+    box: ArrayLike | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the parameter plane with a line to drag, and beside it that line's diagram.
+
+    Drag a handle to turn the line, or anywhere else to move it. The handles are at ``t = 0`` and
+    ``t = 1``. Each parameter beyond the second has two sliders: its value at ``t = 0``, and its
+    slope in units of the box, where 0 is a slice. It needs an interactive backend, such as a window
+    after ``pyplot.show()``, or ``%matplotlib widget`` in a notebook.
+
+    Parameters
+    ----------
+    morse : MorseComplex
+        It must have two parameters or more.
+    degree : int, default=None
+        None shows every degree in the diagram, and the highest along the line.
+    box : array-like of shape (2, n_parameters), default=None
+        What to show. None covers the critical values.
+    ax : matplotlib Axes, default=None
+        The parameter plane. It gives up room for the diagram and the sliders.
+    """
+    morse = as_morse(morse)
+    degrees = [check_degree(d, morse.max_degree) for d in degrees_of(morse, degree)]
+    view = view_of(morse, box)
+    ax = parameter_plane(morse, box=view, ax=axes_or_new(ax, (10, 4.5 + 0.6 * (view.shape[1] - 2))))
+    explorer = _Explorer(morse, degrees, view, ax)
+    # A canvas holds methods only weakly; these functions keep the explorer alive with its figure.
+    ax.figure.canvas.mpl_connect("button_press_event", lambda event: explorer.grab(event))
+    ax.figure.canvas.mpl_connect("motion_notify_event", lambda event: explorer.drag(event))
+    ax.figure.canvas.mpl_connect("button_release_event", lambda event: explorer.release())
+    return ax
+
+
+class _Explorer:
+    def __init__(self, morse: MorseComplex, degrees: list[int], view: Floats, ax: Axes) -> None:
+        self._morse, self._degrees, self._view, self._ax = morse, degrees, view, ax
+        self._widths = view[1] - view[0]
+        self._handles = view[0, :2] + np.array([[0.1, 0.2], [0.6, 0.7]]) * self._widths[:2]
+        self._held: list[int] = []
+        self._grip = np.zeros((2, 2))  # from the pointer to the handles, when it was pressed
+
+        (self._line,) = ax.plot([], [], color="k", linewidth=0.8)
+        (self._marks,) = ax.plot(
+            [], [], "o", color="k", markerfacecolor="w", markersize=9, zorder=5
+        )
+        self._bars = LineCollection([], colors=colour_of(degrees[-1]), linewidths=2)
+        ax.add_collection(self._bars, autolim=False)
+        divider = make_axes_locatable(ax)
+        self._diagram = DiagramPicture(divider.append_axes("right", "90%", pad=0.8), degrees)
+        self._sliders: list[Slider] = []
+        for parameter in range(2, len(self._widths)):
+            low, high = view[:, parameter]
+            for label, limits, start in (
+                (name_of(parameter), (low, high), high),
+                ("its slope", (0, _MAX_SLOPE), 0),
+            ):
+                room = divider.append_axes("bottom", 0.18, pad=0.08 if self._sliders else 0.55)
+                self._sliders.append(Slider(room, label, *limits, valinit=start, valfmt="%.3g"))
+                self._sliders[-1].on_changed(lambda _: self._update())
+        self._update()
+
+    def grab(self, event: Any) -> None:
+        is_zooming = self._ax.figure.canvas.widgetlock.locked()
+        if event.inaxes is self._ax and event.button == MouseButton.LEFT and not is_zooming:
+            gaps = np.hypot(*(self._ax.transData.transform(self._handles) - (event.x, event.y)).T)
+            self._held = [int(gaps.argmin())] if gaps.min() <= _GRIP else [0, 1]
+            self._grip = self._handles - (event.xdata, event.ydata)
+
+    def drag(self, event: Any) -> None:
+        if not self._held or event.inaxes is not self._ax:
+            return
+        handles = self._handles.copy()
+        handles[self._held] = (self._grip + np.array([event.xdata, event.ydata]))[self._held]
+        if self._held == [0]:  # a line cannot fall, so a handle stops level with the other
+            handles[0] = handles.min(axis=0)
+        else:
+            handles[1] = handles.max(axis=0)
+        if (handles[0] != handles[1]).any():
+            self._handles = handles
+            self._update()
+
+    def release(self) -> None:
+        self._held = []
+
+    def _update(self) -> None:
+        values, slopes = np.reshape([slider.val for slider in self._sliders], (-1, 2)).T
+        start, step = self._handles[0], self._handles[1] - self._handles[0]
+        pace = (step / self._widths[:2]).max()
+        line = Lines(np.append(start, values), np.append(step, slopes * pace * self._widths[2:]))
+        diagrams = [self._morse.diagrams(line, degree)[0] for degree in self._degrees]
+
+        self._marks.set_data(*self._handles.T)
+        self._line.set_data(*(start + np.outer([-3 / pace, 3 / pace], step)).T)
+        in_plane = Lines(start, step)
+        self._bars.set_segments(
+            bar_segments(in_plane, 0, diagrams[-1], self._view[:, :2], [0, 1], _MAX_BARS)
+        )
+        self._diagram.show(diagrams)
+        self._ax.figure.canvas.draw_idle()

@@ -1,0 +1,188 @@
+"""Pictures of an estimator's features."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from skmorse._checks import check_finite, check_integer
+from skmorse._estimators.image import FiberedImage
+from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
+from skmorse._estimators.vectorizer import FiberedVectorizer
+from skmorse._kernel import Floats
+from skmorse.lines._lines import time_spans
+from skmorse.plot._common import axes_or_new, check_plane, frame_plane, points_on
+
+
+def landscape(
+    estimator: FiberedLandscape | MultiparameterLandscape,
+    features: ArrayLike,
+    degree: int = 1,
+    index: int = 0,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw landscapes from one row of an estimator's output.
+
+    Parameters
+    ----------
+    estimator : FiberedLandscape or MultiparameterLandscape
+        It must be fitted. The second must have two parameters.
+    features : array-like of shape (n_features,)
+        One row of its output, or a mean or a difference of rows.
+    degree : int, default=1
+    index : int, default=0
+        For `FiberedLandscape` the line, whose landscapes are drawn as curves. For
+        `MultiparameterLandscape` the landscape, which is drawn as a heat map.
+    ax : matplotlib Axes, default=None
+        None makes a new figure.
+    """
+    values = _of_degree(estimator, (FiberedLandscape, MultiparameterLandscape), features, degree)
+    if isinstance(estimator, MultiparameterLandscape):
+        return _heat_map(
+            estimator, _member(_grids(estimator, values), index, "index"), "landscape", ax
+        )
+    curves = _member(
+        values.reshape(len(estimator.lines_), -1, estimator.grid_.shape[1]), index, "index"
+    )
+    ax = axes_or_new(ax)
+    for k, curve in enumerate(curves):
+        ax.plot(estimator.grid_[index], curve, label=rf"$\lambda_{{{k + 1}}}$")
+    ax.set(xlabel="t", ylabel=f"$H_{degree}$ landscapes of line {index}")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def image(
+    estimator: FiberedImage,
+    features: ArrayLike,
+    degree: int = 1,
+    line: int = 0,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the persistence image of one line from one row of an estimator's output.
+
+    Parameters
+    ----------
+    estimator : FiberedImage
+        It must be fitted.
+    features : array-like of shape (n_features,)
+        One row of its output, or a mean or a difference of rows.
+    degree : int, default=1
+    line : int, default=0
+    ax : matplotlib Axes, default=None
+        None makes a new figure.
+    """
+    values = _of_degree(estimator, (FiberedImage,), features, degree)
+    shape = (len(estimator.lines_), estimator.birth_edges_.shape[1] - 1, -1)
+    pixels, ax = _member(values.reshape(shape), line, "line"), axes_or_new(ax)
+    mesh = ax.pcolormesh(estimator.birth_edges_[line], estimator.persistence_edges_[line], pixels.T)
+    ax.figure.colorbar(mesh, ax=ax, label=f"$H_{degree}$ image of line {line}")
+    ax.set(xlabel="birth", ylabel="persistence")
+    return ax
+
+
+def feature_importances(
+    estimator: FiberedLandscape | FiberedImage | FiberedVectorizer | MultiparameterLandscape,
+    importances: ArrayLike,
+    degree: int | None = None,
+    *,
+    parameters: tuple[int, int] = (0, 1),
+    ax: Axes | None = None,
+) -> Axes:
+    """Lay the importances that a model gives to an estimator's features back on its lines.
+
+    Absolute values are summed at each place: for landscapes at their t, for images at their birth,
+    and for other vectorizers over the whole line.
+
+    Parameters
+    ----------
+    estimator : FiberedLandscape, FiberedImage, FiberedVectorizer or MultiparameterLandscape
+        It must be fitted.
+    importances : array-like of shape (n_features,) or (n_classes, n_features)
+        Such as a forest's ``feature_importances_`` or a linear model's ``coef_``.
+    degree : int, default=None
+        None sums over the degrees.
+    parameters : (int, int), default=(0, 1)
+        The plane onto which the lines are projected.
+    ax : matplotlib Axes, default=None
+        None makes a new figure.
+    """
+    kinds = (FiberedLandscape, FiberedImage, FiberedVectorizer, MultiparameterLandscape)
+    _check_estimator(estimator, kinds)
+    sizes = np.abs(np.atleast_2d(check_finite(importances, "importances"))).sum(axis=0)
+    degrees = estimator._degrees if degree is None else [degree]
+    total = np.sum([_of_degree(estimator, kinds, sizes, d) for d in degrees], axis=0)
+    if isinstance(estimator, MultiparameterLandscape):
+        return _heat_map(estimator, _grids(estimator, total).sum(axis=0), "importance", ax)
+
+    lines, plane = estimator.lines_, check_plane(parameters, estimator.box_.shape[1])
+    if isinstance(estimator, FiberedLandscape):
+        along = total.reshape(len(lines), -1, estimator.grid_.shape[1]).sum(axis=1)
+    elif isinstance(estimator, FiberedImage):
+        along = total.reshape(len(lines), estimator.birth_edges_.shape[1] - 1, -1).sum(axis=2)
+    else:
+        along = total[:, None]
+    start, end = time_spans(lines, estimator.box_).T
+    edges = np.linspace(start, end, along.shape[1] + 1, axis=1)
+    pieces = np.stack([edges[:, :-1], edges[:, 1:]], axis=2)
+    segments = np.concatenate([points_on(lines, i, times, plane) for i, times in enumerate(pieces)])
+    order = np.argsort(along.ravel())  # the most important on top
+    drawn = LineCollection(
+        list(segments[order]), array=along.ravel()[order], cmap="magma_r", linewidths=3
+    )
+    ax = axes_or_new(ax)
+    ax.add_collection(drawn)
+    ax.figure.colorbar(drawn, ax=ax, label="importance")
+    frame_plane(ax, estimator.box_, plane)
+    return ax
+
+
+def _check_estimator(estimator: Any, kinds: tuple[type, ...]) -> None:
+    if not isinstance(estimator, kinds):
+        names = " or ".join(kind.__name__ for kind in kinds)
+        raise TypeError(f"estimator must be a fitted {names}, not a {type(estimator).__name__}.")
+    check_is_fitted(estimator)
+
+
+def _of_degree(estimator: Any, kinds: tuple[type, ...], features: ArrayLike, degree: int) -> Floats:
+    """Return the features of one degree; for a vectorizer, their sum on each line."""
+    _check_estimator(estimator, kinds)
+    row, n_features = check_finite(features, "features"), len(estimator.get_feature_names_out())
+    if row.shape not in ((n_features,), (1, n_features)):
+        raise ValueError(f"Expected one row of {n_features} features, not shape {row.shape}.")
+    if degree not in estimator._degrees:
+        raise ValueError(
+            f"degree must be one of the estimator's, {estimator._degrees}, not {degree}."
+        )
+    if isinstance(estimator, FiberedVectorizer):
+        row = np.add.reduceat(row.ravel(), np.cumsum(estimator._widths) - estimator._widths)
+    return row.reshape(len(estimator._degrees), -1)[estimator._degrees.index(degree)]
+
+
+def _member(array: Floats, index: int, name: str) -> Floats:
+    if check_integer(index, name, 0) >= len(array):
+        raise ValueError(f"{name} must be below {len(array)}, not {index}.")
+    return array[index]
+
+
+def _grids(estimator: MultiparameterLandscape, values: Floats) -> Floats:
+    if estimator.box_.shape[1] != 2:
+        raise ValueError(
+            f"A heat map has 2 parameters, and this estimator {estimator.box_.shape[1]}."
+        )
+    return values.reshape(-1, estimator._resolution, estimator._resolution)
+
+
+def _heat_map(
+    estimator: MultiparameterLandscape, values: Floats, label: str, ax: Axes | None
+) -> Axes:
+    ax = axes_or_new(ax)
+    xs, ys = np.linspace(estimator.box_[0], estimator.box_[1], len(values)).T
+    ax.figure.colorbar(ax.pcolormesh(xs, ys, values.T, cmap="magma_r"), ax=ax, label=label)
+    frame_plane(ax, estimator.box_, [0, 1], margin=0)
+    return ax

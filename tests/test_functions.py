@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from gudhi.point_cloud.dtm import DistanceToMeasure
+from scipy.spatial.distance import cdist
+from sklearn.neighbors import KernelDensity
+from strategies import noisy_circle
+
+from skmorse.filtrations import Rips
+from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
+
+
+@pytest.mark.parametrize(
+    ("n_points", "mass", "k"),
+    [(100, 0.07, 7), (100, 0.071, 8), (5, 0.1, 1), (30, 1, 30), (900, 0.01, 9), (2500, 0.2, 500)],
+)
+def test_dtm_is_gudhis_with_the_share_rounded_up(n_points, mass, k):
+    points = np.round(noisy_circle(n_points), 2)
+    expected = DistanceToMeasure(k, implementation="ckdtree").fit_transform(points)
+    np.testing.assert_allclose(DTM(mass)(points), expected, rtol=1e-12)
+
+
+def test_codensity_is_minus_scikit_learns_log_density():
+    points = noisy_circle(700)
+    scott = np.sqrt(points.var(axis=0).mean()) * 700 ** (-1 / 6)
+    for function, bandwidth in ((Codensity(0.3), 0.3), (Codensity(), scott)):
+        expected = -KernelDensity(bandwidth=bandwidth).fit(points).score_samples(points)
+        np.testing.assert_allclose(function(points), expected)
+
+
+def test_eccentricity_and_height():
+    points = noisy_circle(20)
+    np.testing.assert_allclose(Eccentricity()(points), cdist(points, points).mean(axis=1))
+    np.testing.assert_allclose(Height([2, -1])(points), 2 * points[:, 0] - points[:, 1])
+
+
+@pytest.mark.parametrize("function", [DTM(0.3), Codensity(), Eccentricity(), Height([0.3, 0.7])])
+def test_values_keep_their_bits_in_any_order_and_are_finite_on_degenerate_clouds(function):
+    points, order = noisy_circle(200), np.random.default_rng(0).permutation(200)
+    np.testing.assert_array_equal(function(points[order]), function(points)[order])
+    for n_points in (0, 1, 4):
+        values = function(np.ones((n_points, 2)))
+        assert values.shape == (n_points,)
+        assert np.isfinite(values).all()
+
+
+def test_axes_follow_the_order_given_and_columns_are_no_coordinates():
+    def second_coordinate(points):
+        values = points[:, 1].copy()
+        points[:] = 0  # no other function may see this
+        return values
+
+    functions = [Column(-1, descending=True), second_coordinate, Column(0), Height([1, 0])]
+    grades = Rips(functions).build([[7, 0, 0, 1], [8, 3, 4, 2]], 1).grades
+    assert grades.tolist() == [[0, -1, 0, 7, 0], [0, -2, 4, 8, 3], [5, -1, 4, 8, 3]]
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (DTM(0), "mass must be"),
+        (DTM(1.5), "mass must be"),
+        (Codensity(-1), "bandwidth must be"),
+        (Height([1, 0, 0]), "have 2 coordinates"),
+    ],
+)
+def test_bad_options(function, message):
+    with pytest.raises(ValueError, match=message):
+        function(noisy_circle(5))

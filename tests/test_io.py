@@ -1,0 +1,261 @@
+import io
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import assert_matches_gudhi, assert_same_diagrams, distance_matrix, rips_complex
+from strategies import fields, filtrations, generators, noisy_circle, random_lines
+
+from skmorse import FiberedLandscape, MultiFiltration
+from skmorse.filtrations import Rips
+from skmorse.io import _scc, load, read_rivet, read_scc, save, write_rivet, write_scc
+from skmorse.lines import Lines
+
+POINTS = """--datatype points_fn
+--maxdist 4.5
+--xreverse
+--xlabel densité
+
+# values
+1 2.5 0.5 2
+0 0
+3 0
+3 4
+0 4
+"""
+METRIC = "--datatype metric_fn\n--maxdist 4.5\n--xreverse\n1 2.5 0.5 2\n"
+SAME_RECTANGLE = [
+    POINTS,
+    METRIC + "3 5 4\n4 5\n3\n",
+    METRIC + "0 3 5 4\n3 0 4 5\n5 4 0 3\n4 5 3 0\n",
+    "points\n2\n4.5\n[-] densité\n0 0 1\n3 0 2.5\n3 4 0.5\n0 4 2\n",
+    "metric\n[-] density\n1 2.5 0.5 2\ndistance\n4.5\n3 5 4\n4 5\n3\n",
+]
+BIFILTRATION = "--datatype bifiltration\n--yreverse\n7 ; 0 3\n2 ; 0.5 2\n7 2 ; 1 1 1 0 2 1\n"
+FIREP = "--datatype firep\n2 3 3\n1 0 ; 0 1 2\n0 1.5 ; 0 1 2\n0 0 ; 1 2\n0 0 ; 0 2\n0 0 ; 0 1\n"
+SCC = "scc2020\n# a comment\n2\n1 2\n2.5 1 ; 0 1\n0 1 ;\n0.5 0\n"
+SAMPLES = [(read_rivet, text) for text in (*SAME_RECTANGLE, BIFILTRATION, FIREP)] + [
+    (read_scc, SCC)
+]
+LINES = Lines([[0, 0], [0, -2], [1, -3], [0, 1]], [[1, 1], [2, 1], [1, 2], [1, 0]])
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("io") / "file"
+
+
+def read(reader, path, content):
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return reader(path)
+
+
+def diagrams_of(sample):
+    morse = sample.reduce() if isinstance(sample, MultiFiltration) else sample
+    return morse.diagrams(LINES, 0) + morse.diagrams(LINES, 1)
+
+
+@pytest.mark.parametrize("text", SAME_RECTANGLE)
+def test_points_and_distances_become_function_rips_with_the_scale_first(path, text):
+    distances = distance_matrix([[0, 0], [3, 0], [3, 4], [0, 4]])
+    expected = rips_complex(distances, -np.array([[1, 2.5, 0.5, 2]]).T, 2, 4.5)
+    assert_matches_gudhi(read(read_rivet, path, text), *expected, LINES, 2)
+    assert (read_rivet(path, max_degree=2).max_degree, read_rivet(path, field=3).field) == (2, 3)
+
+
+def test_explicit_files(path):
+    old_style = "bifiltration\nx\n[-] y\n" + BIFILTRATION.split("reverse\n")[1]
+    for text in (BIFILTRATION, old_style):
+        filtration = read(read_rivet, path, text)
+        assert filtration.simplices == [(2,), (7,), (2, 7)]
+        assert filtration.grades.tolist() == [[0.5, -2], [0, -3], [1, -1]]
+    diagonal = Lines([0, 0], [1, 1])
+    assert read(read_rivet, path, FIREP).diagrams(diagonal, 1)[0].tolist() == [[0, 1]]
+    assert read(read_scc, path, SCC).diagrams(diagonal, 0)[0].tolist() == [[0.5, np.inf], [1, 2.5]]
+
+
+SPELLINGS = {
+    "BOM": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without mark": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "code page": lambda text: text.encode("cp1252"),
+    "Windows": lambda text: text.replace("\n", "\r\n"),
+    "old Mac": lambda text: text.replace("\n", "\r"),
+    "no last line end": str.rstrip,
+    "tabs": lambda text: text.replace(" ", "\t"),
+    "commas": lambda text: text.replace(" ", ","),
+    "spreadsheet": lambda text: text.replace(" ", ", ").replace("\n", ",,\n,,\n"),
+    "exponents": lambda text: re.sub(r"(\d)\.5", r"+\g<1>5E-1", text),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize(("reader", "text"), SAMPLES, ids=range(len(SAMPLES)))
+def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
+    expected = diagrams_of(read(reader, path, text))
+    assert_same_diagrams(diagrams_of(read(reader, path, SPELLINGS[spelling](text))), expected)
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "line", "message"),
+    [
+        (read_rivet, "", 1, "file ends"),
+        (read_rivet, "# only points\n0 0\n1 1\n", 2, "degree-Rips"),
+        (read_rivet, "--datatype metric\n1\n", 1, "degree-Rips"),
+        (read_rivet, "points\n2\n1\nno function\n0 0\n", 4, "degree-Rips"),
+        (read_rivet, POINTS.replace("--xreverse", "--bifil degree"), 3, "degree-Rips"),
+        (read_rivet, POINTS.replace("xreverse", "xreversed"), 3, "flag --xreversed"),
+        (read_rivet, POINTS.replace("xreverse", "yreverse"), 1, "scale descend"),
+        (read_rivet, POINTS.replace("points_fn", "cubes"), 1, "--datatype must be"),
+        (read_rivet, POINTS.replace("4.5", "-1"), 2, "negative"),
+        (read_rivet, POINTS.replace(".5 ", ",5 "), 7, "decimal commas"),
+        (read_rivet, POINTS.replace("3 4", "3 nan"), 10, "'nan' is not a finite number"),
+        (read_rivet, POINTS.replace("3 4", "3 1e999"), 10, "too large"),
+        (read_rivet, POINTS.replace("3 4", "3,,4"), 10, "'' is not a finite number"),
+        (read_rivet, POINTS.replace("3 4", "3 4 5"), 10, "expected 2"),
+        (read_rivet, POINTS[:-4], 10, "ends before point 4"),
+        (read_rivet, POINTS + "1 1\n", 12, "expected the end"),
+        (read_rivet, METRIC + "3 5 4\n4 -5\n3\n", 6, "negative"),
+        (read_rivet, METRIC + "0 3 5 4\n2 0 4 5\n", 6, "not symmetric"),
+        (read_rivet, BIFILTRATION.replace("1 1 1 0 2 1", "1 0 2 1"), 5, "multi-critical"),
+        (read_rivet, BIFILTRATION.replace("2 ; 0.5", "3 ; 0.5"), 5, r"\(2, 7\) lacks its face"),
+        (read_rivet, BIFILTRATION.replace("0.5 2", "9 2"), 5, "enters after"),
+        (read_rivet, BIFILTRATION.replace("7 ; 0 3", "7 0 3"), 3, "vertices ; x y"),
+        (read_rivet, FIREP.replace("2 3 3", "2 99999999999999 3"), 7, "file ends"),
+        (read_rivet, FIREP.replace("1 0 ; 0 1 2", "1 0 ; 0 1"), 3, "no cycle"),
+        (read_scc, POINTS, 1, "scc2020"),
+        (read_scc, SCC.replace("1 2\n", "99999999999999 2\n"), 7, "grade ; faces"),
+        (read_scc, SCC.replace("\n2\n", "\n99999999999\n"), 3, "parameters"),
+        (read_scc, SCC.replace("; 0 1", "; 0 2"), 5, "no face 2"),
+        (read_scc, SCC.replace("; 0 1", "; 1 1"), 5, "face twice"),
+        (read_scc, SCC.replace("2.5 1", "2.5 0"), 5, "enters before a face"),
+        (read_scc, SCC.replace("2.5 1", "2.5 1 1 2.5"), 5, "multi-critical"),
+        (read_scc, SCC[:-6], 6, "cut off"),
+    ],
+)
+def test_a_refused_file_gets_its_line_and_reason(path, reader, text, line, message):
+    with pytest.raises(ValueError, match=f"file, line {line}: .*{message}"):
+        read(reader, path, text)
+
+
+@settings(max_examples=500)
+@given(st.sampled_from(SAMPLES), generators)
+def test_a_mutated_file_is_read_or_refused_with_a_line(path, sample, random):
+    reader, content = sample[0], sample[1].encode()
+    pieces = [
+        b"",
+        b"\n",
+        b" ",
+        b";",
+        b",",
+        b"-",
+        b".",
+        b"0",
+        b"7",
+        b"e9",
+        b"9" * 25,
+        b"\xff",
+        b"\0",
+    ]
+    for _ in range(random.integers(1, 4)):
+        at = random.integers(len(content) + 1)
+        rest = content[at + random.choice([0, 1, 1, 5, 999]) :]
+        content = content[:at] + pieces[random.integers(len(pieces))] + rest
+    try:
+        result = read(reader, path, content)
+    except ValueError as error:
+        assert re.search(r"file, line \d+: ", str(error))
+    else:
+        assert np.isfinite(FiberedLandscape().fit_transform([result])).all()
+
+
+@given(filtrations(), generators, st.sampled_from([1, 1e-30, 1e30]))
+def test_text_round_trips_keep_every_bit(path, case, random, scale):
+    simplices, grades = case[0], (case[1] - 1) * scale
+    filtration, lines = MultiFiltration(simplices, grades), random_lines(random, grades.shape[1])
+    lines = Lines(lines.basepoints * scale, lines.directions)
+    for sample in (filtration, filtration.reduce(1)):
+        write_scc(path, sample)
+        assert_matches_gudhi(read_scc(path), simplices, grades, lines, 2)
+        assert read_scc(path).max_degree == getattr(sample, "max_degree", None)
+    if grades.shape[1] == 2:
+        write_rivet(path, filtration)
+        assert read_rivet(path).simplices == simplices
+        np.testing.assert_array_equal(read_rivet(path).grades, grades)
+        for degree in range(3):
+            write_rivet(path, filtration.reduce(), degree=degree)
+            assert_same_diagrams(
+                read_rivet(path).diagrams(lines, 1), filtration.reduce().diagrams(lines, degree)
+            )
+
+
+@given(st.lists(st.tuples(filtrations(), fields, st.sampled_from([None, 0, 1])), max_size=3))
+def test_saved_complexes_come_back_whole(path, cases):
+    explicit = [MultiFiltration(*case) for case, _, _ in cases]
+    reduced = [
+        x.reduce(degree, field) for x, (_, field, degree) in zip(explicit, cases, strict=True)
+    ]
+    save(path, explicit + reduced)
+    for loaded, saved in zip(load(path), explicit + reduced, strict=True):
+        assert type(loaded) is type(saved)
+        np.testing.assert_equal(loaded.__getstate__(), saved.__getstate__())
+
+
+@settings(max_examples=300)
+@given(generators)
+def test_a_damaged_archive_is_refused_or_unharmed(path, random):
+    morse = Rips().reduce(noisy_circle(8))
+    save(path, morse)
+    content = bytearray(path.read_bytes())
+    at = random.integers(len(content))
+    content[at] ^= 1 << random.integers(8)
+    try:
+        (loaded,) = read(load, path, content if random.random() < 0.8 else content[:at])
+    except ValueError as error:
+        assert "damaged" in str(error)
+    else:
+        np.testing.assert_equal(loaded.__getstate__(), morse.__getstate__())
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("format_version", 2, "format 2.*Upgrade"),
+        ("blocks", 2**40, "too short"),
+        ("boundary_entries", 99, "face that does not exist"),
+        ("boundary_sizes", -1, "too short"),
+        ("grades", np.nan, "NaN"),
+        ("complexes", 0, "impossible header"),
+    ],
+)
+def test_an_archive_is_checked_before_any_kernel_sees_it(path, name, value, message):
+    save(path, [Rips().reduce(noisy_circle(8))])
+    arrays, content = dict(np.load(path)), io.BytesIO()
+    arrays[name][...] = value
+    np.savez(content, **arrays)
+    with pytest.raises(ValueError, match=message):
+        read(load, path, content.getvalue())
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    target, morse = tmp_path / "complex", Rips().reduce(noisy_circle(8))
+    target.write_text("before")
+    monkeypatch.setattr(np, "savez", lambda file, **_: file.write(b"half") / 0)
+    monkeypatch.setattr(_scc, "block_lines", lambda *_: ["half", "\ud800"])
+    for write, error in ((save, ZeroDivisionError), (write_scc, UnicodeError)):
+        with pytest.raises(error):
+            write(target, morse)
+        assert [file.read_text() for file in tmp_path.iterdir()] == ["before"]
+
+
+def test_what_a_format_cannot_hold_is_refused(path):
+    cloud = noisy_circle(8)
+    with pytest.raises(ValueError, match="over Z/3"):
+        write_scc(path, Rips().reduce(cloud, field=3))
+    with pytest.raises(ValueError, match="2 parameters, not 1"):
+        write_rivet(path, Rips([]).reduce(cloud))
+    with pytest.raises(TypeError, match=r"complexes\[0\] is a ndarray"):
+        save(path, [cloud])

@@ -1,0 +1,94 @@
+import os
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from joblib import parallel_config
+from strategies import noisy_circle
+
+from skmorse import FiberedImage, FiberedLandscape, MorseReduction, _steps
+from skmorse._fibers import barcodes
+from skmorse.filtrations import Rips
+from skmorse.lines import LineGrid
+
+
+@pytest.mark.parametrize("backend", ["threading", "loky", "sequential"])
+def test_any_backend_gives_the_same_bits(clouds, backend):
+    for estimator in (FiberedLandscape(), FiberedImage()):
+        expected = estimator.fit(clouds[:4]).transform(clouds)
+        with parallel_config(backend=backend, n_jobs=2, max_nbytes=100):
+            np.testing.assert_array_equal(estimator.fit(clouds[:4]).transform(clouds), expected)
+
+
+def test_a_dask_cluster_does_the_work(clouds):
+    expected = FiberedLandscape().fit_transform(clouds)
+    process = Rips(lambda points: np.full(len(points), os.getpid()))
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, **options) as cluster,
+        Client(cluster),
+        parallel_config(backend="dask"),
+    ):
+        np.testing.assert_array_equal(FiberedLandscape().fit_transform(clouds), expected)
+        workers = {morse.grades[0, 1] for morse in MorseReduction(process).transform(clouds)}
+    assert os.getpid() not in workers
+
+
+def test_one_large_cloud_spreads_its_lines_over_threads(monkeypatch):
+    X, estimator = [noisy_circle(600)], FiberedLandscape(lines=LineGrid(10, 40))
+    expected, threads, find = estimator.fit_transform(X), [], barcodes.find_templates
+    monkeypatch.setattr(
+        barcodes, "find_templates", lambda *a: threads.append(threading.get_ident()) or find(*a)
+    )
+    np.testing.assert_array_equal(estimator.set_params(n_jobs=2).transform(X), expected)
+    assert len(threads) == 2
+    assert threading.get_ident() not in threads
+
+
+def test_an_interrupted_run_stops_its_other_threads(clouds):
+    started, interrupted, outcome = threading.Event(), threading.Event(), []
+
+    def function(points):
+        if len(points) == len(clouds[0]):
+            assert started.wait(60)
+            raise KeyboardInterrupt
+        started.set()
+        interrupted.wait(60)
+        try:
+            _steps.fill_in_steps(lambda output, first, stop: stop, None, 1)
+        except InterruptedError:
+            outcome.append("stopped")
+            raise
+        finally:
+            finished.set()
+
+    finished = threading.Event()
+    with pytest.raises(KeyboardInterrupt):
+        MorseReduction(Rips(function), n_jobs=2).transform(clouds[:2])
+    interrupted.set()
+    assert finished.wait(60)
+    assert outcome == ["stopped"]
+
+
+def test_importing_and_transforming_loads_no_heavy_library():
+    script = (
+        "import sys, skmorse\n"
+        "skmorse.FiberedLandscape().fit_transform([[[0, 0], [1, 0], [0, 2]]])\n"
+        "print(sorted({'gudhi', 'matplotlib', 'persim'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
+    from numba.core import caching
+
+    from skmorse._kernel import kernel
+
+    def twice(x):
+        return 2 * x
+
+    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+    assert kernel(twice)(4) == 8

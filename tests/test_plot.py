@@ -1,0 +1,182 @@
+import gc
+
+import numpy as np
+import pytest
+from gudhi.representations import BettiCurve
+from matplotlib import pyplot
+from matplotlib.backend_bases import MouseEvent
+from strategies import noisy_circle
+
+from skmorse import FiberedImage, FiberedLandscape, FiberedVectorizer, MultiparameterLandscape, plot
+from skmorse.filtrations import Rips
+from skmorse.functions import DTM, Height
+from skmorse.lines import Lines
+
+POINTS = noisy_circle(50)
+LINE = Lines([0, 0.2], [1, 0.5])
+
+
+@pytest.fixture(autouse=True)
+def never_shown(monkeypatch):
+    monkeypatch.setattr(pyplot, "show", lambda: pytest.fail("A plot was shown."))
+    yield
+    pyplot.close("all")
+
+
+@pytest.fixture
+def morse():
+    return Rips().reduce(POINTS)
+
+
+def send(ax, kind, point, in_axes=False):
+    x, y = (ax.transAxes if in_axes else ax.transData).transform(point)
+    canvas = ax.figure.canvas
+    canvas.callbacks.process(kind, MouseEvent(kind, canvas, x, y, button=1))
+
+
+def drag(ax, start, end, in_axes=False):
+    send(ax, "button_press_event", start, in_axes)
+    send(ax, "motion_notify_event", end, in_axes)
+    send(ax, "button_release_event", end, in_axes)
+
+
+def assert_shows(diagram_ax, bars):
+    shown = diagram_ax.collections[-1].get_offsets()
+    np.testing.assert_allclose(shown, np.minimum(bars, diagram_ax.lines[1].get_ydata()[0]))
+
+
+def handles(ax):
+    return ax.lines[1].get_xydata().copy()
+
+
+def test_the_plane_shows_critical_values_lines_and_bars(morse):
+    given = pyplot.subplots()[1]
+    assert plot.parameter_plane(morse, LINE, max_bars=1, ax=given) is given
+    *values, lines, bars = given.collections
+    np.testing.assert_array_equal(np.concatenate([x.get_offsets() for x in values]), morse.grades)
+    (diagram,) = morse.diagrams(LINE, 1)
+    longest = diagram[np.diff(diagram).argmax()]
+    assert len(lines.get_segments()) == 1
+    np.testing.assert_allclose(
+        bars.get_segments()[0][0], [0, 0.2] + longest[0] * np.array([1, 0.5])
+    )
+
+
+@pytest.mark.parametrize("parameters", [(0, 1), (2, 0)])
+def test_the_heat_map_has_the_betti_numbers(parameters):
+    morse, box = Rips([DTM(), Height([1, 0])]).reduce(POINTS), np.array([[0, 0, -1], [2, 1, 2]])
+    pixels = plot.betti_numbers(morse, 0, parameters=parameters, box=box, resolution=6).images[0]
+    for row, column in np.ndindex(6, 6):
+        share = np.ones(3)
+        share[list(parameters)] = (column + 0.5) / 6, (row + 0.5) / 6
+        grade = box[0] + share * (box[1] - box[0])
+        assert pixels.get_array().filled(0)[row, column] == morse.rank(grade, grade, 0)
+
+
+def test_a_diagram(morse):
+    for degree in (0, 1):
+        assert_shows(plot.diagram(morse, LINE, degree), morse.diagrams(LINE, degree)[0])
+    assert len(plot.diagram(morse, LINE).collections) == 2
+
+
+def test_the_cells_of_a_bar_are_drawn_on_their_points(morse):
+    (pairs,), ax = morse.critical_pairs(LINE, 1), plot.critical_cells(morse, POINTS, LINE, bar=0)
+    birth, death = (x for x in ax.collections if x.get_label().startswith(("birth", "death")))
+    for drawn, cell in zip((birth, death), pairs[0], strict=True):
+        np.testing.assert_array_equal(drawn.get_offsets(), POINTS[list(morse.cells[cell])])
+    assert len(plot.critical_cells(morse, POINTS, LINE, 0).get_legend().texts) == 1  # it never dies
+
+
+def test_landscapes_and_images():
+    curves, pixels, grid = FiberedLandscape(), FiberedImage((3, 4)), MultiparameterLandscape(2, 9)
+    row = curves.fit_transform([POINTS])[0]
+    drawn = [line.get_ydata() for line in plot.landscape(curves, row, 0, 17).lines]
+    np.testing.assert_array_equal(drawn, row.reshape(2, 36, 5, 20)[0, 17])
+    row = pixels.fit_transform([POINTS])[0]
+    drawn = plot.image(pixels, row, 1, 17).collections[0].get_array()
+    np.testing.assert_array_equal(drawn, row.reshape(2, 36, 3, 4)[1, 17].T)
+    row = grid.fit_transform([POINTS])[0]
+    drawn = plot.landscape(grid, row).collections[0].get_array()
+    np.testing.assert_array_equal(drawn, row.reshape(2, 2, 9, 9)[1, 0].T)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "name"),
+    [
+        (FiberedLandscape(), "h1_line7_landscape2_t13"),
+        (FiberedImage(), "h1_line7_birth3_persistence1"),
+        (FiberedVectorizer(BettiCurve(4)), "h1_line7_x2"),
+    ],
+)
+def test_an_importance_lands_on_its_line(estimator, name):
+    importances = -2.0 * (estimator.fit([POINTS]).get_feature_names_out() == name)
+    (drawn,) = plot.feature_importances(estimator, importances).collections
+    assert drawn.get_array()[-2:].tolist() == [0, 2]
+    start, end = (
+        drawn.get_segments()[-1] - estimator.lines_.basepoints[7]
+    ) / estimator.lines_.directions[7]
+    np.testing.assert_allclose([start[0], end[0]], [start[1], end[1]], atol=1e-12)
+    if isinstance(estimator, FiberedLandscape):
+        assert start[0] < estimator.grid_[7, 13] < end[0]
+    assert not plot.feature_importances(estimator, importances, 0).collections[0].get_array().any()
+
+
+def test_dragging_turns_and_moves_the_line_and_the_diagram_follows(morse):
+    ax = plot.explore(morse, 0)
+    gc.collect()
+    ax.figure.canvas.draw()
+    before, step = handles(ax), np.array([0.1, -0.05])
+    drag(ax, before[1], before[1] + step)
+    np.testing.assert_allclose(handles(ax), before + np.array([0 * step, step]), atol=0.01)
+    middle = handles(ax).mean(axis=0)
+    drag(ax, middle, middle + step)
+    np.testing.assert_allclose(handles(ax), before + np.array([step, 2 * step]), atol=0.02)
+    start, end = handles(ax)
+    send(ax, "motion_notify_event", middle)  # the button is up
+    assert_shows(ax.figure.axes[1], morse.diagrams(Lines(start, end - start), 0)[0])
+
+    drag(ax, end, [end[0], ax.get_ylim()[0] + 0.003])  # it cannot fall, and becomes a slice
+    assert handles(ax)[1, 1] == start[1]
+    assert_shows(
+        ax.figure.axes[1], morse.diagrams(Lines(start, np.diff(handles(ax), axis=0)), 0)[0]
+    )
+
+
+def test_sliders_serve_further_parameters():
+    morse = Rips([DTM(), Height([1, 0])]).reduce(POINTS)
+    ax = plot.explore(morse, 0, box=[[0, 0, -2], [2, 1, 2]])
+    ax.figure.canvas.draw()
+    _, diagram_ax, value_ax, slope_ax = ax.figure.axes
+    start, end = handles(ax)
+    assert_shows(diagram_ax, morse.diagrams(Lines([*start, 2], [*(end - start), 0]), 0)[0])
+    drag(value_ax, (0.9, 0.5), (0.5, 0.5), in_axes=True)
+    assert_shows(diagram_ax, morse.diagrams(Lines([*start, 0], [*(end - start), 0]), 0)[0])
+    drag(slope_ax, (0.1, 0.5), (0.5, 0.5), in_axes=True)
+    rise = 1.5 * 0.5 * 4  # the slope, the share of the box between the handles, its width
+    assert_shows(diagram_ax, morse.diagrams(Lines([*start, 0], [*(end - start), rise]), 0)[0])
+
+
+@pytest.mark.parametrize("cloud", [[], [[0, 0]]])
+def test_next_to_nothing_can_be_drawn(cloud):
+    morse = Rips().reduce(cloud)
+    axes = [plot.parameter_plane(morse, LINE), plot.betti_numbers(morse), plot.diagram(morse, LINE)]
+    for ax in (*axes, plot.explore(morse)):
+        ax.figure.canvas.draw()
+        assert np.isfinite(ax.axis()).all()
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda morse: plot.diagram(POINTS, LINE), "Expected a MorseComplex"),
+        (lambda morse: plot.diagram(morse, Lines(np.zeros((2, 2)), [1, 1])), "one line"),
+        (lambda morse: plot.explore(Rips([]).reduce(POINTS)), "two different ones of the 1"),
+        (lambda morse: plot.critical_cells(morse, POINTS[:5], LINE), "5 rows"),
+        (lambda morse: plot.critical_cells(morse, POINTS, LINE, bar=99), "bar must be"),
+        (lambda morse: plot.landscape(FiberedLandscape().fit([morse]), [1]), "7200 features"),
+        (lambda morse: plot.image(FiberedLandscape(), [1]), "fitted FiberedImage"),
+    ],
+)
+def test_bad_arguments(morse, draw, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        draw(morse)

@@ -1,0 +1,206 @@
+import tracemalloc
+
+import gudhi
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import (
+    assert_matches_gudhi,
+    assert_same_diagrams,
+    distance_matrix,
+    entry_times,
+    rips_complex,
+    tree_diagrams,
+)
+from sklearn.metrics import pairwise_distances
+from strategies import clouds_with_values, columns, fields, noisy_circle, random_lines
+
+from skmorse import FiberedLandscape
+from skmorse._rips import routes
+from skmorse.filtrations import Rips
+from skmorse.functions import DTM, Column, Eccentricity
+from skmorse.lines import Lines
+
+cut_offs = st.sampled_from([None, None, 0, 1, 2, 2.5])
+
+
+@given(case=clouds_with_values(), max_scale=cut_offs, field=fields, max_degree=st.integers(0, 1))
+def test_low_degrees_equal_gudhi(route, case, max_scale, field, max_degree):
+    points, values, lines = case
+    rips = Rips(columns(points.shape[1], values.shape[1]), max_scale=max_scale)
+    morse = rips.reduce(np.hstack([points, values]), max_degree, field)
+    full = rips_complex(distance_matrix(points), values, max_degree + 1, max_scale)
+    assert_matches_gudhi(morse, *full, lines, max_degree + 1)
+
+
+@given(case=clouds_with_values(11), max_scale=cut_offs, field=fields, max_degree=st.integers(2, 3))
+def test_high_degrees_equal_gudhi(route, case, max_scale, field, max_degree):
+    points, values, lines = case
+    rips = Rips(columns(points.shape[1], values.shape[1]), max_scale=max_scale)
+    morse = rips.reduce(np.hstack([points, values]), max_degree, field)
+    full = rips_complex(distance_matrix(points), values, max_degree + 1, max_scale)
+    assert_matches_gudhi(morse, *full, lines, max_degree + 1)
+
+
+@given(clouds_with_values(10), cut_offs, st.integers(0, 3))
+def test_build_lists_the_rips_complex(case, max_scale, max_dimension):
+    points, values, _ = case
+    rips = Rips(columns(points.shape[1], values.shape[1]), max_scale=max_scale)
+    built = rips.build(np.hstack([points, values]), max_dimension)
+    simplices, grades = rips_complex(distance_matrix(points), values, max_dimension, max_scale)
+    assert built.simplices == simplices
+    np.testing.assert_array_equal(built.grades, grades)
+
+
+@given(clouds_with_values(12), st.integers(1, 2))
+def test_cells_are_simplices_of_the_users_rows_at_their_own_grades(case, max_degree):
+    points, values, lines = case
+    rips = Rips(columns(points.shape[1], values.shape[1]))
+    morse = rips.reduce(np.hstack([points, values]), max_degree)
+    grade_of = dict(
+        zip(*rips_complex(distance_matrix(points), values, max_degree + 1), strict=True)
+    )
+    assert [len(cell) - 1 for cell in morse.cells] == morse.dimensions.tolist()
+    assert [grade_of[cell].tolist() for cell in morse.cells] == morse.grades.tolist()
+    for degree in (0, 1):
+        both = zip(morse.diagrams(lines, degree), morse.critical_pairs(lines, degree), strict=True)
+        for line, (bars, pairs) in enumerate(both):
+            times = entry_times(morse.grades, lines.basepoints[line], lines.directions[line])
+            np.testing.assert_array_equal(np.append(times, np.inf)[pairs], bars)
+            assert (morse.dimensions[pairs[:, 0]] == degree).all()
+            assert (np.append(morse.dimensions, degree + 1)[pairs[:, 1]] == degree + 1).all()
+
+
+@pytest.mark.parametrize(
+    ("n_points", "n_functions", "max_scale", "field", "spacing"),
+    [
+        (130, 0, None, 2, 0),
+        (130, 1, None, 3, 0),
+        (130, 2, None, 2, 0.1),
+        (100, 3, None, 5, 0),
+        (600, 1, 0.35, 2, 0.1),
+        (1100, 2, 0.15, 3, 0),
+    ],
+)
+def test_clouds_wider_than_a_bitset_word(route, n_points, n_functions, max_scale, field, spacing):
+    random = np.random.default_rng(n_points)
+    points, values = noisy_circle(n_points), random.random((n_points, n_functions)) / 2
+    if spacing:  # lengths that are equal, or equal but for their last bit
+        points, values = np.round(points / spacing) * spacing, np.round(values, 1)
+    rips = Rips(columns(2, n_functions), max_scale=max_scale)
+    morse = rips.reduce(np.hstack([points, values]), field=field)
+    lines = Lines(random.uniform(-0.1, 0.3, (3, n_functions + 1)), np.arange(n_functions + 1) + 1)
+    for line, (base, direction) in enumerate(zip(lines.basepoints, lines.directions, strict=True)):
+        births = entry_times(np.column_stack([np.zeros(n_points), values]), base, direction)
+        distances = distance_matrix(points)
+        times = np.maximum((distances - base[0]) / direction[0], np.maximum.outer(births, births))
+        times[distances > (max_scale or np.inf)] = np.inf
+        tree = gudhi.SimplexTree.create_from_array(times, 1e9)
+        tree.expansion(2)
+        ours = [morse.diagrams(lines, degree)[line] for degree in (0, 1)]
+        assert_same_diagrams(ours, tree_diagrams(tree, 2, field))
+
+
+@pytest.mark.parametrize("n_functions", [1, 2])
+def test_explicit_and_implicit_routes_agree(n_functions):
+    random = np.random.default_rng(1)
+    points = random.normal(size=(32, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    cloud, rips = (
+        np.hstack([points, random.random((32, n_functions))]),
+        Rips(columns(3, n_functions)),
+    )
+    implicit, explicit = rips.reduce(cloud, 2, 3), rips.build(cloud, 3).reduce(2, 3)
+    lines = random_lines(random, n_functions + 1, 30)
+    for degree in range(3):
+        assert_same_diagrams(implicit.diagrams(lines, degree), explicit.diagrams(lines, degree))
+    assert any(len(bars) for bars in implicit.diagrams(lines, 2))
+    if n_functions == 1:  # pruning is complete, so both are minimal
+        np.testing.assert_array_equal(implicit.critical_values, explicit.critical_values)
+
+
+def test_a_sampled_sphere_has_its_void():
+    points = np.random.default_rng(0).normal(size=(150, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    (bars,) = Rips().reduce(points, max_degree=2).diagrams(Lines([0, 9], [1, 0]), 2)
+    lengths = np.sort(bars[:, 1] - bars[:, 0])
+    assert lengths[-1] > 0.7
+    assert (lengths[:-1] < 0.2).all()
+
+
+def test_a_late_centre_does_not_cut_the_early_circle_short():
+    angles = np.arange(12) * np.pi / 6
+    cloud = np.vstack([np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), [0, 0, 1]])
+    early, late = Rips(Column(2)).reduce(cloud).diagrams(Lines([[0, 0], [0, 1]], [1, 0]), 1)
+    np.testing.assert_allclose([early[0, 1], late[0, 1]], [np.sqrt(3), 1])
+
+
+@pytest.mark.parametrize(
+    "metric",
+    ["manhattan", "chebyshev", "cosine", "sqeuclidean", "seuclidean", "mahalanobis", "l2", "max"],
+)
+def test_a_metric_is_its_precomputed_distances(route, metric):
+    metric = (lambda a, b: np.abs(a - b).max()) if metric == "max" else metric
+    points, lines = noisy_circle(30), random_lines(np.random.default_rng(0), 3)
+    functions, distances = [DTM(0.2), Eccentricity()], pairwise_distances(points, metric=metric)
+    cut_off = float(np.mean(distances))
+    ours = Rips(functions, metric=metric, max_scale=cut_off).reduce(points)
+    theirs = Rips(functions, metric="precomputed", max_scale=cut_off).reduce(distances)
+    for degree in (0, 1):
+        assert_same_diagrams(ours.diagrams(lines, degree), theirs.diagrams(lines, degree), 1e-9)
+
+
+def test_precomputed_distances_need_no_triangle_inequality_and_may_carry_columns():
+    random = np.random.default_rng(0)
+    distances, values = np.triu(random.random((12, 12)) * 3, 1), random.random((12, 1))
+    distances += distances.T
+    morse = Rips(Column(0), metric="precomputed").reduce(np.hstack([values, distances]), 2)
+    assert_matches_gudhi(morse, *rips_complex(distances, values, 3), random_lines(random, 2), 3)
+
+
+def test_the_routes_give_the_same_bits(monkeypatch):
+    points, lines = noisy_circle(900), random_lines(np.random.default_rng(0), 2)
+    rips = Rips(DTM(0.01), max_scale=0.12)
+    sparse = rips.reduce(points)
+    monkeypatch.setattr(routes, "_SPARSE_SHARE", 0)
+    for degree in (0, 1):
+        assert_same_diagrams(
+            sparse.diagrams(lines, degree), rips.reduce(points).diagrams(lines, degree)
+        )
+
+
+@pytest.mark.parametrize(("metric", "mass"), [("euclidean", 0.1), ("sqeuclidean", 0.002)])
+def test_few_edges_need_no_square_array(metric, mass):
+    points = np.random.default_rng(0).random((6000, 2))
+    max_scale = 0.03 if metric == "euclidean" else 0.03**2
+    features = FiberedLandscape(filtration=Rips(DTM(mass), max_scale=max_scale, metric=metric))
+    features.fit_transform([points[::12]])  # compiling would count as memory
+    tracemalloc.start()
+    features.fit_transform([points])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < len(points) ** 2  # an eighth of a matrix of floats
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda points: Rips().reduce(points), r"200,000 points.* GiB.*Set max_scale"),
+        (lambda points: Rips(max_scale=0.5).reduce(points), r"GiB.*Lower max_scale"),
+        (lambda points: Rips().reduce(points[:3000], 3), r"H3 of 3,000 points.*3.4e\+12.*Lower"),
+        (lambda points: Rips().build(points[:5000]), r"2.08e\+10 simplices.*Lower max_scale"),
+        (
+            lambda points: Rips([], max_scale=0.9).build(points[:3000], 3),
+            "simplices of dimension 2",
+        ),
+    ],
+)
+def test_what_cannot_fit_is_refused_with_an_estimate(attempt, message):
+    with pytest.raises(ValueError, match=message):
+        attempt(np.random.default_rng(0).random((200_000, 2)))
+
+
+def test_a_degree_above_the_number_of_points_is_empty():
+    morse = Rips([]).reduce(noisy_circle(5), max_degree=40)
+    assert morse.diagrams(Lines([0], [1]), 40)[0].shape == (0, 2)

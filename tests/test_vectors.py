@@ -1,0 +1,207 @@
+"""Features against gudhi, persim and brute force."""
+
+import gudhi
+import numpy as np
+import oracles
+import persim
+import pytest
+from gudhi.representations import Atol, BettiCurve, Entropy, Landscape, Silhouette
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.base import clone
+from sklearn.cluster import KMeans
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from strategies import filtrations, generators, noisy_circle, random_lines
+
+from skmorse import (
+    FiberedDiagrams,
+    FiberedDistance,
+    FiberedImage,
+    FiberedLandscape,
+    FiberedVectorizer,
+    MultiFiltration,
+    MultiparameterLandscape,
+)
+from skmorse.filtrations import Rips
+from skmorse.functions import Column
+from skmorse.lines import LineGrid, Lines, ParallelLines
+
+
+def finite(bars, death):
+    """End the infinite bars at `death`, and drop those that are not born by then."""
+    bars = np.where(bars == np.inf, death, bars)
+    return bars[bars[:, 0] < bars[:, 1]]
+
+
+def diagonal_lines(random, n_parameters):
+    """Return weighted lines that cross the box [0, 3] and leave it at t = 2."""
+    basepoints = random.random((3, n_parameters))
+    basepoints[:, 0] = 1
+    return Lines(basepoints, np.ones(n_parameters), random.random(3)), [
+        [0] * n_parameters,
+        [3] * n_parameters,
+    ]
+
+
+@given(filtrations(), generators, st.sampled_from(["keep", "clip", "drop"]))
+def test_landscapes_equal_gudhis_over_root_two(case, random, policy):
+    lines, box = diagonal_lines(random, case[1].shape[1])
+    estimator = FiberedLandscape(3, 9, policy, lines=lines, box=box, homology_dimensions=(1, 0))
+    rows = estimator.fit_transform([MultiFiltration(*case)]).reshape(2, 3, 3 * 9)
+    expected = oracles.gudhi_diagrams(*case, lines, 2)
+    for position, degree in enumerate((1, 0)):
+        for line, grid in enumerate(estimator.grid_):
+            assert -1 < grid.min() < grid.max() < 2
+            bars = finite(expected[degree][line], {"keep": 99, "clip": 2, "drop": -99}[policy])
+            theirs = Landscape(3, 9).fit([np.array([[0.0, 1.0]])])
+            theirs.grid_ = grid
+            values = theirs.transform([bars])[0] / np.sqrt(2) * lines.weights[line]
+            np.testing.assert_allclose(rows[position, line], values, atol=1e-12)
+
+
+@settings(max_examples=40)
+@given(
+    filtrations(),
+    generators,
+    st.sampled_from(["clip", "drop"]),
+    st.sampled_from([None, 0.01, 0.3, 5]),
+    st.sampled_from(["persistence", "uniform", lambda birth, persistence: birth * persistence**2]),
+)
+def test_images_equal_persims(case, random, policy, bandwidth, weight):
+    lines, box = diagonal_lines(random, case[1].shape[1])
+    estimator = FiberedImage((4, 7), bandwidth, weight, policy, lines=lines, box=box)
+    rows = estimator.fit_transform([MultiFiltration(*case)]).reshape(2, 3, 4, 7)
+    masses = {"persistence": lambda b, p: p, "uniform": lambda b, p: 1 + 0 * p}.get(weight, weight)
+    for degree, diagrams in enumerate(oracles.gudhi_diagrams(*case, lines, 2)):
+        for line, bars in enumerate(diagrams):
+            expected = persim.images._transform(
+                finite(bars, 2 if policy == "clip" else -99),
+                resolution=(4, 7),
+                weight=masses,
+                weight_params={},
+                kernel=persim.images_kernels.gaussian,
+                kernel_params={"sigma": (bandwidth or estimator.bandwidth_[line]) ** 2},
+                _bpnts=estimator.birth_edges_[line],
+                _ppnts=estimator.persistence_edges_[line],
+            )
+            np.testing.assert_allclose(
+                rows[degree, line], expected * lines.weights[line], atol=1e-13
+            )
+
+
+def test_an_image_through_persims_public_class():
+    cloud, line = noisy_circle(40), Lines([0], [1])
+    shared = {"filtration": Rips([]), "lines": line, "homology_dimensions": 1}
+    ours = FiberedImage(8, 0.1, box=[[0], [2]], **shared).fit_transform([cloud])
+    imager = persim.PersistenceImager((0, 2), (0, 2), 0.25, kernel_params={"sigma": 0.01})
+    theirs = imager.transform(FiberedDiagrams(**shared).fit_transform([cloud])[0][0])
+    np.testing.assert_allclose(ours.reshape(8, 8), theirs, atol=1e-13)
+
+
+@settings(max_examples=25)
+@given(filtrations(max_parameters=3, max_vertices=5, tied=True))
+def test_the_multiparameter_landscape_is_its_definition_by_ranks(case):
+    n_parameters = case[1].shape[1]
+    box = np.array([np.zeros(n_parameters), [4, 2, 8][:n_parameters]])
+    estimator = MultiparameterLandscape(2, 3, box=box, homology_dimensions=0)
+    values = estimator.fit_transform([MultiFiltration(*case)]).reshape(2, *[3] * n_parameters)
+    for k, *node in np.ndindex(values.shape):
+        x, value = np.array(node) / 2 * box[1], values[k, *node]
+        for reach, holds in ((value - 1e-6, True), (value + 1e-6, False)):
+            if reach > 0:
+                rank = oracles.homology_rank(*case, x - reach * box[1], x + reach * box[1], 0, 2)
+                assert (rank > k) == holds
+
+
+VECTORIZERS = [
+    Silhouette(resolution=6),
+    BettiCurve(resolution=5),
+    BettiCurve(resolution=None),
+    Entropy(),
+    Entropy(mode="vector", resolution=4),
+    Atol(KMeans(2, n_init=1, random_state=0)),
+]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("vectorizer", VECTORIZERS)
+def test_each_line_gets_its_own_fit_of_a_vectorizer(clouds, vectorizer):
+    shared = {"filtration": Rips(Column(2)), "lines": ParallelLines(2), "homology_dimensions": 0}
+    estimator = FiberedVectorizer(vectorizer, "drop", **shared).fit(clouds[:4])
+    diagrams, blocks = FiberedDiagrams(**shared).fit(clouds[:4]).transform(clouds), []
+    for line in range(2):
+        bars = [finite(sample[line], -np.inf) for sample in diagrams]
+        fitted = clone(vectorizer).fit([x for x in bars[:4] if len(x)])
+        width = fitted.transform([np.array([[0.0, 1.0]])]).size
+        blocks.append([fitted.transform([x])[0] if len(x) else np.zeros(width) for x in bars])
+    assert np.nan_to_num(np.hstack(blocks)).any()
+    np.testing.assert_allclose(estimator.transform(clouds), np.nan_to_num(np.hstack(blocks)))
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("policy", ["clip", "drop"])
+@pytest.mark.parametrize("vectorizer", VECTORIZERS)
+def test_vectorizers_survive_empty_and_infinite_diagrams(clouds, vectorizer, policy):
+    degenerate = [np.empty((0, 3)), np.zeros((1, 3)), np.eye(3) * 100]
+    estimator = FiberedVectorizer(
+        vectorizer, policy, filtration=Rips(max_scale=40), lines=LineGrid(1, 3)
+    )
+    for training in (degenerate, clouds):
+        rows = estimator.fit(training).transform(degenerate + clouds)
+        assert rows.shape == (9, len(estimator.get_feature_names_out()))
+        assert np.isfinite(rows).all()
+        assert not rows[0].any()
+
+
+def test_a_vectorizer_may_keep_infinite_bars_only_if_it_can_take_them(clouds):
+    curve = BettiCurve(predefined_grid=np.array([1e9]))
+    assert (
+        FiberedVectorizer(curve, "keep", homology_dimensions=0).fit_transform(clouds) == 1
+    ).all()
+    with pytest.raises(ValueError, match=r"X\[0\]: Entropy gives NaN.*clip"):
+        FiberedVectorizer(Entropy(), "keep").fit_transform(clouds)
+
+
+@pytest.mark.filterwarnings("ignore:.*infinitely far")
+@settings(max_examples=40)
+@given(filtrations(2, 2), filtrations(2, 2), generators)
+def test_the_matching_distance_is_the_largest_weighted_bottleneck_distance(a, b, random):
+    lines = random_lines(random, 2, slices=False)
+    lines = Lines(lines.basepoints, lines.directions, random.uniform(0.1, 1, len(lines)))
+    fibers = zip(
+        oracles.gudhi_diagrams(*a, lines, 2), oracles.gudhi_diagrams(*b, lines, 2), strict=True
+    )
+    expected = max(
+        max(list(map(gudhi.bottleneck_distance, *pair)) * lines.weights) for pair in fibers
+    )
+    samples, estimator = [MultiFiltration(*a), MultiFiltration(*b)], FiberedDistance(lines=lines)
+    for matrix in (estimator.fit_transform(samples), estimator.transform(samples)):
+        np.testing.assert_allclose(matrix, [[0, expected], [expected, 0]], atol=1e-12)
+
+
+def test_sliced_wasserstein_is_persims_and_ignores_where_t_starts(clouds):
+    shared = {"filtration": Rips([]), "box": [[0], [500]], "homology_dimensions": 0}
+    (a,), (b,) = FiberedDiagrams(lines=Lines([0], [1]), **shared).fit_transform(clouds[:2])
+    expected = persim.sliced_wasserstein(finite(a, 500), finite(b, 500))
+    for start in (0, 300):
+        estimator = FiberedDistance(
+            "sliced_wasserstein", lines=Lines([start], [1], [0.5]), **shared
+        )
+        assert estimator.fit_transform(clouds[:2])[0, 1] == pytest.approx(expected / 2)
+
+
+def test_infinite_distances_come_with_the_way_out():
+    X, shared = [[[0], [5]], [[0], [1]]], {"filtration": Rips([], max_scale=2), "box": [0, 2]}
+    with pytest.warns(UserWarning, match=r"X\[0\] is infinitely far.*clip"):
+        assert FiberedDistance(**shared).fit_transform(X)[0, 1] == np.inf
+    assert 0 < FiberedDistance(infinite_bars="clip", **shared).fit_transform(X)[0, 1] < np.inf
+
+
+def test_distances_feed_a_precomputed_classifier():
+    random = np.random.default_rng(0)
+    X = [noisy_circle(25, i) if i % 2 else random.normal(0, 0.3, (25, 2)) for i in range(12)]
+    model = make_pipeline(
+        FiberedDistance(lines=LineGrid(1, 4)), KNeighborsClassifier(1, metric="precomputed")
+    )
+    assert model.fit(X[:8], [0, 1] * 4).score(X[8:], [0, 1] * 2) == 1
