@@ -51,7 +51,7 @@ def handles(ax):
 
 def test_the_plane_shows_critical_values_lines_and_bars(morse):
     given = pyplot.subplots()[1]
-    assert plot.parameter_plane(morse, LINE, max_bars=1, ax=given) is given
+    assert plot.parameter_plane(morse, LINE, box=[[0, 0], [3, 3]], max_bars=1, ax=given) is given
     *values, lines, bars = given.collections
     np.testing.assert_array_equal(np.concatenate([x.get_offsets() for x in values]), morse.grades)
     (diagram,) = morse.diagrams(LINE, 1)

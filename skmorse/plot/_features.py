@@ -133,7 +133,11 @@ def feature_importances(
     segments = np.concatenate([points_on(lines, i, times, plane) for i, times in enumerate(pieces)])
     order = np.argsort(along.ravel())  # the most important on top
     drawn = LineCollection(
-        list(segments[order]), array=along.ravel()[order], cmap="magma_r", linewidths=3
+        list(segments[order]),
+        array=along.ravel()[order],
+        cmap="magma_r",
+        linewidths=3,
+        capstyle="round",
     )
     ax = axes_or_new(ax)
     ax.add_collection(drawn)

@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m benchmarks --help`, from the root of the repository, lists them."""

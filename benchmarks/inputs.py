@@ -1,0 +1,50 @@
+"""The clouds and lines of the benchmarks."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from skmorse import FiberedDiagrams, MorseComplex
+from skmorse.filtrations import Rips
+from skmorse.functions import DTM, Column, Height
+from skmorse.lines import LineGrid, Lines
+
+Array = NDArray[np.float64]
+
+
+def noisy_circle(n_points: int, dimension: int, seed: int = 0) -> Array:
+    """Return four fifths on the unit circle with noise 0.1, and one fifth uniform in a cube."""
+    random, n_circle = np.random.default_rng(seed), 4 * n_points // 5
+    angles, circle = random.uniform(0, 2 * np.pi, n_circle), np.zeros((n_circle, dimension))
+    circle[:, 0], circle[:, 1] = np.cos(angles), np.sin(angles)
+    circle += random.normal(0, 0.1, circle.shape)
+    return np.vstack([circle, random.uniform(-1.4, 1.4, (n_points - n_circle, dimension))])
+
+
+def with_functions(points: Array, n_functions: int) -> tuple[Rips, Array]:
+    """Return the filtration by DTM at 5 %, the first coordinate and noise, and its cloud."""
+    dimension = points.shape[1]
+    functions = [DTM(0.05), Height(np.eye(dimension)[0]), Column(dimension)][:n_functions]
+    cloud = np.column_stack([points, np.random.default_rng(1).random(len(points))])
+    return Rips(functions, coordinates=list(range(dimension))), cloud
+
+
+def hundred_lines(morse: MorseComplex) -> Lines:
+    return FiberedDiagrams(lines=LineGrid(5, 20)).fit([morse]).lines_
+
+
+def reference_file(name: str) -> Path | None:
+    folder = os.environ.get("SKMORSE_REFERENCE_DATA")
+    if not folder:
+        print(f"\nSkipping {name}: SKMORSE_REFERENCE_DATA is not set.")
+    return Path(folder, name) if folder else None
+
+
+def immune_cells() -> tuple[list[Array], Array] | None:
+    """Return Vipond et al.'s clouds of (x, y, codensity), and their cell types."""
+    if (path := reference_file("immune_cells/tumour_c.npz")) is None:
+        return None
+    data = np.load(path)
+    return np.split(data["points"], np.cumsum(data["sizes"])[:-1]), data["cell_type"]

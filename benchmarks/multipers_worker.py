@@ -1,0 +1,63 @@
+"""Times multipers. This runs under its own interpreter, which need not have skmorse.
+
+Usage: python multipers_worker.py JOB.pickle RESULT.pickle
+"""
+
+import os
+import pickle
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+if hasattr(os, "sched_setaffinity"):  # one thread, whatever its thread pools think
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+
+import multipers
+import numpy as np
+from multipers.filtrations import DelaunayLowerstar, RipsLowerstar
+
+COLLAPSES = {
+    "one strong collapse": {"num": 1},
+    "strong collapses": {"num": -1},
+    "one strong and one full collapse": {"num": 1, "full": True},
+    "strong and full collapses": {"num": -2},
+}
+
+
+def diagrams(job: dict[str, Any], setting: tuple[str, bool], n_points: int | None = None) -> Any:
+    """Return result[degree][line]. The default threshold would truncate, so there is none."""
+    points, values = job["points"][:n_points], job["values"][:n_points]
+    construction, presents = setting
+    if construction == "DelaunayLowerstar":
+        slicer = DelaunayLowerstar(points, values)
+    else:
+        slicer = RipsLowerstar(points=points, function=values, threshold_radius=np.inf)
+        slicer.collapse_edges(**COLLAPSES[construction])
+        slicer.expansion(2)
+    slicer = multipers.Slicer(slicer)
+    lines = job["basepoints"], job["directions"]
+    if presents:
+        minimal = [slicer.minpres(degree, full_resolution=False) for degree in (0, 1)]
+        found = [part.persistence_on_lines(*lines) for part in minimal]
+    else:
+        found = [slicer.persistence_on_lines(*lines)] * 2
+    return [[np.reshape(line[degree], (-1, 2)) for line in found[degree]] for degree in (0, 1)]
+
+
+def main() -> None:
+    job, times = pickle.loads(Path(sys.argv[1]).read_bytes()), {}
+    for setting in job["settings"]:
+        diagrams(job, setting, 40)
+        times[setting] = []
+        while len(times[setting]) < 3 and sum(times[setting]) < 10:
+            start = time.perf_counter()
+            result = diagrams(job, setting)
+            times[setting].append(time.perf_counter() - start)
+    best = {setting: min(runs) for setting, runs in times.items()}
+    plain = [[bars.tolist() for bars in of_degree] for of_degree in result]
+    Path(sys.argv[2]).write_bytes(pickle.dumps((best, plain)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""Draw the pictures in docs/images. Usage: python docs/figures.py"""
+
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+from skmorse import FiberedImage, FiberedLandscape, MultiparameterLandscape, plot
+from skmorse.filtrations import Alpha, Delaunay, Rips
+from skmorse.functions import DTM, Height
+from skmorse.lines import Lines, ParallelLines
+
+FOLDER = Path(__file__).parent / "images"
+random = np.random.default_rng(3)
+angles = random.uniform(0, 2 * np.pi, 160)
+ring = np.column_stack([np.cos(angles), np.sin(angles)]) + random.normal(0, 0.08, (160, 2))
+cloud = np.vstack([ring, random.uniform(-1.3, 1.3, (50, 2))])
+BOX = [[0, 0.05], [1.8, 0.6]]
+
+
+def panels(n_rows, n_columns):
+    size = (4.1 * n_columns, 3.6 * n_rows)
+    return plt.subplots(n_rows, n_columns, figsize=size, layout="constrained")
+
+
+def overview():
+    figure, axes = panels(1, 3)
+    features = FiberedLandscape(
+        filtration=Rips(DTM(0.05)), lines=ParallelLines(7, [1, 0.45]), box=BOX
+    )
+    row, (morse,) = features.fit_transform([cloud])[0], features.morse_complexes_
+    plot.critical_cells(morse, cloud, features.lines_[4], ax=axes[0])
+    axes[0].set(title="A ring among outliers", xticks=[], yticks=[])
+    plot.parameter_plane(morse, features.lines_, box=BOX, max_bars=3, ax=axes[1])
+    axes[1].set(title="Its critical values, and bars along lines", xlabel="scale", ylabel="DTM")
+    plot.landscape(features, row, index=4, ax=axes[2]).set(title="Features: a line's landscapes")
+    return figure
+
+
+def outliers():
+    figure, axes = panels(1, 3)
+    for ax, kind in zip(axes, (Rips, Alpha, Delaunay), strict=True):
+        morse = kind(DTM(0.05)).reduce(cloud)
+        plot.betti_numbers(morse, box=[[0, 0.05], [2.4, 0.6]], ax=ax)
+        ax.set(title=kind.__name__, xlabel="scale", ylabel="DTM")
+        ax.images[0].set_clim(0.5, 6.5)
+    return figure
+
+
+def gallery():
+    figure, axes = panels(2, 2)
+    shared = {"filtration": Rips(DTM(0.05)), "box": BOX}
+    images, grid = FiberedImage(20, **shared), MultiparameterLandscape(**shared)
+    row = images.fit_transform([cloud])[0]
+    plot.diagram(images.morse_complexes_[0], Lines([0, 0.2], [1, 0.1]), ax=axes[0, 0]).set(
+        title="diagram"
+    )
+    plot.image(images, row, line=7, ax=axes[0, 1]).set(title="image")
+    plot.landscape(grid, grid.fit_transform([cloud])[0], ax=axes[1, 0]).set(title="landscape")
+    plot.feature_importances(images, row, 1, ax=axes[1, 1]).set(title="feature_importances")
+    return figure
+
+
+def explore():
+    return plot.explore(Rips([DTM(0.05), Height([1, 0])]).reduce(cloud)).figure
+
+
+if __name__ == "__main__":
+    for draw in (overview, outliers, gallery, explore):
+        draw().savefig(FOLDER / f"{draw.__name__}.png", dpi=85)
