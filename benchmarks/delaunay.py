@@ -31,11 +31,14 @@ def run(options: Namespace) -> None:
         lines = hundred_lines(morse)
         (ours,), comparison = best_times(partial(fibers, filtration, cloud, lines)), ["not run"] * 3
         if options.multipers:
-            settings = [("DelaunayLowerstar", True)]
-            [(theirs, _)], gap = peers.multipers(
+            settings = [
+                ("DelaunayLowerstar", True, backend) for backend in ("vineyards", "cohomology")
+            ]
+            times, gap = peers.multipers(
                 options.multipers, settings, points, cloud[:, -1], lines, morse
             )
-            comparison = [duration(theirs), f"{theirs / ours:.1f}", f"{gap:.0e}"]
+            theirs, (_, _, backend) = times[0]
+            comparison = [f"{duration(theirs)} ({backend})", f"{theirs / ours:.1f}", f"{gap:.0e}"]
         row(f"{n_points:,}", dimension, duration(ours), *comparison)
 
     heading("Orders of insertion", "30,000 uniform points in the plane", "reduce")

@@ -23,25 +23,35 @@ COLLAPSES = {
     "one strong and one full collapse": {"num": 1, "full": True},
     "strong and full collapses": {"num": -2},
 }
+BACKENDS = {
+    "default": {},
+    "vineyards": {"vineyard": True},
+    "cohomology": {"backend": "GudhiCohomology"},
+}
 
 
-def diagrams(job: dict[str, Any], setting: tuple[str, bool], n_points: int | None = None) -> Any:
+def diagrams(
+    job: dict[str, Any], setting: tuple[str, bool, str], n_points: int | None = None
+) -> Any:
     """Return result[degree][line]. The default threshold would truncate, so there is none."""
     points, values = job["points"][:n_points], job["values"][:n_points]
-    construction, presents = setting
+    construction, presents, backend = setting
     if construction == "DelaunayLowerstar":
         slicer = DelaunayLowerstar(points, values)
     else:
         slicer = RipsLowerstar(points=points, function=values, threshold_radius=np.inf)
         slicer.collapse_edges(**COLLAPSES[construction])
         slicer.expansion(2)
-    slicer = multipers.Slicer(slicer)
     lines = job["basepoints"], job["directions"]
     if presents:
+        slicer = multipers.Slicer(slicer)
         minimal = [slicer.minpres(degree, full_resolution=False) for degree in (0, 1)]
-        found = [part.persistence_on_lines(*lines) for part in minimal]
+        found = [
+            multipers.Slicer(part, **BACKENDS[backend]).persistence_on_lines(*lines)
+            for part in minimal
+        ]
     else:
-        found = [slicer.persistence_on_lines(*lines)] * 2
+        found = [multipers.Slicer(slicer, **BACKENDS[backend]).persistence_on_lines(*lines)] * 2
     return [[np.reshape(line[degree], (-1, 2)) for line in found[degree]] for degree in (0, 1)]
 
 
@@ -50,7 +60,7 @@ def main() -> None:
     for setting in job["settings"]:
         diagrams(job, setting, 40)
         times[setting] = []
-        while len(times[setting]) < 3 and sum(times[setting]) < 10:
+        while len(times[setting]) < 3 and sum(times[setting]) < 5:
             start = time.perf_counter()
             result = diagrams(job, setting)
             times[setting].append(time.perf_counter() - start)

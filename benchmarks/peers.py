@@ -12,8 +12,8 @@ from benchmarks.inputs import Array
 from skmorse import MorseComplex
 from skmorse.lines import Lines
 
-Setting = tuple[str, bool]
-"""How multipers builds its complex, and whether it takes minimal presentations."""
+Setting = tuple[str, bool, str]
+"""How multipers builds its complex, whether it takes minimal presentations, and its backend."""
 
 
 def multipers(
@@ -46,7 +46,7 @@ def multipers(
 
 
 def describe(setting: Setting) -> str:
-    return setting[0] + (", minimal presentations" if setting[1] else "")
+    return setting[0] + ", minimal presentations" * setting[1] + f", {setting[2]}"
 
 
 def largest_gap(ours: list[Array], theirs: list[Array]) -> float:

@@ -31,6 +31,7 @@ COLLAPSES = [
     "one strong and one full collapse",
     "strong and full collapses",
 ]
+ROUTES = [(True, "default"), (True, "vineyards"), (True, "cohomology"), (False, "cohomology")]
 
 
 def cases() -> Iterator[tuple[str, Rips, Array, Array]]:
@@ -122,7 +123,7 @@ def run(options: Namespace) -> None:
             "times faster",
             "largest difference",
         )
-        settings = [(collapse, presents) for collapse in COLLAPSES for presents in (True, False)]
+        settings = [(collapse, *route) for collapse in COLLAPSES for route in ROUTES]
         for name, filtration, cloud, points, lines in jobs[:2]:
             morse = filtration.reduce(cloud)
             times, gap = peers.multipers(
@@ -140,9 +141,7 @@ def run(options: Namespace) -> None:
                 f"{theirs / ours:,.0f}",
                 f"{gap:.0e}",
             )
-            settings = [
-                setting for _, setting in times[:3]
-            ]  # the larger cloud tries the best three
+            settings = [setting for _, setting in times[:2]]  # the larger cloud tries the best two
 
 
 def _shares(job: partial, n_runs: int) -> list[str]:

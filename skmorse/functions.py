@@ -77,10 +77,7 @@ class DTM(_Computed):
         if not isinstance(self.mass, Real) or not 0 < float(self.mass) <= 1:
             raise ValueError(f"mass must be a number above 0 and at most 1, not {self.mass!r}.")
         k = math.ceil(float(self.mass) * len(space) * (1 - 1e-12))  # 0.07 * 100 is a hair above 7
-        values = np.empty(len(space))
-        for rows, distances in space.nearest_distances(k):
-            values[rows] = np.square(distances).sum(axis=1)
-        return np.sqrt(values / k)
+        return np.sqrt(space.nearest_square_sums(k) / k)
 
 
 class Codensity(_Computed):

@@ -1,22 +1,41 @@
 import numpy as np
 import pytest
 from gudhi.point_cloud.dtm import DistanceToMeasure
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from sklearn.neighbors import KernelDensity
-from strategies import noisy_circle
+from strategies import generators, noisy_circle, numbers
 
+from skmorse._clouds.shells import nearest_square_sums
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
 
 
 @pytest.mark.parametrize(
     ("n_points", "mass", "k"),
-    [(100, 0.07, 7), (100, 0.071, 8), (5, 0.1, 1), (30, 1, 30), (900, 0.01, 9), (2500, 0.2, 500)],
+    [(100, 0.07, 7), (100, 0.071, 8), (5, 0.1, 1), (30, 1, 30), (900, 0.01, 9), (4500, 0.1, 450)],
 )
 def test_dtm_is_gudhis_with_the_share_rounded_up(n_points, mass, k):
     points = np.round(noisy_circle(n_points), 2)
     expected = DistanceToMeasure(k, implementation="ckdtree").fit_transform(points)
     np.testing.assert_allclose(DTM(mass)(points), expected, rtol=1e-12)
+
+
+@settings(max_examples=60)
+@given(
+    generators, st.integers(1, 1500), st.integers(1, 3), st.booleans(), st.sampled_from([0, 1e12])
+)
+def test_shells_equal_brute_force(random, n_points, dimension, tied, shift):
+    points = numbers(random, (n_points, dimension), tied) ** random.choice([1, 9]) + shift
+    k = int(random.choice([1, n_points, random.integers(1, n_points + 1)]))
+    expected = np.sort(cdist(points, points, "sqeuclidean"))[:, :k].sum(axis=1)
+    np.testing.assert_allclose(nearest_square_sums(points, k), expected, rtol=1e-11)
+
+
+def test_dtm_of_a_large_cloud_keeps_its_bits_in_any_order():
+    points, order = np.round(noisy_circle(5000), 2), np.random.default_rng(0).permutation(5000)
+    np.testing.assert_array_equal(DTM()(points[order]), DTM()(points)[order])
 
 
 def test_codensity_is_minus_scikit_learns_log_density():

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from skmorse._clouds.shells import nearest_square_sums
 from skmorse._kernel import Floats, Index, Ints, fill, kernel
 
 _EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
 _TREE_NORMS = {"cityblock": 1, "l1": 1, "manhattan": 1, "chebyshev": np.inf}
 _BLOCK_SIZE = 1 << 18
+_LARGE, _MANY = 4000, 100  # points and neighbours, from which it pays not to visit each
 _SYMMETRY_TOLERANCE = 1e-6  # of the largest distance: float32 matrices are no better
 
 
@@ -75,8 +77,17 @@ class Space:
                 )
         return out
 
-    def nearest_distances(self, k: int) -> Iterator[tuple[slice, Floats]]:
-        """Yield ranges of points with the distances to their k nearest, themselves first."""
+    def nearest_square_sums(self, k: int) -> Floats:
+        """Return each point's sum of squared distances to its k nearest, of which it is one."""
+        if self.is_euclidean and self.points.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
+            return nearest_square_sums(self.points, k)
+        sums = np.empty(len(self))
+        for rows, distances in self._nearest_distances(k):
+            sums[rows] = np.square(distances).sum(axis=1)
+        return sums
+
+    def _nearest_distances(self, k: int) -> Iterator[tuple[slice, Floats]]:
+        """Yield ranges of points with their k smallest distances, sorted so as to round alike."""
         if self.has_tree and not self.has_matrix and 24 * k < len(self):
             for rows in self._row_ranges(k):
                 near = self.tree.query(self.points[rows], range(1, k + 1), p=self._norm)[1]

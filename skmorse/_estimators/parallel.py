@@ -34,11 +34,13 @@ def map_samples(
     progress: str | None,
 ) -> Iterator[Any]:
     """Yield `task(item)` for each item in order, under a progress bar if that is given a title."""
-    from tqdm.auto import tqdm
-
     run, n_workers = uuid.uuid4().hex, count_workers(n_jobs)
     batches = [(task, items[a:b], a, run) for a, b in _batches(sizes, n_workers)]
-    bar = tqdm(total=len(items), desc=progress, unit="sample") if progress else None
+    bar = None
+    if progress:
+        from tqdm.auto import tqdm
+
+        bar = tqdm(total=len(items), desc=progress, unit="sample")
     try:
         for results in _run_batches(batches, n_workers):
             if bar is not None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._checks import check_finite, read_only
+from skmorse._checks import check_finite, is_integer, read_only
 from skmorse._fibers.exact import ExactLine
 from skmorse._kernel import Floats
 from skmorse._stored import current, public, versioned
@@ -86,7 +86,7 @@ class Lines:
 
     def __getitem__(self, index: Any) -> "Lines":
         """Return the lines at an integer, a slice, an array of integers or a mask."""
-        rows = np.atleast_1d(np.arange(len(self))[index])
+        rows = [range(len(self))[index]] if is_integer(index) else np.arange(len(self))[index]
         lines = Lines(self._basepoints[rows], self._directions[rows], self._weights[rows])
         lines._exact = {i: self._exact[row] for i, row in enumerate(rows) if row in self._exact}
         return lines

@@ -1,0 +1,164 @@
+"""Sums of squared distances to thousands of nearest neighbours, without visiting each.
+
+Close points share most of their neighbours. Seen from the centre of a group of radius e, where the
+k-th neighbour is at distance r, every point nearer than r - 2e is a neighbour of the whole group,
+and none beyond r + 2e is of any member. The first kind are summed once, as moments. Only the *shell*
+between goes on to the two halves of the group, and it gets thinner as they get smaller.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from skmorse._kernel import Floats, Ints, fill, inline, kernel
+from skmorse._steps import fill_in_steps
+
+_DEPTH = 10  # a group at depth i has 2 ** (_DEPTH - i) slots
+_LAST_DEPTH = _DEPTH - 2  # smaller groups are not worth a shell of their own
+_N_BINS = 64
+_SLACK = 1 + 1e-9
+
+
+class _Shells(NamedTuple):
+    """What is known of the current group at each depth. Entry 0 is before any group."""
+
+    points: Floats  # [depth, axis, point]
+    n_points: Ints
+    n_inside: Ints
+    centre: Floats
+    inside_sum: Floats  # of the inner points less the centre
+    inside_squares: Floats  # of their distances to the centre
+    squares: Floats  # two rows for working
+    counts: Ints
+
+
+def nearest_square_sums(points: Floats, k: int) -> Floats:
+    """Return each point's sum of squared distances to its k nearest, whatever the order of rows."""
+    (n_points, dimension), n_levels = points.shape, _LAST_DEPTH + 3
+    places, place_of, copies = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    order = cKDTree(places, leafsize=2).indices
+    tour, sums = places[order], np.empty(len(places))
+    shells = _Shells(
+        np.empty((n_levels, dimension, n_points + 1)),
+        np.full(n_levels, n_points),
+        np.zeros(n_levels, np.int64),
+        np.tile(tour[0], (n_levels, 1)),
+        np.zeros((n_levels, dimension)),
+        np.zeros(n_levels),
+        np.empty((2, n_points)),
+        np.empty(_N_BINS + 1, np.int64),
+    )
+    shells.points[0, :, :n_points] = np.repeat(tour, copies[order], axis=0).T
+    # The tour is cut into slots of at most one place. Halving it so is close to how the tree does.
+    n_slots = 1 << max(len(tour).bit_length(), _DEPTH)
+    starts = np.arange(n_slots + 1) * len(tour) // n_slots
+    fill_in_steps(
+        lambda _, first, stop: _sum_squares(tour, k, starts, shells, sums, first, stop),
+        None,
+        n_slots,
+        at_once=1 << _DEPTH,
+    )
+    return sums[np.argsort(order)][place_of.ravel()]
+
+
+@inline
+def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
+    """Narrow the values down to the bin of a histogram that holds the k-th, until all are equal."""
+    size = len(values)
+    for i in range(size):
+        spare[i] = values[i]
+    while True:
+        low = high = spare[0]
+        for i in range(size):
+            low, high = min(low, spare[i]), max(high, spare[i])
+        scale = _N_BINS / (high - low)
+        if scale == np.inf:
+            return low
+        fill(counts, 0)
+        for i in range(size):
+            counts[np.uint32((spare[i] - low) * scale)] += 1
+        chosen = 0
+        while counts[chosen] < k:
+            k, chosen = k - counts[chosen], chosen + 1
+        n_left = 0
+        for i in range(size):
+            if np.uint32((spare[i] - low) * scale) == chosen:
+                spare[n_left] = spare[i]
+                n_left += 1
+        size = n_left
+
+
+@inline
+def _measure(shells: _Shells, depth: int, k: int) -> float:
+    """Move the moments to the centre of the next depth, and measure the shell from there.
+
+    Return the squared distance of the k-th neighbour.
+    """
+    squares, count = shells.squares[0, : shells.n_points[depth]], shells.n_inside[depth]
+    fill(squares, 0.0)
+    shells.inside_squares[depth + 1] = shells.inside_squares[depth]
+    for axis in range(shells.centre.shape[1]):
+        column, centre = shells.points[depth, axis], shells.centre[depth + 1, axis]
+        for i in range(len(squares)):
+            squares[i] += (column[i] - centre) ** 2
+        shift, total = centre - shells.centre[depth, axis], shells.inside_sum[depth, axis]
+        shells.inside_squares[depth + 1] += shift * (count * shift - 2 * total)
+        shells.inside_sum[depth + 1, axis] = total - count * shift
+    return _kth_smallest(squares, k - count, shells.squares[1], shells.counts)
+
+
+@inline
+def _narrow(group: Floats, shells: _Shells, depth: int, k: int) -> None:
+    """Find the shell of a group from that of the group around it."""
+    radius = 0.0
+    for axis in range(group.shape[1]):
+        low = high = group[0, axis]
+        for i in range(len(group)):
+            low, high = min(low, group[i, axis]), max(high, group[i, axis])
+        shells.centre[depth + 1, axis] = centre = low + (high - low) / 2
+        radius += max(high - centre, centre - low) ** 2
+    reach, margin = np.sqrt(_measure(shells, depth, k)), 2 * _SLACK * np.sqrt(radius)
+    inner, outer = max(reach / _SLACK - margin, 0.0) ** 2, (reach * _SLACK + margin) ** 2
+
+    squares, n_kept, n_inside = shells.squares[0, : shells.n_points[depth]], 0, 0
+    for axis in range(group.shape[1]):
+        column, kept = shells.points[depth, axis], shells.points[depth + 1, axis]
+        centre, n_kept, n_inside, total, total_square = (
+            shells.centre[depth + 1, axis],
+            0,
+            0,
+            0.0,
+            0.0,
+        )
+        for i in range(len(squares)):
+            kept[np.uint64(n_kept)] = column[i]
+            n_kept += (inner <= squares[i]) & (squares[i] <= outer)
+            n_inside += squares[i] < inner
+            offset = (column[i] - centre) * (squares[i] < inner)
+            total, total_square = total + offset, total_square + offset * offset
+        shells.inside_sum[depth + 1, axis] += total
+        shells.inside_squares[depth + 1] += total_square
+    shells.n_points[depth + 1] = n_kept
+    shells.n_inside[depth + 1] = shells.n_inside[depth] + n_inside
+
+
+@kernel
+def _sum_squares(
+    tour: Floats, k: int, starts: Ints, shells: _Shells, sums: Floats, first: int, stop: int
+) -> int:
+    last = _LAST_DEPTH + 1
+    for slot in range(first, stop):
+        for depth in range(last):
+            size = 1 << _DEPTH - depth
+            if slot % size == 0 and starts[slot] < starts[slot + size]:
+                _narrow(tour[starts[slot] : starts[slot + size]], shells, depth, k)
+        for point in range(starts[slot], starts[slot + 1]):
+            for axis in range(tour.shape[1]):
+                shells.centre[last + 1, axis] = tour[point, axis]
+            reach, total, n_nearer = _measure(shells, last, k), 0.0, shells.n_inside[last]
+            for square in shells.squares[0, : shells.n_points[last]]:
+                total += square * (square < reach)
+                n_nearer += square < reach
+            sums[point] = shells.inside_squares[last + 1] + total + (k - n_nearer) * reach
+    return stop

@@ -1,0 +1,51 @@
+"""Write the files of the current format version. Those of a released version never change.
+
+Usage: python tests/stored/write.py
+"""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+from gudhi.representations import BettiCurve
+
+import skmorse
+from skmorse._stored import FORMAT_VERSION
+from skmorse.filtrations import Alpha, Delaunay, Rips
+from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
+from skmorse.lines import LineGrid, Lines, ParallelLines, RandomLines, RepresentativeLines
+
+clouds = list(np.random.default_rng(0).random((3, 9, 3)))
+explicit = skmorse.MultiFiltration(
+    [[4], [7], [9], [4, 7]], [[0.1, 0.3], [0.2, 0.6], [0.3, 0.9], [1, 0.7]]
+)
+complexes = [explicit, explicit.reduce(), Rips().reduce(clouds[0], field=3)]
+classes = complexes[1].representative_lines()
+lines = [
+    LineGrid(1, 2),
+    ParallelLines(1),
+    RandomLines(1, 0),
+    RepresentativeLines(1, 2),
+    Lines([0, 0], [1, 1]),
+]
+estimators = [
+    skmorse.FiberedLandscape(2, 3, filtration=Rips(Column(2)), lines=lines),
+    skmorse.FiberedImage(2, filtration=Alpha([Codensity(), Height([1, 0, 0])]), lines=lines[0]),
+    skmorse.FiberedVectorizer(BettiCurve(3), filtration=Delaunay(DTM(0.3)), lines=lines[0]),
+    skmorse.FiberedDistance(filtration=Rips(Eccentricity()), lines=lines[0]),
+    skmorse.MultiparameterLandscape(1, 3),
+    skmorse.FiberedDiagrams(lines=lines[0], homology_dimensions=0),
+]
+content = {
+    "clouds": clouds,
+    "estimators": [(x.fit(clouds[:2]), x.transform(clouds)) for x in estimators],
+    "reduction": skmorse.MorseReduction(field=3),
+    "complexes": complexes,
+    "lines": classes,
+    "diagrams": [[morse.diagrams(classes[::9], d) for d in (0, 1)] for morse in complexes[1:]],
+    "atlas": complexes[1].atlas(),
+}
+stem = Path(__file__).with_name(f"format_{FORMAT_VERSION}")
+with stem.with_suffix(".pickle").open("xb") as file:
+    pickle.dump(content, file, protocol=4)
+skmorse.io.save(stem.with_suffix(".npz"), complexes)

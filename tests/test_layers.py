@@ -1,0 +1,37 @@
+import re
+from pathlib import Path
+
+import skmorse
+
+LAYERS = [
+    "_kernel",
+    "_limits",
+    "_steps",
+    "_checks",
+    "_stored",
+    "_options",
+    "_clouds",
+    "functions",
+    "_algebra",
+    "_rips",
+    "_delaunay",
+    "_fibers",
+    "lines",
+    "_complexes",
+    "filtrations",
+    "_vectors",
+    "_estimators",
+    "io",
+    "plot",
+    "__init__",
+]
+MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_vectors"}
+
+
+def test_imports_point_one_way_and_the_mathematics_knows_no_scikit_learn():
+    root = Path(skmorse.__file__).parent
+    for path in root.rglob("*.py"):
+        layer, source = path.relative_to(root).parts[0].removesuffix(".py"), path.read_text("utf-8")
+        imported = re.findall(r"^from skmorse\.(\w+)", source, re.MULTILINE)
+        assert set(imported) <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+        assert layer not in MATHEMATICS or "sklearn" not in source, path

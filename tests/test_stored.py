@@ -1,0 +1,64 @@
+"""What users stored with any release opens, whole, in this one."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from oracles import assert_same_diagrams
+from sklearn.base import clone
+
+from skmorse import FiberedDiagrams, FiberedLandscape, MultiFiltration
+from skmorse._stored import FORMAT_VERSION
+from skmorse.io import load
+from skmorse.lines import Lines
+
+FOLDER = Path(__file__).parent / "stored"
+each_version = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+
+
+def stored(version):
+    return pickle.loads((FOLDER / f"format_{version}.pickle").read_bytes())
+
+
+@each_version
+def test_estimators_transform_as_they_did_and_fit_again(version):
+    content = stored(version)
+    for estimator, expected in content["estimators"]:
+        for fitted in (estimator, clone(estimator).fit(content["clouds"][:2])):
+            actual = fitted.transform(content["clouds"])
+            if isinstance(fitted, FiberedDiagrams):
+                for ours, theirs in zip(actual, expected, strict=True):
+                    assert_same_diagrams(ours, theirs, 1e-9)
+            else:
+                np.testing.assert_allclose(actual, expected, atol=1e-9)
+            assert len(fitted.get_feature_names_out())
+    assert content["reduction"].transform(content["clouds"])[0].field == 3
+
+
+@each_version
+def test_complexes_lines_and_atlases(version):
+    content = stored(version)
+    lines = content["lines"]
+    for explicit, *reduced in (content["complexes"], load(FOLDER / f"format_{version}.npz")):
+        assert explicit.simplices == [(4,), (7,), (9,), (4, 7)]
+        assert reduced[0].cells == tuple(explicit.simplices)
+        assert [(x.field, x.max_degree) for x in reduced] == [(2, None), (3, 1)]
+        assert reduced[0].line_classes(lines).tolist() == list(range(len(lines)))
+        answers = [*content["diagrams"], content["diagrams"][0]]
+        for source, expected in zip([*reduced, content["atlas"]], answers, strict=True):
+            for degree in (0, 1):
+                assert_same_diagrams(source.diagrams(lines[::9], degree), expected[degree], 1e-12)
+
+
+def test_a_later_format_is_refused():
+    sample = MultiFiltration([[0]], [0])
+    for thing in (
+        sample,
+        sample.reduce(),
+        sample.reduce().atlas(),
+        Lines([0], [1]),
+        FiberedLandscape(),
+    ):
+        with pytest.raises(ValueError, match="Upgrade skmorse"):
+            thing.__setstate__({**thing.__getstate__(), "format_version": FORMAT_VERSION + 1})
