@@ -20,7 +20,11 @@ def kernels(filtration: Rips, X: list[Array], lines: Lines) -> None:
 
 def run(options: Namespace) -> None:
     batches = {
-        "200 circles of 300 points": (Rips(), [noisy_circle(300, 3, seed) for seed in range(200)])
+        f"200 circles of {size:,} points": (
+            Rips(),
+            [noisy_circle(size, 3, seed) for seed in range(200)],
+        )
+        for size in (300, 600)
     }
     if (cells := immune_cells()) is not None:
         batches["212 clouds of immune cells"] = Rips(Column(2)), cells[0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, renumber_rows, select_columns
-from skmorse._kernel import NONE, Floats, Index, Ints
+from skmorse._kernel import NONE, Floats, Index, Ints, kernel
 
 
 class Cells(NamedTuple):
@@ -63,15 +63,22 @@ def subcomplex(chains: Chains, kept: list[Ints]) -> Chains:
 
 def edge_ends(boundary: Matrix, field: int) -> Ints | None:
     """Return the two ends of each 1-cell, (0, 0) for a loop, or None if they form no graph."""
-    joins = boundary.size == 2
-    if (boundary.size[~joins] != 0).any():
-        return None
-    entries = boundary.entries.reshape(-1, 2, 2)
-    if (entries[:, 0, 1] + entries[:, 1, 1] != field).any():
-        return None
-    ends = np.zeros((len(joins), 2), Index)
-    ends[joins] = entries[:, :, 0]
-    return ends
+    ends = np.zeros((len(boundary.size), 2), Index)
+    return ends if _write_ends(boundary, field, ends) else None
+
+
+@kernel
+def _write_ends(boundary: Matrix, field: int, ends: Ints) -> bool:
+    for edge in range(len(ends)):
+        if boundary.size[edge]:
+            at = boundary.start[edge]
+            if (
+                boundary.size[edge] != 2
+                or boundary.entries[at, 1] + boundary.entries[at + 1, 1] != field
+            ):
+                return False
+            ends[edge, 0], ends[edge, 1] = boundary.entries[at, 0], boundary.entries[at + 1, 0]
+    return True
 
 
 class Fault(NamedTuple):

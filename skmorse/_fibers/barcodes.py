@@ -72,7 +72,7 @@ def push_templates(
     directions: Floats,
 ) -> Barcodes:
     """Return the bars that each line gets by pushing the cells of its template onto it."""
-    room = int(np.diff(templates.first)[template_of_line].sum())
+    room = int((templates.first[1:] - templates.first[:-1]).take(template_of_line).sum())
     first = np.zeros(len(basepoints) + 1, np.int64)
     bars, pairs = np.empty((room, 2)), np.empty((room, 2), Index)
     result = Barcodes(first, bars, pairs)

@@ -1,5 +1,6 @@
 """The persistence pairs of a complex along lines: union-find, then cohomology with clearing."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -117,20 +118,16 @@ def find_templates(
     incidence: Incidence, basepoints: Floats, directions: Floats, degrees: list[int]
 ) -> list[Templates]:
     """Return the templates of the lines, for each degree."""
-    n_lines, n_cells, n_dimensions = (
-        len(basepoints),
-        len(incidence.grades),
-        len(incidence.first) - 2,
-    )
-    wanted = np.zeros(min(max(degrees) + 1, n_dimensions), bool)
-    wanted[[degree for degree in degrees if degree < n_dimensions]] = True
-    room = np.diff(incidence.first[: len(wanted) + 1]) * wanted * n_lines
-    first = np.empty((len(wanted), n_lines + 1), np.int64)
-    first[:, 0] = np.cumsum(room) - room
-    pairs = np.empty((room.sum(), 2), Index)
+    n_lines, n_cells = len(basepoints), len(incidence.grades)
+    sizes = [stop - start for start, stop in pairwise(incidence.first[:-1].tolist())]
+    wanted = np.array([d in degrees for d in range(min(max(degrees) + 1, len(sizes)))])
+    first, room = np.empty((len(wanted), n_lines + 1), np.int64), 0
+    for d in range(len(wanted)):
+        first[d, 0], room = room, room + n_lines * sizes[d] * (d in degrees)
+    pairs = np.empty((room, 2), Index)
     sweep = _Sweep(
         np.empty(n_cells, Level),
-        np.empty(n_dimensions + 1, np.int64),
+        np.empty(len(sizes) + 1, np.int64),
         np.empty(n_cells, Index),
         np.empty(n_cells + 1, Level),
         np.empty(incidence.first[1], Level),

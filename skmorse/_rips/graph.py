@@ -78,7 +78,8 @@ def sparse_graph(pairs: Ints, lengths: Floats, order: Ints) -> tuple[Graph, Leng
 
 def vertices_of(graph: Graph, numbers: Ints) -> Ints:
     """Return the two vertices of some edges, the earlier first."""
-    return graph.edges[numbers][:, None] >> np.array([0, graph.shift]) & (1 << graph.shift) - 1
+    keys = graph.edges.take(numbers)
+    return (np.array([keys, keys >> graph.shift]) & (1 << graph.shift) - 1).T
 
 
 @inline
