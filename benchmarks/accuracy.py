@@ -116,9 +116,15 @@ def real_data() -> Iterator[list[str]]:
             np.concatenate(labels),
             [(rows[: len(train)], rows[len(train) :], seed) for seed in range(N_SEEDS)],
         )
-        embedded = {delay: TimeDelayEmbedding(3, delay).transform(series) for delay in (1, 2, 4)}
+        embedded = {delay: TimeDelayEmbedding(3, delay).transform(series) for delay in (1, 2, 4, 8)}
         both = Rips([DTM(), Height([1, 0, 0])])
-        filtrations = (Rips(), Rips(Eccentricity()), both)
+        slope = Height([-1, 0, 1])
+        filtrations = (
+            Rips(),
+            both,
+            Rips([Eccentricity(), slope]),
+            Rips([Height([1, 0, 0]), slope]),
+        )
         search = [
             x for clouds in embedded.values() for f in filtrations for x in fibered(f, clouds)
         ]

@@ -13,8 +13,8 @@ from typing import Any
 def best_times(*jobs: Callable[[], Any], seconds: float = 4, rounds: int = 3) -> list[float]:
     """Return each job's best time. Jobs take turns, so that noise hits them alike.
 
-    There are at least `rounds` rounds, and more while `seconds` have not passed. In its turn a quick
-    job repeats for a tenth of a second. Taking the best leaves compilation out.
+    There are at least `rounds` rounds, and more while `seconds` have not passed. In its turn a
+    quick job repeats for a tenth of a second. Taking the best leaves compilation out.
     """
     best, end, n_rounds = [math.inf] * len(jobs), time.perf_counter() + seconds, 0
     while n_rounds < rounds or time.perf_counter() < end:

@@ -245,6 +245,7 @@ def test_a_bad_function_is_named_with_its_sample(clouds, function, message, n_jo
         (FiberedLandscape(lines=Lines([0, 0, 0], [1, 1, 1])), "lines have 3 parameters.*has 2"),
         (FiberedLandscape(lines=ParallelLines(3, [1, -1])), "negative"),
         (FiberedLandscape(lines=ParallelLines(3, [1])), "direction has shape"),
+        (FiberedImage(lines=Lines([0, 0], [1, 1e-320])), "Line 0 is so slow"),
         (FiberedLandscape(lines=LineGrid(0)), "n_directions must be"),
         (FiberedLandscape(lines=[]), "lines must be"),
         (FiberedLandscape(lines=LineGrid), "lines must be"),

@@ -26,7 +26,7 @@ def with_values(values):
 
 @st.composite
 def critical_values(draw, n_parameters, max_values):
-    """Return values on a lattice, on one whose rows are collinear only up to rounding, or anywhere."""
+    """Return values on a lattice, on one that is collinear only up to rounding, or anywhere."""
     random, shape = draw(generators), (draw(st.integers(1, max_values)), n_parameters)
     spacing = draw(st.sampled_from([1, 0.1, None]))
     return random.integers(-1, 4, shape) * spacing if spacing else random.normal(size=shape)
@@ -137,6 +137,17 @@ def test_too_many_classes_are_refused_with_an_estimate(functions, n_points):
             ValueError, match=r"about \d.* classes.*max_classes is 100,000.*coarsen"
         ):
             build()
+
+
+@pytest.mark.parametrize("shape", [(5, 10), (1, 18), (2, 30)])
+def test_few_values_in_many_parameters_are_refused_too(shape):
+    with pytest.raises(ValueError, match="at least about.*coarsen"):
+        with_values(np.random.default_rng(0).random(shape)).atlas()
+
+
+def test_lines_beyond_the_range_of_floats_are_refused():
+    with pytest.raises(ValueError, match="more than lines of floats"):
+        with_values([[1e-200, 1e200, 1], [1, 1e-200, 2], [1e200, 2, 3]]).atlas()
 
 
 @pytest.mark.parametrize("values", [[[0, 1], [1, 0], [2, 3]], [[0, 1, 2], [1, 0, 1], [2, 3, 0]]])

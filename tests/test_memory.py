@@ -65,7 +65,8 @@ def test_processes_may_write_at_once_and_agree_on_keys(tmp_path):
         "import sys, numpy as np, skmorse\n"
         "rips = skmorse.filtrations.Rips(lambda x: x[:, 0] * ('a' in {'a', 'b', 'c'}))\n"
         "X = np.random.default_rng(0).random((40, 20, 2))\n"
-        "print(skmorse.FiberedLandscape(filtration=rips, memory=sys.argv[1]).fit_transform(X).sum())"
+        "features = skmorse.FiberedLandscape(filtration=rips, memory=sys.argv[1])\n"
+        "print(features.fit_transform(X).sum())"
     )
     command = [sys.executable, "-W", "error::UserWarning", "-c", script, tmp_path]
     runs = [

@@ -2,8 +2,8 @@
 
 Close points share most of their neighbours. Seen from the centre of a group of radius e, where the
 k-th neighbour is at distance r, every point nearer than r - 2e is a neighbour of the whole group,
-and none beyond r + 2e is of any member. The first kind are summed once, as moments. Only the *shell*
-between goes on to the two halves of the group, and it gets thinner as they get smaller.
+and none beyond r + 2e is of any member. The first kind are summed once, as moments. Only the
+*shell* between goes on to the two halves of the group, and it gets thinner as they get smaller.
 """
 
 from typing import NamedTuple

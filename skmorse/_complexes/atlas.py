@@ -19,7 +19,10 @@ from skmorse.lines._lines import Lines, check_lines
 
 def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
     """Return lines as floats, with the exact coordinates of those that rounding moves."""
-    coordinates = np.array(exact_lines, np.float64)
+    try:
+        coordinates = np.array(exact_lines, np.float64)
+    except OverflowError:
+        raise ValueError(f"The grades span more than lines of floats can. {COARSEN}") from None
     lines = Lines(coordinates[:, 0], coordinates[:, 1])
     exact, keys = ExactLevels(axes), signature_keys(axes, *lines._arrays)
     for i, (line, key) in enumerate(zip(exact_lines, keys, strict=True)):

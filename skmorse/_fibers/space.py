@@ -19,6 +19,7 @@ _Event = tuple[int, int]
 """An axis and a value on it. A line passes it at some time."""
 
 _BEAM = 150
+_MAX_VALUES = 500
 
 
 class _Class(NamedTuple):
@@ -40,7 +41,22 @@ class _Frame:
 
 
 def estimate_space_classes(values: Floats, enough: float) -> float:
-    """Estimate the number of classes from a random sample of them. It stops on passing `enough`."""
+    """Estimate the number of classes, or a lower bound as soon as one passes `enough`.
+
+    Cones are slow in many dimensions, so few axes go first. Each further axis at least doubles the
+    number: a line can pass its values all early, or one of them just at its push.
+    """
+    sample, n_parameters = values[:: len(values) // _MAX_VALUES + 1], values.shape[1]
+    for n_axes in range(3, n_parameters + 1):
+        factor = 2.0 ** min(n_parameters - n_axes, 512)
+        estimate = factor * _sampled_count(sample[:, :n_axes], enough / factor)
+        if estimate > enough:
+            break
+    return estimate
+
+
+def _sampled_count(values: Floats, enough: float) -> float:
+    """Estimate the number of classes by refining a random few. It stops on passing `enough`."""
     frame, generator, weight = _Frame(values), random.Random(0), 1.0
     classes = [_all_lines(frame.spans)]
     for value in frame.values:

@@ -36,7 +36,8 @@ def sparse_gradient(graph: Graph, heights: Floats, tour: Ints) -> tuple[Ints, In
         return done
 
     found = blank_rows(len(graph.edges) // 4 + n_vertices, 2)
-    found = fill_in_steps(step, found, n_vertices, at_once=1 << 9)
+    most_work = int(graph.neighbours.size.max(initial=0)) ** 2 + 1  # for one vertex
+    found = fill_in_steps(step, found, n_vertices, at_once=(1 << 26) // most_work + 1)
     return apexes, found.entries[: found.used[0]]
 
 

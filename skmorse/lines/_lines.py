@@ -171,7 +171,13 @@ def time_spans(lines: Lines, box: Floats) -> Floats:
     A line that misses the box gets the pushes of its lower and upper corner instead.
     """
     moving = lines._directions > 0
-    enters, leaves = (box[:, None] - lines._basepoints) / np.where(moving, lines._directions, 1)
+    with np.errstate(over="ignore"):
+        enters, leaves = (box[:, None] - lines._basepoints) / np.where(moving, lines._directions, 1)
+    if not (in_range := (np.abs([enters, leaves]) < 1e300).all(axis=(0, 2))).all():
+        raise ValueError(
+            f"Line {in_range.argmin()} is so slow that its t overflows in the box. Scale its "
+            "direction up, or set a tiny component to 0 for a slice."
+        )
     start = enters.max(axis=1, where=moving, initial=-np.inf)
     end = leaves.min(axis=1, where=moving, initial=np.inf)
     last = leaves.max(axis=1, where=moving, initial=-np.inf)
