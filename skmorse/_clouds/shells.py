@@ -124,13 +124,8 @@ def _narrow(group: Floats, shells: _Shells, depth: int, k: int) -> None:
     squares, n_kept, n_inside = shells.squares[0, : shells.n_points[depth]], 0, 0
     for axis in range(group.shape[1]):
         column, kept = shells.points[depth, axis], shells.points[depth + 1, axis]
-        centre, n_kept, n_inside, total, total_square = (
-            shells.centre[depth + 1, axis],
-            0,
-            0,
-            0.0,
-            0.0,
-        )
+        centre, total, total_square = shells.centre[depth + 1, axis], 0.0, 0.0
+        n_kept = n_inside = 0
         for i in range(len(squares)):
             kept[np.uint64(n_kept)] = column[i]
             n_kept += (inner <= squares[i]) & (squares[i] <= outer)

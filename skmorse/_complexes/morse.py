@@ -15,7 +15,7 @@ from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes, signature_keys
 from skmorse._fibers.closure import closure
-from skmorse._fibers.exact import ExactLevels, ExactLine
+from skmorse._fibers.exact import ExactLevels
 from skmorse._fibers.representatives import class_representatives
 from skmorse._fibers.templates import Incidence, incidence_of, staged_pairs
 from skmorse._kernel import NONE, Floats, Ints
@@ -176,7 +176,9 @@ class MorseComplex:
         max_classes : int, default=100_000
             More classes are refused, with an estimate of their number; `coarsen` makes them fewer.
         """
-        return rounded_lines(self._representatives(max_classes), self._incidence.axes)
+        max_classes = check_integer(max_classes, "max_classes")
+        exact_lines = class_representatives(self.critical_values, max_classes)
+        return rounded_lines(exact_lines, self._incidence.axes)
 
     def atlas(self, max_classes: int = 100_000) -> Atlas:
         """Compute the template of every class of lines: the paper's offline step.
@@ -269,10 +271,6 @@ class MorseComplex:
         pairs = staged_pairs(self._incidence, stages, [check_degree(degree, self._max_degree)])[0]
         births, deaths = np.append(stages, np.inf)[pairs].T
         return births, deaths
-
-    def _representatives(self, max_classes: int) -> list[ExactLine]:
-        max_classes = check_integer(max_classes, "max_classes")
-        return class_representatives(self.critical_values, max_classes)
 
     def _check_grade(self, grade: ArrayLike, name: str) -> Floats:
         point = np.atleast_1d(check_numbers(grade, name))

@@ -151,9 +151,8 @@ def _other_facets(simplices: Ints, apexes: Ints) -> tuple[Ints, Ints]:
     place = (simplices < apexes[:, None]).sum(axis=1, keepdims=True)
     dropped = np.arange(width) + (np.arange(width) >= place)
     cones = np.sort(np.column_stack([simplices, apexes]), axis=1)
-    return facets_of(cones)[np.arange(len(cones))[:, None], dropped], 2 * (
-        (dropped + place) & 1
-    ) - 1
+    signs = 2 * ((dropped + place) & 1) - 1
+    return facets_of(cones)[np.arange(len(cones))[:, None], dropped], signs
 
 
 @inline
