@@ -5,6 +5,7 @@ counting, whose atomic operations would otherwise dominate the small functions o
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +13,8 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
+
+from skmorse._machine_code import KernelCache
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[Any]
@@ -32,10 +35,10 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It frees the GIL, and is cached on disk."""
-    try:
-        return njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # numba found no folder that it may write its cache to
-        return njit(nogil=True, **_OPTIONS)(function)
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # numba found no folder that it may write to
+        compiled._cache = KernelCache(function)
+    return compiled
 
 
 def inline(function: _Function) -> _Function:

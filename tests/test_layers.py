@@ -4,6 +4,7 @@ from pathlib import Path
 import skmorse
 
 LAYERS = [
+    "_machine_code",
     "_kernel",
     "_limits",
     "_steps",

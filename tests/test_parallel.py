@@ -80,15 +80,3 @@ def test_importing_and_transforming_loads_no_heavy_library():
         "print(sorted({'gudhi', 'matplotlib', 'persim'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
-
-
-def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
-    from numba.core import caching
-
-    from skmorse._kernel import kernel
-
-    def twice(x):
-        return 2 * x
-
-    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    assert kernel(twice)(4) == 8

@@ -1,0 +1,83 @@
+"""The cache of compiled kernels on disk.
+
+numba stamps a cached function with its own file alone, so it misses a change to what is inlined
+from another, and it trusts whatever it finds. Here an entry is one file that starts with a hash of
+the whole package's source and of its own content. Anything else is compiled again and replaced.
+"""
+
+import hashlib
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
+
+
+def _hash_source(package: Path) -> str:
+    content = hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        with suppress(OSError):  # such as the dangling link by which an editor locks a file
+            content.update(hashlib.sha256(path.read_bytes()).digest())
+    return content.hexdigest()
+
+
+# Taken on import, so that it is of the code that runs even if the files change afterwards.
+SOURCE_HASH = _hash_source(Path(__file__).parent)
+
+_STAMP = repr((SOURCE_HASH, sys.version, numba.__version__, llvmlite.__version__, np.__version__))
+_SEAL_SIZE = hashlib.sha256().digest_size
+
+
+class KernelCache(FunctionCache):
+    """numba's cache, in numba's folder, with files of our own. RuntimeError if it has no folder."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _Entries(Path(self.cache_path), function)
+
+
+class _Entries:
+    """The machine code of one kernel, by numba's key: the argument types and the processor."""
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        module = function.__module__.rpartition(".")[2]
+        self._folder = folder
+        self._stem = f"{module}.{function.__name__}.{sys.implementation.cache_tag}"
+
+    def load(self, key: Any) -> Any:
+        try:
+            content = self._path(key).read_bytes()
+        except OSError:
+            return None
+        seal, code = content[:_SEAL_SIZE], content[_SEAL_SIZE:]
+        return pickle.loads(code) if seal == _seal(key, code) else None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        code, draft = dumps(compiled), self._folder / f".{uuid.uuid4().hex}.part"
+        try:
+            draft.write_bytes(_seal(key, code) + code)
+            draft.replace(self._path(key))
+        except OSError:  # a full disk costs the next process its time, and no more
+            with suppress(OSError):
+                draft.unlink()
+
+    def flush(self) -> None:
+        for path in self._folder.glob(f"{self._stem}.*.nbc"):
+            path.unlink(missing_ok=True)
+
+    def _path(self, key: Any) -> Path:
+        """Return a name that leaves out the key's bytecode, so that new code replaces the old."""
+        variant = hashlib.sha256(str(key[:2]).encode()).hexdigest()[:16]
+        return self._folder / f"{self._stem}.{variant}.nbc"
+
+
+def _seal(key: Any, code: bytes) -> bytes:
+    return hashlib.sha256(f"{_STAMP}{key}".encode() + code).digest()
