@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import gudhi
+import gudhi.hera
 import numpy as np
 
 from benchmarks.inputs import Array
@@ -60,7 +61,7 @@ def largest_gap(ours: list[Array], theirs: list[Array]) -> float:
             if np.allclose(a, b, rtol=0, atol=1e-9):
                 gap = max(gap, 1e-9)
                 continue
-        gap = max(gap, 1e-9, gudhi.bottleneck_distance(a, b, 1e-10))
+        gap = max(gap, 1e-9, gudhi.hera.bottleneck_distance(a, b, 0))
     return gap
 
 

@@ -4,7 +4,9 @@ from fractions import Fraction
 from itertools import combinations
 
 import gudhi
+import gudhi.hera
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 
@@ -59,7 +61,7 @@ def assert_same_diagrams(actual, expected, tolerance=0.0):
         assert ours.shape == (len(ours), 2)
         if tolerance:
             is_close = ours.shape == theirs.shape and np.allclose(ours, theirs, 0, tolerance)
-            assert is_close or gudhi.bottleneck_distance(ours, theirs, tolerance / 9) <= tolerance
+            assert is_close or gudhi.hera.bottleneck_distance(ours, theirs, 0) <= tolerance
         else:
             np.testing.assert_array_equal(ours, theirs)
 
@@ -68,6 +70,25 @@ def assert_matches_gudhi(morse, simplices, grades, lines, n_degrees, tolerance=0
     expected = gudhi_diagrams(simplices, grades, lines, n_degrees, morse.field)
     for degree in range(n_degrees):
         assert_same_diagrams(morse.diagrams(lines, degree), expected[degree], tolerance)
+
+
+def matching_costs(a, b):
+    """Return the square matrix of costs between two diagrams, each padded with the diagonal."""
+    costs = np.zeros((len(a) + len(b),) * 2)
+    with np.errstate(invalid="ignore"):
+        gaps = np.abs(a[:, None] - b[None])
+    costs[: len(a), : len(b)] = np.where(np.isnan(gaps), 0, gaps).max(axis=2)
+    costs[: len(a), len(b) :] = (a[:, 1:] - a[:, :1]) / 2
+    costs[len(a) :, : len(b)] = (b[:, 1] - b[:, 0]) / 2
+    return costs
+
+
+def bottleneck(a, b):
+    """Return the least cost that allows a perfect matching, trying each in turn."""
+    costs = matching_costs(a, b)
+    for limit in np.unique(np.append(costs, 0)):
+        if not (costs > limit)[linear_sum_assignment(costs > limit)].any():
+            return limit
 
 
 def matrix_rank(matrix, field):

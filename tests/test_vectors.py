@@ -1,6 +1,5 @@
 """Features against gudhi, persim and brute force."""
 
-import gudhi
 import numpy as np
 import oracles
 import persim
@@ -172,19 +171,32 @@ def test_the_matching_distance_is_the_largest_weighted_bottleneck_distance(a, b,
     fibers = zip(
         oracles.gudhi_diagrams(*a, lines, 2), oracles.gudhi_diagrams(*b, lines, 2), strict=True
     )
-    expected = max(
-        max(list(map(gudhi.bottleneck_distance, *pair)) * lines.weights) for pair in fibers
-    )
+    expected = max(max(list(map(oracles.bottleneck, *pair)) * lines.weights) for pair in fibers)
     samples, estimator = [MultiFiltration(*a), MultiFiltration(*b)], FiberedDistance(lines=lines)
     for matrix in (estimator.fit_transform(samples), estimator.transform(samples)):
         np.testing.assert_allclose(matrix, [[0, expected], [expected, 0]], atol=1e-12)
+
+
+def test_the_bottleneck_distance_where_gudhis_is_too_large():
+    X = [np.c_[[0, 1, 2, 10, 28]], np.c_[[0, 7, 16, 27, 40]]]
+    estimator = FiberedDistance(filtration=Rips([]), lines=Lines([0], [1]), homology_dimensions=0)
+    assert estimator.fit(X).transform(X).tolist() == [[0, 5], [5, 0]]
+
+
+@pytest.mark.parametrize("degree", [0, 1])
+def test_bottleneck_distances_of_small_clouds_equal_brute_force(degree):
+    X = np.random.default_rng(0).random((30, 25 if degree else 6, 2))
+    shared = {"filtration": Rips([]), "lines": Lines([0], [1]), "homology_dimensions": degree}
+    diagrams = [bars for (bars,) in FiberedDiagrams(**shared).fit_transform(X)]
+    expected = [[oracles.bottleneck(a, b) for b in diagrams] for a in diagrams]
+    np.testing.assert_array_equal(FiberedDistance(**shared).fit(X).transform(X), expected)
 
 
 def test_sliced_wasserstein_is_persims_and_ignores_where_t_starts(clouds):
     shared = {"filtration": Rips([]), "box": [[0], [500]], "homology_dimensions": 0}
     (a,), (b,) = FiberedDiagrams(lines=Lines([0], [1]), **shared).fit_transform(clouds[:2])
     expected = persim.sliced_wasserstein(finite(a, 500), finite(b, 500))
-    for start in (0, 300):
+    for start in (0, 300, -1.7e9, 1.7e9):
         estimator = FiberedDistance(
             "sliced_wasserstein", lines=Lines([start], [1], [0.5]), **shared
         )

@@ -37,7 +37,7 @@ class FiberedDistance(Fibered):
     Parameters
     ----------
     metric : {"bottleneck", "sliced_wasserstein"}, default="bottleneck"
-        gudhi's bottleneck distance, or persim's sliced Wasserstein distance.
+        The exact bottleneck distance, or the sliced Wasserstein distance on persim's 50 directions.
     infinite_bars : {"keep", "clip", "drop"}, default=None
         Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
         None is "keep" for "bottleneck", under which samples with different numbers of such bars are

@@ -5,6 +5,14 @@ import numpy as np
 from skmorse._kernel import Floats
 
 _ROUNDING = 1 + 1e-9
+_ANGLES = np.pi * (0.5 + np.arange(50) / 50)  # persim's
+
+
+def bottleneck_distance(a: Floats, b: Floats) -> float:
+    """Return Hera's exact distance. gudhi's own is too large on some pairs."""
+    from gudhi import hera
+
+    return hera.bottleneck_distance(a, b, 0)
 
 
 def matching_distance(ours: list[Floats], theirs: list[Floats], weights: Floats) -> float:
@@ -12,8 +20,6 @@ def matching_distance(ours: list[Floats], theirs: list[Floats], weights: Floats)
 
     Cheap upper bounds come first, so that most diagrams need no matching.
     """
-    from gudhi import bottleneck_distance
-
     counted = np.flatnonzero(weights)
     bounds = np.array([_upper_bound(ours[i], theirs[i]) for i in counted]) * weights[counted]
     largest = 0.0
@@ -29,15 +35,22 @@ def matching_distance(ours: list[Floats], theirs: list[Floats], weights: Floats)
 
 def sliced_wasserstein_distance(ours: list[Floats], theirs: list[Floats], weights: Floats) -> float:
     """Return the largest weighted sliced Wasserstein distance between finite diagrams."""
-    from persim import sliced_wasserstein
+    triples = zip(ours, theirs, weights, strict=True)
+    return max(weight * _sliced_wasserstein(a, b) for a, b, weight in triples)
 
-    largest = 0.0
-    for a, b, weight in zip(ours, theirs, weights, strict=True):
-        if not np.array_equal(a, b):
-            # persim projects a bar with a negative midpoint to the wrong place on the diagonal.
-            shift = min(a.min(initial=0), b.min(initial=0))
-            largest = max(largest, weight * sliced_wasserstein(a - shift, b - shift))
-    return largest
+
+def _sliced_wasserstein(a: Floats, b: Floats) -> float:
+    """Return persim's distance, but in float64 and measured from the first birth."""
+    if np.array_equal(a, b):
+        return 0.0
+    origin = np.concatenate([a, b]).min()
+    a, b = a - origin, b - origin
+    directions = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+    ours, theirs = (
+        np.sort(np.concatenate([bars, (others + others[:, ::-1]) / 2]) @ directions, axis=0)
+        for bars, others in ((a, b), (b, a))
+    )
+    return float(np.abs(ours - theirs).sum() / len(_ANGLES))
 
 
 def _upper_bound(a: Floats, b: Floats) -> float:
