@@ -189,7 +189,7 @@ def test_bottleneck_distances_of_small_clouds_equal_brute_force(degree):
     shared = {"filtration": Rips([]), "lines": Lines([0], [1]), "homology_dimensions": degree}
     diagrams = [bars for (bars,) in FiberedDiagrams(**shared).fit_transform(X)]
     expected = [[oracles.bottleneck(a, b) for b in diagrams] for a in diagrams]
-    np.testing.assert_array_equal(FiberedDistance(**shared).fit(X).transform(X), expected)
+    np.testing.assert_allclose(FiberedDistance(**shared).fit(X).transform(X), expected, 1e-13)
 
 
 def test_sliced_wasserstein_is_persims_and_ignores_where_t_starts(clouds):

@@ -1,20 +1,26 @@
 """Any vectorizer of diagrams, along lines."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn import config_context
-from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._checks import check_choice, is_integer
 from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._estimators.foreign import (
+    check_vectorizer,
+    fit_clone,
+    needing_finite_bars,
+    vector_of_empty_diagram,
+    vectors_of,
+)
 from skmorse._kernel import Floats
+from skmorse._limits import require_memory
 from skmorse._stored import public
 from skmorse._vectors.infinite import all_diagrams, death_of_infinite_bars
 from skmorse.filtrations._base import Filtration
@@ -26,18 +32,20 @@ class FiberedVectorizer(Fibered):
     """A vectorizer of diagrams, such as one of gudhi's, fitted for each degree and line.
 
     A row of the output is the vectors of each degree and line, one after another, without the
-    lines' weights. An empty diagram gives zeros, and so does a value that the vectorizer leaves
-    undefined, such as the normalised entropy of one bar.
+    lines' weights. A value that the vectorizer leaves undefined is 0, as is the normalised entropy
+    of one bar, and the vector of an empty diagram if it cannot take one. Complex numbers give their
+    real and then their imaginary parts.
 
     Parameters
     ----------
     vectorizer : transformer
         It takes a list of diagrams and returns a row for each, as those of
-        ``gudhi.representations`` do. Where no training diagram has a bar, its clone is fitted on
-        one bar that spans the box.
+        ``gudhi.representations`` do. Its clones are fitted on the training diagrams that have a
+        bar, so a kernel or a distance has a column for each of those. Where none has, the clone is
+        fitted on one bar that spans the box.
     infinite_bars : {"clip", "drop", "keep"}, default="clip"
         Whether a bar that never dies ends where the line leaves the box, is left out, or stays so.
-        Most of gudhi's vectorizers cannot take such bars.
+        Most of gudhi's vectorizers cannot take such bars, and are refused if they meet one.
     {shared parameters}
     {lines}
     {box}
@@ -93,11 +101,7 @@ class FiberedVectorizer(Fibered):
 
     def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
         check_choice(self.infinite_bars, "infinite_bars", ("clip", "drop", "keep"))
-        if isinstance(self.vectorizer, type) or not hasattr(self.vectorizer, "transform"):
-            raise TypeError(
-                "vectorizer must be a transformer of diagrams, such as "
-                f"gudhi.representations.Silhouette(), not {self.vectorizer!r:.80}."
-            )
+        check_vectorizer(self.vectorizer)
         resolution = getattr(self.vectorizer, "resolution", 1)
         return n_degrees * n_lines * (int(resolution) if is_integer(resolution) else 1)
 
@@ -110,11 +114,13 @@ class FiberedVectorizer(Fibered):
         diagrams, n_lines = list(summaries(self._summary())), len(self.lines_)
         spans, fitted, self._widths = time_spans(self.lines_, self.box_), [], []
         for fiber, column in enumerate(zip(*diagrams, strict=True)):
+            self._check_finite(column)
             stand_in = [spans[[fiber % n_lines]]]
-            with _plain_output():
-                fitted.append(clone(self.vectorizer))
-                fitted[-1].fit([diagram.copy() for diagram in column if len(diagram)] or stand_in)
-                self._widths.append(np.size(fitted[-1].transform(stand_in)))
+            clipped = [np.where(bars < np.inf, bars, stand_in[0][0, 1]) for bars in column]
+            clipped = [bars[bars[:, 0] < bars[:, 1]] for bars in clipped]
+            training = ([bars for bars in x if len(bars)] or stand_in for x in (column, clipped))
+            fitted.append(fit_clone(self.vectorizer, *training))
+            self._widths.append(vectors_of(fitted[-1], stand_in).size)
         self.vectorizers_ = [fitted[i : i + n_lines] for i in range(0, len(fitted), n_lines)]
         return self._collect(diagrams, n_samples) if with_output else None
 
@@ -123,27 +129,53 @@ class FiberedVectorizer(Fibered):
         return partial(all_diagrams, deaths=death_of_infinite_bars(self.infinite_bars, spans))
 
     def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
-        output = np.zeros((n_samples, sum(self._widths)))
+        n_features = sum(self._widths)
+        require_memory(
+            8 * n_samples * n_features,
+            f"An output of {n_samples:,} samples by {n_features:,} features",
+            "Use fewer lines or a smaller vectorizer.",
+        )
+        output = np.zeros((n_samples, n_features))
         blocks = np.hsplit(output, np.cumsum(self._widths)[:-1])
         columns = zip(*summaries, strict=True)
-        for vectorizer, column, block in zip(
-            chain(*self.vectorizers_), columns, blocks, strict=True
-        ):
-            if rows := [row for row, diagram in enumerate(column) if len(diagram)]:
-                with _plain_output():
-                    vectors = vectorizer.transform([column[row] for row in rows])
-                block[rows] = np.reshape(vectors, (len(rows), -1))
-        if self.infinite_bars == "keep" and not np.isfinite(output).all():
+        for fitted, column, block in zip(chain(*self.vectorizers_), columns, blocks, strict=True):
+            self._check_finite(column)
+            has_bars, width = np.array([len(bars) > 0 for bars in column]), block.shape[1]
+            if has_bars.any():
+                vectors = vectors_of(fitted, [bars for bars in column if len(bars)])
+                block[has_bars] = self._of_width(vectors, width)
+            if not has_bars.all() and (vector := vector_of_empty_diagram(fitted)) is not None:
+                block[~has_bars] = np.nan_to_num(vector[:width], posinf=np.inf, neginf=-np.inf)
+        if self.infinite_bars != "keep":
+            output[np.isnan(output)] = 0
+        if not (is_finite := np.isfinite(output).all(axis=1)).all():
+            way_out = "If it cannot take infinite bars, use infinite_bars='clip'."
             raise ValueError(
-                f"X[{np.isfinite(output).all(axis=1).argmin()}]: {type(self.vectorizer).__name__} "
-                "gives NaN or infinity. If it cannot take infinite bars, use infinite_bars='clip'."
+                f"X[{is_finite.argmin()}]: {type(self.vectorizer).__name__} gives NaN or infinity. "
+                + (way_out if self.infinite_bars == "keep" else "Its values may overflow.")
             )
-        output[np.isnan(output)] = 0
         return output
 
+    def _check_finite(self, column: Sequence[Floats]) -> None:
+        if self.infinite_bars == "keep" and (name := needing_finite_bars(self.vectorizer)):
+            for row, bars in enumerate(column):
+                if np.isinf(bars).any():
+                    raise ValueError(
+                        f"X[{row}]: {name} gives NaN or wrong numbers for a bar that never dies. "
+                        "Use infinite_bars='clip' or 'drop'."
+                    )
 
-@contextmanager
-def _plain_output() -> Iterator[None]:
-    """Have the vectorizers return arrays, and divide zero by zero in silence."""
-    with config_context(transform_output="default"), np.errstate(divide="ignore", invalid="ignore"):
-        yield
+    def _of_width(self, vectors: Floats, width: int) -> Floats:
+        if vectors.shape[1] == 2 * width and "ComplexPolynomial" in repr(self.vectorizer):
+            warnings.warn(
+                "This estimator was fitted by skmorse 0.1, and has no columns for imaginary parts. "
+                "Fit it again.",
+                stacklevel=2,
+            )
+            return vectors[:, :width]
+        if vectors.shape[1] != width:
+            raise ValueError(
+                f"{type(self.vectorizer).__name__} gives {width} numbers for one diagram and "
+                f"{vectors.shape[1]} for others. The number must be fixed once it is fitted."
+            )
+        return vectors
