@@ -146,6 +146,35 @@ def test_unions_and_column_transformers(clouds):
     np.testing.assert_array_equal(columns.fit_transform(table), expected)
 
 
+@pytest.mark.parametrize("columns", ["cloud", ["cloud"]])
+@pytest.mark.parametrize("steps", ["one", "two", "two with a cache"])
+def test_an_index_that_comes_in_goes_out(clouds, tmp_path, steps, columns):
+    order, features = [4, 0, 5, 2, 1, 3], clone(TABULAR[0])
+    expected = features.fit_transform(clouds)[order]
+    if steps != "one":
+        memory = str(tmp_path) if "cache" in steps else None
+        features = make_pipeline(clone(RAGGED[1]), features, memory=memory)
+    table = pd.DataFrame({"cloud": pd.Series(clouds), "id": range(6)}).iloc[order]
+    beside_id = ColumnTransformer([("tda", features, columns), ("id", "passthrough", ["id"])])
+    union = FeatureUnion([("tda", features), ("plain", clone(TABULAR[0]))])
+    for model, X in ((beside_id, table), (union, table[columns]), (features, table[columns])):
+        model = clone(model).set_output(transform="pandas")
+        for frame in (model.fit_transform(X), model.fit_transform(X), model.transform(X)):
+            assert frame.index.tolist() == order
+            np.testing.assert_array_equal(frame.iloc[:, : expected.shape[1]], expected)
+            assert frame.get("id__id", frame.index).tolist() == order
+
+
+def test_complexes_are_found_by_position_and_lose_their_index_if_reordered(clouds):
+    complexes = clone(RAGGED[1]).transform(pd.Series(clouds, index=range(6, 0, -1)))
+    assert np.bincount(complexes[0].dimensions)[0] == len(clouds[0])
+    features = clone(TABULAR[0]).set_output(transform="pandas")
+    assert b"_estimators" not in pickle.dumps(complexes)
+    assert features.fit_transform(pickle.loads(pickle.dumps(complexes))).index[0] == 6
+    complexes.reverse()
+    assert features.fit_transform(complexes).index.tolist() == list(range(6))
+
+
 def test_diagrams_are_nested_by_sample_degree_and_line(clouds):
     estimator = FiberedDiagrams(homology_dimensions=(1, 0), **SMALL)
     out = estimator.fit_transform(clouds)

@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.base import TransformerMixin, clone
 
 from skmorse._checks import check_choice, check_field, check_integer, is_integer
+from skmorse._estimators.index import keeping_index
 from skmorse._estimators.parallel import map_samples
 from skmorse._options import Options
 from skmorse.filtrations import Rips
@@ -61,7 +62,10 @@ class Transformer(TransformerMixin, Options):
         self.verbose = verbose
 
     def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
+        super().__init_subclass__(**options)  # which wraps these methods for `set_output`
+        for name in {"transform", "fit_transform"} & set(vars(cls)):
+            if callable(vars(cls)[name]):
+                setattr(cls, name, keeping_index(vars(cls)[name]))
         for mark, text in (
             ("{shared parameters}", _SHARED_PARAMETERS),
             ("{lines}", _LINES_PARAMETER),

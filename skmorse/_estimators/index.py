@@ -1,0 +1,54 @@
+"""Carrying the index of a pandas X to the output, through steps whose output is a list too."""
+
+from collections.abc import Callable
+from functools import wraps
+from operator import is_
+from typing import Any
+
+
+class IndexedList(list):
+    """A list of samples that remembers their index, until its members are changed."""
+
+    def __init__(self, members: list[Any], index: Any) -> None:
+        super().__init__(members)
+        self._members, self._index = members, index
+
+    @property
+    def row_index(self) -> Any:
+        is_intact = len(self) == len(self._members) and all(map(is_, self, self._members))
+        return self._index if is_intact else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _indexed_list, (list(self), self.row_index)
+
+
+def _indexed_list(members: list[Any], index: Any) -> list[Any]:
+    return members if index is None else IndexedList(members, index)
+
+
+_indexed_list.__module__ = "skmorse"  # pickles name it there
+
+
+def keeping_index(transform: Callable[..., Any]) -> Callable[..., Any]:
+    """Give the output of a method the index of its X.
+
+    scikit-learn does so for a DataFrame alone, or from 1.7 on for a Series. Where it does not, a
+    ColumnTransformer joins our rows to the others by the wrong labels.
+    """
+
+    @wraps(transform)
+    def method(self: Any, X: Any, *args: Any, **options: Any) -> Any:
+        output, index = transform(self, X, *args, **options), _index_of(X)
+        if isinstance(output, list):
+            return _indexed_list(output, index)
+        if index is not None and hasattr(output, "iloc"):
+            output.index = index
+        return output
+
+    return method
+
+
+def _index_of(X: Any) -> Any:
+    if isinstance(X, IndexedList):
+        return X.row_index
+    return X.index if hasattr(X, "iloc") else None
