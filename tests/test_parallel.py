@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -46,6 +47,18 @@ def test_one_large_cloud_spreads_its_lines_over_threads(monkeypatch):
     np.testing.assert_array_equal(estimator.set_params(n_jobs=2).transform(X), expected)
     assert len(threads) == 2
     assert threading.get_ident() not in threads
+
+
+def threads_at_work():
+    both = threading.Barrier(2, timeout=60)  # it lets no thread through alone
+    meeting = Rips(lambda points: np.full(len(points), both.wait()))
+    complexes = MorseReduction(meeting, n_jobs=2).transform(np.ones((2, 1, 2)))
+    return sorted(morse.grades[0, 1] for morse in complexes)
+
+
+def test_a_worker_of_a_multiprocessing_pool_gets_its_threads():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(threads_at_work) == [0, 1]
 
 
 def test_an_interrupted_run_stops_its_other_threads(clouds):

@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from joblib import effective_n_jobs
 from joblib.parallel import get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
@@ -23,7 +22,8 @@ def count_workers(n_jobs: int | None) -> int:
     if n_jobs is None:
         backend, configured = get_active_backend()
         n_jobs = backend.default_n_jobs if configured is None else configured
-    return max(1, effective_n_jobs(n_jobs))
+    # Ask the backend that will run: that of processes allows one inside a multiprocessing worker.
+    return max(1, get_active_backend(prefer="threads")[0].effective_n_jobs(n_jobs))
 
 
 def map_samples(
