@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import scipy.sparse
 from oracles import distance_matrix
@@ -48,6 +49,11 @@ FORMS = {
     "DataFrames": lambda X: [frame(cloud).set_axis(range(len(cloud), 0, -1)) for cloud in X],
     "nullable": lambda X: [frame(cloud).convert_dtypes() for cloud in X],
     "Series": lambda X: pd.Series(X, index=[5, 5, "a", 0, -1, 2]),
+    "polars Series": lambda X: pl.Series([cloud.tolist() for cloud in X]),
+    "polars objects": lambda X: pl.Series(X, dtype=pl.Object),
+    "polars column": lambda X: pl.DataFrame({"cloud": [cloud.tolist() for cloud in X]}),
+    "polars members": lambda X: [pl.Series(cloud.tolist()) for cloud in X],
+    "polars frames": lambda X: [pl.DataFrame(cloud) for cloud in X],
     "generator": lambda X: (cloud for cloud in X),
     "shuffled": lambda X: [np.random.default_rng(0).permutation(cloud) for cloud in X],
 }
@@ -82,6 +88,22 @@ def test_a_three_dimensional_array_and_text_that_coordinates_leaves_out(clouds):
     np.testing.assert_array_equal(
         FiberedImage(filtration=by_position).fit_transform(lists), expected
     )
+
+
+def test_column_names_may_be_tuples(clouds):
+    names = pd.MultiIndex.from_tuples([("place", "x"), ("place", "y"), ("value", "charge")])
+    frames = [pd.DataFrame(cloud, columns=names) for cloud in clouds]
+    for keys, positions in ((list(names[:2]), (0, 1)), (names[:2], [0, 1]), (names[1], 1)):
+        by_name, by_position = (
+            Rips(Column(names[2]), coordinates=keys),
+            Rips(Column(2), coordinates=positions),
+        )
+        np.testing.assert_array_equal(
+            FiberedImage(filtration=by_name).fit_transform(frames),
+            FiberedImage(filtration=by_position).fit_transform(clouds),
+        )
+    with pytest.raises(ValueError, match=r"no column \('place', 'z'\)"):
+        Rips(coordinates=[("place", "z")]).reduce(frames[0])
 
 
 DEGENERATE = {

@@ -1,5 +1,6 @@
 """One cloud as the user gave it: the shared check that turns its columns into numbers."""
 
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -40,6 +41,21 @@ class Table:
             count = "more than one" if key in self.labels else "no"
             raise ValueError(f"{self.name} has {count} column {key!r}. Its columns: {self.labels}.")
         return self.labels.index(key)
+
+    def positions(self, keys: Any) -> list[int]:
+        """Return the positions of one column or of several. A name may be a tuple."""
+        if isinstance(keys, str | bytes) or not isinstance(keys, Iterable):
+            return [self.position(keys)]
+        tuples = [label for label in self.labels or () if isinstance(label, tuple)]
+        if isinstance(keys, tuple) and keys in tuples:
+            return [self.position(keys)]
+        return [
+            position
+            for key in keys
+            for position in (
+                [self.position(key)] if tuples and isinstance(key, tuple) else self.positions(key)
+            )
+        ]
 
     def label(self, position: int) -> Any:
         return position if self.labels is None else self.labels[position]
@@ -82,6 +98,8 @@ class Table:
 def _as_array(cloud: Any, name: str) -> Any:
     if hasattr(cloud, "toarray"):
         raise TypeError(f"{name} is a sparse matrix. Pass a dense array.")
+    if hasattr(cloud, "to_list"):  # a Series of points
+        cloud = cloud.to_list()
     if isinstance(cloud, np.ma.MaskedArray):
         cloud = np.ma.filled(cloud.astype(object), np.nan)
     try:

@@ -95,7 +95,12 @@ def _members(X: Any) -> list[Any]:
         or getattr(X, "ndim", 1) == 0
     ):
         raise TypeError(f"X must be a sequence of point clouds, not a {type(X).__name__}.")
-    members = list(np.asarray(X) if hasattr(X, "columns") else X)
+    if hasattr(X, "to_list"):  # polars would yield a Series of Series for each cloud
+        members = X.to_list()
+    elif hasattr(X, "iter_rows"):
+        members = list(X.iter_rows())
+    else:
+        members = list(np.asarray(X) if hasattr(X, "columns") else X)
     if not members:
         raise ValueError("X has no clouds. Pass at least one.")
     first = members[0]

@@ -130,8 +130,7 @@ class Filtration(Options):
         if self.coordinates is None:
             coordinates = [i for i in range(table.n_columns) if i not in given]
         else:
-            keys = np.array(self.coordinates, object).flat
-            coordinates = [table.position(key) for key in keys]
+            coordinates = table.positions(self.coordinates)
         if not coordinates:
             raise ValueError(f"{name} has no coordinates left: it has {table.n_columns} columns.")
         signs = [-1.0 if column.descending else 1.0 for column in columns]
