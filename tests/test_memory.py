@@ -134,6 +134,59 @@ def test_whatever_changes_the_result_changes_the_key(clouds, tmp_path, monkeypat
     check(MorseReduction(), [Rips().build(clouds[0])])
 
 
+USES_OF_A_LIBRARY = """
+import sys, shapes, skmorse
+from shapes import height
+
+def importing(points):
+    from shapes import height
+    return height(points)
+
+for function in (height, lambda x: shapes.height(x), importing):
+    reduction = skmorse.MorseReduction(skmorse.filtrations.Rips(function), memory=sys.argv[1])
+    print(reduction.transform([[[1.0]]])[0].grades[0, 1])
+"""
+
+
+@pytest.mark.parametrize("changed", ["shapes", "units", "unrecorded"])
+def test_upgrading_a_library_without_a_version_attribute_changes_the_key(tmp_path, changed):
+    site = tmp_path / "site-packages"
+
+    def install(name, version, source, requires=""):
+        info = site / f"{name}.dist-info"
+        info.mkdir(parents=True, exist_ok=True)
+        (site / f"{name}.py").write_text(source)
+        if changed != "unrecorded":
+            (info / "METADATA").write_text(f"Name: {name}\nVersion: {version}\n{requires}")
+            (info / "top_level.txt").write_text(name)
+        else:
+            info.rmdir()
+
+    for version in (1, 2):
+        outer, inner = (version, 1) if changed == "shapes" else (1, version)
+        install("units", inner, f"def unit(): return {inner}")
+        source = f"import units\ndef scale(): return {outer} * units.unit()\n"
+        install(
+            "shapes",
+            outer,
+            source + "def height(x): return scale() * x[:, 0]",
+            "Requires-Dist: units",
+        )
+        environment = {**os.environ, "PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
+        command = [sys.executable, "-W", "error::UserWarning", "-c", USES_OF_A_LIBRARY, tmp_path]
+        assert subprocess.check_output(command, env=environment).split() == [b"%d.0" % version] * 3
+
+
+def test_a_compiled_function_counts_with_its_library(monkeypatch):
+    from scipy.special import erf
+
+    from skmorse._estimators import fingerprint
+
+    before = [fingerprint.fingerprint(function) for function in (erf, np.sin, np.array)]
+    monkeypatch.setattr(fingerprint, "library_version", lambda name: "upgraded")
+    assert not set(before) & {fingerprint.fingerprint(f) for f in (erf, np.sin, np.array)}
+
+
 def flipped(content, position):
     return content[:position] + bytes([content[position] ^ 1]) + content[position + 1 :]
 

@@ -1,18 +1,21 @@
 """A name for what a filtration computes, the same in every process: its options, and its code."""
 
+import dis
 import hashlib
+import importlib
 import io
 import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+
+from skmorse._estimators.libraries import library_version
 
 _CLASS_RECORDS = ("__dict__", "__weakref__", "__slotnames__", "__annotations__", "_abc_impl")
 
@@ -74,11 +77,11 @@ def _parts(value: Any) -> Any:
         names = (value.co_names, value.co_varnames, value.co_freevars)
         return value.co_code, value.co_consts, value.co_argcount, value.co_exceptiontable, names
     if isinstance(value, ModuleType):
-        return value.__name__, _library_version(value.__name__)
+        return value.__name__, library_version(value.__name__)
     if isinstance(value, FunctionType):
         return _function_parts(value)
     if isinstance(value, type):
-        if (version := _library_version(value.__module__)) is not None:
+        if (version := library_version(value.__module__)) is not None:
             return value.__module__, value.__qualname__, version
         members = {key: member for key, member in vars(value).items() if key not in _CLASS_RECORDS}
         return value.__qualname__, value.__bases__, sorted(members.items())
@@ -89,20 +92,36 @@ def _parts(value: Any) -> Any:
     for wrapped in ("py_func", "__wrapped__"):  # numba's, and functools' caches
         if callable(value) and isinstance(inner := getattr(value, wrapped, None), FunctionType):
             return type(value), inner
-    return None
+    return _compiled_parts(value) if callable(value) else None
+
+
+def _compiled_parts(function: Any) -> Any:
+    """Return the name and the origin of a function of an extension module, or None."""
+    name, module = getattr(function, "__name__", None), getattr(function, "__module__", None)
+    if not isinstance(name, str):
+        return None
+    if module is None:  # as for a ufunc
+        module = pickle.whichmodule(function, name)
+    if getattr(sys.modules.get(module), name, None) is not function:
+        return None
+    if (version := library_version(module)) is not None:
+        return module, name, version
+    file = getattr(sys.modules[module], "__file__", None) or ""
+    return (module, name, Path(file).read_bytes()) if file.endswith((".so", ".pyd")) else None
 
 
 def _function_parts(function: FunctionType) -> Any:
     code = function.__code__
     closure = [cell.cell_contents for cell in function.__closure__ or ()]
     own = (code, function.__defaults__, function.__kwdefaults__, closure)
-    if (version := _library_version(function.__globals__.get("__name__", ""))) is not None:
+    if (version := library_version(function.__globals__.get("__name__", ""))) is not None:
         return own, function.__module__, function.__qualname__, version
     names = sorted(_names_in(code))
     used = {name: function.__globals__[name] for name in names if name in function.__globals__}
+    used |= {f"import {module.__name__}": module for module in _imports_in(code, function)}
     modules = [value for value in (*used.values(), *closure) if isinstance(value, ModuleType)]
     for module in modules:  # it grows, with the submodules that are reached
-        if _library_version(module.__name__) is None:
+        if library_version(module.__name__) is None:
             for name in set(names) & set(vars(module)):
                 member = used[f"{module.__name__}.{name}"] = vars(module)[name]
                 if isinstance(member, ModuleType) and member not in modules:
@@ -115,15 +134,15 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
-@cache
-def _library_version(module_name: str) -> str | None:
-    """Return the version of the installed library that has a module; None for the user's own."""
-    name = module_name.partition(".")[0]
-    package = sys.modules.get(name)
-    if name in sys.stdlib_module_names:
-        return ""
-    file = Path(getattr(package, "__file__", None) or ".")
-    is_installed = {"site-packages", "dist-packages"} & set(file.parts)
-    if name == "skmorse" or (is_installed and name != "__main__"):
-        return str(getattr(package, "__version__", ""))
-    return None
+def _imports_in(code: CodeType, function: FunctionType) -> Iterator[ModuleType]:
+    """Yield the modules that a function imports when it is called."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with suppress(ImportError):  # the function may expect that
+                yield importlib.__import__(
+                    step.argval, function.__globals__, None, members.argval or (), level.argval
+                )
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _imports_in(constant, function)

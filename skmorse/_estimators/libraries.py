@@ -1,0 +1,57 @@
+"""Telling installed libraries from the user's own code, and one release of them from the next."""
+
+import hashlib
+import re
+import sys
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from skmorse._machine_code import SOURCE_HASH
+
+_REDUCTIONS_RUN_ON = ("gudhi", "scikit-learn")
+
+
+@cache
+def library_version(module_name: str) -> str | None:
+    """Return what identifies the installed library that has a module, with all that it requires.
+
+    None is for the user's own code, and for code that no installer has left a record of.
+    """
+    name = module_name.partition(".")[0]
+    if name == "skmorse":
+        return f"{SOURCE_HASH} {_releases(_REDUCTIONS_RUN_ON)}"
+    file = Path(getattr(sys.modules.get(module_name), "__file__", None) or ".")
+    if name in sys.stdlib_module_names:
+        return ""
+    if name == "__main__" or not {"site-packages", "dist-packages"} & set(file.parts):
+        return None
+    version = getattr(sys.modules.get(name), "__version__", None)
+    if name not in _distributions() and version is None:
+        return None
+    return f"{version} {_releases(tuple(_distributions().get(name, ())))}"
+
+
+_distributions = cache(metadata.packages_distributions)
+
+
+@cache
+def _releases(names: tuple[str, ...]) -> list[tuple[str, str, str]]:
+    """Return the name, version and files of some distributions, and of those that they require."""
+    found, waiting = {}, list(names)
+    while waiting:
+        with suppress(metadata.PackageNotFoundError):  # required on other platforms only
+            distribution = metadata.distribution(waiting.pop())
+            if (name := distribution.name) not in found:
+                found[name] = name, distribution.version, _hash_of_files(distribution)
+                needs = (need for need in distribution.requires or () if "extra ==" not in need)
+                waiting += [re.split(r"[^\w.-]", need)[0] for need in needs]
+    return sorted(found.values())
+
+
+def _hash_of_files(distribution: metadata.Distribution) -> str:
+    """Tell apart builds of one version, as from a repository, by the hashes of their modules."""
+    rows = (distribution.read_text("RECORD") or "").splitlines()
+    modules = sorted(row for row in rows if re.match(r"[^.].*\.(py|so|pyd),", row))
+    return hashlib.sha256("\n".join(modules).encode()).hexdigest()
