@@ -151,6 +151,31 @@ def test_a_metric_is_its_precomputed_distances(route, metric):
         assert_same_diagrams(ours.diagrams(lines, degree), theirs.diagrams(lines, degree), 1e-9)
 
 
+@pytest.mark.parametrize(
+    ("metric", "change"),
+    [
+        ("mahalanobis", np.diag([1e8, 1])),
+        ("mahalanobis", np.diag([1e-200, 1e200])),
+        ("mahalanobis", [[1e8, 1e8], [1, -1]]),
+        ("mahalanobis", [[1, 0, 0.3, 0], [0, 1e-9, 0.7, 0]]),  # with two needless columns
+        ("seuclidean", np.diag([1e-200, 1e200])),
+    ],
+)
+def test_a_metric_that_learns_the_units_loses_no_coordinate(metric, change):
+    points, line = noisy_circle(40), Lines([0], [1])
+    theirs = Rips([], metric="precomputed").reduce(pairwise_distances(points, metric=metric))
+    ours = Rips([], metric=metric).reduce(points @ change)
+    assert np.ptp(ours.diagrams(line, 1)[0], axis=1).max() > 1
+    for degree in (0, 1):
+        assert_same_diagrams(ours.diagrams(line, degree), theirs.diagrams(line, degree), 1e-6)
+
+
+@pytest.mark.parametrize("metric", ["mahalanobis", "seuclidean"])
+@pytest.mark.parametrize("n_points", [0, 1, 3])
+def test_such_a_metric_takes_equal_points(metric, n_points):
+    assert len(Rips(metric=metric).reduce(np.full((n_points, 2), 0.1))) == min(n_points, 1)
+
+
 def test_precomputed_distances_need_no_triangle_inequality_and_may_carry_columns():
     random = np.random.default_rng(0)
     distances, values = np.triu(random.random((12, 12)) * 3, 1), random.random((12, 1))

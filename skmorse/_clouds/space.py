@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from skmorse._clouds.frames import standardised, whitened
 from skmorse._clouds.shells import nearest_square_sums
 from skmorse._kernel import Floats, Index, Ints, fill, kernel
 
 _EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
+_RESCALINGS = {"seuclidean": standardised, "mahalanobis": whitened}  # that make them Euclidean
 _TREE_NORMS = {"cityblock": 1, "l1": 1, "manhattan": 1, "chebyshev": np.inf}
 _BLOCK_SIZE = 1 << 18
 _LARGE, _MANY = 4000, 100  # points and neighbours, from which it pays not to visit each
@@ -21,7 +23,9 @@ class Space:
     """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix."""
 
     def __init__(self, points: Floats, metric: Any = "euclidean") -> None:
-        self.points = points
+        self.points = self._places = points  # distances are measured between the places
+        if isinstance(metric, str) and metric in _RESCALINGS:
+            self._places, metric = _RESCALINGS[metric](points), "euclidean"
         self.is_precomputed = isinstance(metric, str) and metric == "precomputed"
         self.is_euclidean = isinstance(metric, str) and metric in _EUCLIDEAN
         self._metric = metric
@@ -31,7 +35,7 @@ class Space:
         self._matrix = points if self.is_precomputed else None
         if self._norm and points.size:
             with np.errstate(over="ignore"):
-                if not np.isfinite(np.square(points.max() - points.min()) * points.shape[1]):
+                if not np.isfinite(np.square(np.ptp(self._places)) * points.shape[1]):
                     raise ValueError("The distances overflow float64. Rescale the coordinates.")
 
     def __len__(self) -> int:
@@ -63,7 +67,7 @@ class Space:
         """Return the distances from some points to all."""
         if self._matrix is not None:
             return self._matrix[rows]
-        chosen = np.ascontiguousarray(self.points[rows])
+        chosen = np.ascontiguousarray(self._places[rows])
         out = np.empty((len(chosen), len(self))) if out is None else out
         if self.is_euclidean:
             _euclidean_distances(chosen, self._columns, out)
@@ -79,8 +83,8 @@ class Space:
 
     def nearest_square_sums(self, k: int) -> Floats:
         """Return each point's sum of squared distances to its k nearest, of which it is one."""
-        if self.is_euclidean and self.points.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
-            return nearest_square_sums(self.points, k)
+        if self.is_euclidean and self._places.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
+            return nearest_square_sums(self._places, k)
         sums = np.empty(len(self))
         for rows, distances in self._nearest_distances(k):
             sums[rows] = np.square(distances).sum(axis=1)
@@ -90,7 +94,7 @@ class Space:
         """Yield ranges of points with their k smallest distances, sorted so as to round alike."""
         if self.has_tree and not self.has_matrix and 24 * k < len(self):
             for rows in self._row_ranges(k):
-                near = self.tree.query(self.points[rows], range(1, k + 1), p=self._norm)[1]
+                near = self.tree.query(self._places[rows], range(1, k + 1), p=self._norm)[1]
                 pairs = np.column_stack([np.repeat(np.arange(len(self))[rows], k), near.ravel()])
                 yield rows, np.sort(self._lengths(pairs.astype(Index)).reshape(-1, k), axis=1)
         else:
@@ -114,11 +118,11 @@ class Space:
 
     @cached_property
     def tree(self) -> cKDTree:
-        return cKDTree(self.points)
+        return cKDTree(self._places)
 
     @cached_property
     def _columns(self) -> Floats:
-        return np.ascontiguousarray(self.points.T)
+        return np.ascontiguousarray(self._places.T)
 
     def _row_ranges(self, width: int | None = None) -> Iterator[slice]:
         at_once = _BLOCK_SIZE // (width or len(self) or 1) + 1
@@ -138,18 +142,7 @@ class Space:
     def _other_distances(self, chosen: Floats) -> Floats:
         from sklearn.metrics import pairwise_distances
 
-        return pairwise_distances(chosen, self.points, metric=self._metric, **self._metric_options)
-
-    @cached_property
-    def _metric_options(self) -> dict[str, Floats]:
-        """Return what a metric learns from the whole cloud, so that all blocks share it."""
-        if self._metric == "seuclidean":
-            variances = self.points.var(axis=0, ddof=min(1, len(self) - 1))
-            return {"V": np.where(variances > 0, variances, 1)}
-        if self._metric == "mahalanobis":
-            covariance = np.cov(self.points.T, ddof=min(1, len(self) - 1))
-            return {"VI": np.linalg.pinv(np.atleast_2d(covariance))}
-        return {}
+        return pairwise_distances(chosen, self._places, metric=self._metric)
 
 
 def check_distance_matrix(matrix: Floats, name: str) -> Floats:
