@@ -6,6 +6,7 @@ import skmorse
 LAYERS = [
     "_machine_code",
     "_kernel",
+    "_memory",
     "_limits",
     "_steps",
     "_checks",
