@@ -299,6 +299,7 @@ def test_a_bad_function_is_named_with_its_sample(clouds, function, message, n_jo
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore:A grid of resolution")
 def test_bad_options(clouds, estimator, message):
     with pytest.raises((ValueError, TypeError), match=message):
         estimator.fit(clouds)

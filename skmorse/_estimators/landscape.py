@@ -1,5 +1,6 @@
 """Landscapes: along any lines, and Vipond's on a grid."""
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -17,6 +18,8 @@ from skmorse._vectors.infinite import death_of_infinite_bars
 from skmorse._vectors.landscapes import landscapes
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import Lines, time_spans
+
+_MANY_LINES = 50_000  # seconds a sample
 
 
 @public("skmorse")
@@ -174,7 +177,15 @@ class MultiparameterLandscape(Fibered):
 
     def _count_lines(self, n_parameters: int) -> int:
         resolution = check_integer(self.resolution, "resolution", 2)
-        return resolution**n_parameters - (resolution - 1) ** n_parameters
+        n_lines = resolution**n_parameters - (resolution - 1) ** n_parameters
+        if n_lines > _MANY_LINES:
+            warnings.warn(
+                f"A grid of resolution {resolution} in {n_parameters} parameters has "
+                f"{resolution**n_parameters:,} points on {n_lines:,} lines, which is slow and "
+                "large for every sample. Lower the resolution, or use FiberedLandscape.",
+                stacklevel=2,
+            )
+        return n_lines
 
     def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
         n_landscapes = check_integer(self.n_landscapes, "n_landscapes")
