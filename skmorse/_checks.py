@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from skmorse._kernel import Floats
 
+EPSILON = float(np.finfo(np.float64).eps)
+
 _FIELD_LIMIT = 2**30  # the sum of two coefficients must fit the 32 bits that hold one
 
 

@@ -77,7 +77,14 @@ class DTM(_Computed):
         if not isinstance(self.mass, Real) or not 0 < float(self.mass) <= 1:
             raise ValueError(f"mass must be a number above 0 and at most 1, not {self.mass!r}.")
         k = math.ceil(float(self.mass) * len(space) * (1 - 1e-12))  # 0.07 * 100 is a hair above 7
-        return np.sqrt(space.nearest_square_sums(k) / k)
+        sums = space.nearest_square_sums(k)
+        if np.isinf(sums).any():
+            raise ValueError(
+                f"DTM(mass={self.mass}) needs the distances to each point's {k - 1} nearest "
+                f"others, and some are missing for point {np.isinf(sums).argmax()}. Lower the "
+                "mass, or give the values as a Column."
+            )
+        return np.sqrt(sums / k)
 
 
 class Codensity(_Computed):
@@ -99,13 +106,15 @@ class Codensity(_Computed):
     def _values(self, space: Space) -> Floats:
         n_points, dimension = len(space), 2 if space.is_precomputed else space.points.shape[1]
         if self.bandwidth is None:
-            mean_square = math.fsum(_row_means(space, np.square)) / n_points
+            mean_square = math.fsum(_row_means(self, space, np.square)) / n_points
             deviation = math.sqrt(mean_square / (2 * dimension)) or 1.0
             bandwidth = deviation * n_points ** (-1 / (dimension + 4))
         else:
             bandwidth = check_positive(self.bandwidth, "bandwidth")
         with np.errstate(over="ignore"):
-            means = _row_means(space, lambda block: np.exp(-0.5 * np.square(block / bandwidth)))
+            means = _row_means(
+                self, space, lambda block: np.exp(-0.5 * np.square(block / bandwidth))
+            )
         volume = 0 if space.is_precomputed else dimension * math.log(bandwidth * math.tau**0.5)
         return volume - np.log(means)
 
@@ -114,7 +123,7 @@ class Eccentricity(_Computed):
     """The mean distance to all points of the cloud. It is low at the centre."""
 
     def _values(self, space: Space) -> Floats:
-        return _row_means(space, np.asarray)
+        return _row_means(self, space, np.asarray)
 
 
 class Height(_Computed):
@@ -141,9 +150,15 @@ class Height(_Computed):
         return (space.points * direction).sum(axis=1)
 
 
-def _row_means(space: Space, term: Callable[[Floats], Floats]) -> Floats:
+def _row_means(function: _Computed, space: Space, term: Callable[[Floats], Floats]) -> Floats:
     """Return each point's mean of a term of its distances. Sorting makes the rounding canonical."""
     means = np.empty(len(space))
     for rows, block in space.blocks():
+        if np.isinf(block).any():
+            row, column = np.argwhere(np.isinf(block))[0]
+            raise ValueError(
+                f"{type(function).__name__} needs every distance, and that between points "
+                f"{rows.start + row} and {column} is missing. Use DTM, or give values as a Column."
+            )
         means[rows] = term(np.sort(block, axis=1)).mean(axis=1)
     return means

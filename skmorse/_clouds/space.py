@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from skmorse._checks import EPSILON
 from skmorse._clouds.frames import standardised, whitened
 from skmorse._clouds.shells import nearest_square_sums
 from skmorse._kernel import Floats, Index, Ints, fill, kernel
@@ -16,13 +17,22 @@ _RESCALINGS = {"seuclidean": standardised, "mahalanobis": whitened}  # that make
 _TREE_NORMS = {"cityblock": 1, "l1": 1, "manhattan": 1, "chebyshev": np.inf}
 _BLOCK_SIZE = 1 << 18
 _LARGE, _MANY = 4000, 100  # points and neighbours, from which it pays not to visit each
-_SYMMETRY_TOLERANCE = 1e-6  # of the largest distance: float32 matrices are no better
+_SAMPLE_SIZE = 64
+
+ROUNDINGS = 16
+"""How many rounding errors a user's distance may be below zero."""
+
+EVERY_SCALE = float(np.finfo(np.float64).max)
+"""The `max_scale` that leaves out only the distances that are infinite."""
 
 
 class Space:
     """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix."""
 
-    def __init__(self, points: Floats, metric: Any = "euclidean") -> None:
+    is_sparse = False
+
+    def __init__(self, points: Any, metric: Any = "euclidean", precision: float = EPSILON) -> None:
+        self.precision = precision  # of the type that the points came in
         self.points = self._places = points  # distances are measured between the places
         if isinstance(metric, str) and metric in _RESCALINGS:
             self._places, metric = _RESCALINGS[metric](points), "euclidean"
@@ -39,7 +49,7 @@ class Space:
                     raise ValueError("The distances overflow float64. Rescale the coordinates.")
 
     def __len__(self) -> int:
-        return len(self.points)
+        return self.points.shape[0]
 
     @property
     def has_matrix(self) -> bool:
@@ -74,15 +84,39 @@ class Space:
         else:
             out[:] = self._other_distances(chosen)
             out[np.arange(len(chosen)), np.arange(len(self))[rows]] = 0
-            if not (np.isfinite(out) & (out >= 0)).all():
+            out[(out <= 0) & (out >= -ROUNDINGS * EPSILON)] = 0
+            if not (out >= 0).all() or (np.isinf(out).any() and not callable(self._metric)):
                 raise ValueError(
                     f"The metric {self._metric!r} gives distances that are negative, NaN or "
-                    "infinite on this cloud."
+                    "too large for floats on this cloud."
                 )
         return out
 
+    def near(self, point: int, max_scale: float, among: Ints | None = None) -> Ints:
+        """Return the other points within `max_scale` of a point, or those `among` some."""
+        if among is None or self.has_matrix or not self.has_tree:
+            found = np.flatnonzero(self.distances(np.array([point]))[0] <= max_scale)
+            found = found if among is None else np.intersect1d(found, among, assume_unique=True)
+        else:
+            pairs = np.column_stack([among, np.full(len(among), point)])
+            found = among[self._lengths(pairs) <= max_scale]
+        return found[found != point]
+
+    def sample_degrees(self, max_scale: float) -> tuple[Ints, Ints]:
+        """Return a sample of the points, and how many others each has within `max_scale`."""
+        may_lack_some = self.is_precomputed or callable(self._metric)
+        if len(self) == 0 or (max_scale == EVERY_SCALE and not may_lack_some):
+            return np.zeros(1, int), np.array([max(0, len(self) - 1)])
+        sample = np.random.default_rng(0).permutation(len(self))[:_SAMPLE_SIZE]
+        parts = np.array_split(sample, min(len(sample), len(self) // 4096 + 1))
+        degrees = [(self.distances(part) <= max_scale).sum(axis=1) - 1 for part in parts]
+        return sample, np.concatenate(degrees)
+
     def nearest_square_sums(self, k: int) -> Floats:
-        """Return each point's sum of squared distances to its k nearest, of which it is one."""
+        """Return each point's sum of squared distances to its k nearest, of which it is one.
+
+        It is infinite for a point that has too few distances; the others may then be NaN.
+        """
         if self.is_euclidean and self._places.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
             return nearest_square_sums(self._places, k)
         sums = np.empty(len(self))
@@ -143,30 +177,6 @@ class Space:
         from sklearn.metrics import pairwise_distances
 
         return pairwise_distances(chosen, self._places, metric=self._metric)
-
-
-def check_distance_matrix(matrix: Floats, name: str) -> Floats:
-    """Return a finite array as an exactly symmetric distance matrix, or say why it is none."""
-    if matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(
-            f"{name} is not square: with metric='precomputed' its coordinate columns must form a "
-            f"distance matrix, but they have shape {matrix.shape}."
-        )
-    tolerance = _SYMMETRY_TOLERANCE * matrix.max(initial=0)
-    for at_fault, fault in (
-        (matrix < 0, "has a negative distance"),
-        (np.abs(matrix - matrix.T) > tolerance, "is not symmetric"),
-        (np.diag(matrix.diagonal() > tolerance), "has a diagonal that is not zero"),
-    ):
-        if at_fault.any():
-            row, column = np.argwhere(at_fault)[0]
-            raise ValueError(
-                f"{name} {fault} (row {row}, column {column}: {matrix[row, column]}). "
-                "With metric='precomputed' it must be a distance matrix."
-            )
-    symmetric = np.maximum(matrix, matrix.T, order="C") + 0.0  # adding turns -0.0 into 0.0
-    np.fill_diagonal(symmetric, 0)
-    return symmetric
 
 
 @kernel

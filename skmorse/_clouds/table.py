@@ -5,23 +5,30 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
-from skmorse._checks import is_integer
+from skmorse._checks import EPSILON, is_integer
 from skmorse._kernel import Floats
 
 _NUMERIC_KINDS = "biuf"
+_PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}
 
 
 class Table:
-    """An array, nested list or DataFrame with a point a row. `name` is what errors call it."""
+    """An array, nested list or DataFrame with a point a row. `name` is what errors call it.
 
-    def __init__(self, cloud: Any, name: str) -> None:
+    A table of distances may also be a sparse matrix. `advice` is for one of the wrong shape.
+    """
+
+    def __init__(self, cloud: Any, name: str, *, sparse: bool = False, advice: str = "") -> None:
         self.name = name
         self.labels: list[Any] | None = None
         if hasattr(cloud, "columns") and hasattr(cloud, "shape"):
             self.labels, self._data = list(cloud.columns), cloud
+        elif sparse and issparse(cloud) and cloud.ndim == 2:
+            self._data = cloud.tocsr()
         else:
-            self._data = _as_array(cloud, name)
+            self._data = _as_array(cloud, name, advice)
         self.n_rows, self.n_columns = self._data.shape
 
     def position(self, key: Any) -> int:
@@ -62,19 +69,52 @@ class Table:
 
     def numbers(self, positions: list[int]) -> Floats:
         """Return columns as a new C-ordered array of finite floats."""
-        if self.labels is None and self._data.dtype.kind in _NUMERIC_KINDS:
+        result = self._floats(positions)
+        result = result.toarray() if issparse(result) else result
+        if not np.isfinite(result).all():
+            row, i = np.argwhere(~np.isfinite(result))[0]
+            raise self._error(result[row, i], row, positions[i])
+        return result
+
+    def distances(self, positions: list[int]) -> Any:
+        """Return columns as a new array or sparse matrix of floats, which may be infinite."""
+        result = self._floats(positions)
+        if issparse(result):
+            entries = result.tocoo()
+            at_fault = np.column_stack(entries.coords)[np.isnan(entries.data)]
+        else:
+            at_fault = np.argwhere(np.isnan(result))
+        if len(at_fault):
+            raise self._error(np.nan, at_fault[0, 0], positions[at_fault[0, 1]])
+        return result
+
+    def precision(self, positions: list[int]) -> float:
+        """Return the relative rounding error of the least precise of some columns."""
+        if self.labels is None:
+            return _PRECISIONS.get(self._data.dtype.type.__name__, EPSILON)
+        types = [str(dtype).lower() for dtype in self._data.dtypes]
+        return max(_PRECISIONS.get(types[i], EPSILON) for i in positions)
+
+    def _floats(self, positions: list[int]) -> Any:
+        is_numeric = self.labels is None and self._data.dtype.kind in _NUMERIC_KINDS
+        if issparse(self._data):
+            if not is_numeric:
+                raise ValueError(f"{self.name} must hold real numbers, not {self._data.dtype}.")
+            result = self._data[:, positions].astype(np.float64)
+            result.sum_duplicates()
+        elif is_numeric:
             result = np.ascontiguousarray(self._data.take(positions, axis=1), np.float64)
         else:
             result = np.empty((self.n_rows, len(positions)))
             for i, position in enumerate(positions):
                 result[:, i] = self._column(position)
-        if not np.isfinite(result).all():
-            row, i = np.argwhere(~np.isfinite(result))[0]
-            raise ValueError(
-                f"{self.name} has {'NaN' if np.isnan(result[row, i]) else 'infinity'} in column "
-                f"{self.label(positions[i])!r} (row {row}). Drop or fill it first."
-            )
         return result
+
+    def _error(self, value: float, row: int, position: int) -> ValueError:
+        return ValueError(
+            f"{self.name} has {'NaN' if np.isnan(value) else 'infinity'} in column "
+            f"{self.label(position)!r} (row {row}). Drop or fill it first."
+        )
 
     def _column(self, position: int) -> Any:
         column = np.asarray(getattr(self._data, "iloc", self._data)[:, position])
@@ -95,9 +135,12 @@ class Table:
         )
 
 
-def _as_array(cloud: Any, name: str) -> Any:
-    if hasattr(cloud, "toarray"):
-        raise TypeError(f"{name} is a sparse matrix. Pass a dense array.")
+def _as_array(cloud: Any, name: str, advice: str) -> Any:
+    if issparse(cloud):
+        raise TypeError(
+            f"{name} is a sparse matrix. If it holds distances, use Rips(metric='precomputed'); "
+            "if coordinates, pass a dense array."
+        )
     if hasattr(cloud, "to_list"):  # a Series of points
         cloud = cloud.to_list()
     if isinstance(cloud, np.ma.MaskedArray):
@@ -107,14 +150,15 @@ def _as_array(cloud: Any, name: str) -> Any:
         if array.dtype.kind in "US" and not isinstance(cloud, np.ndarray):
             array = np.asarray(cloud, object)  # or one text would make text of every number
     except ValueError as error:
-        raise ValueError(f"{name} has rows of different lengths. A point is a row.") from error
+        advice = advice or "A point is a row."
+        raise ValueError(f"{name} has rows of different lengths. {advice}") from error
     if array.ndim == 0:
         raise TypeError(f"{name} is no point cloud but a {type(cloud).__name__}: {cloud!r:.60}")
     if array.shape == (0,):
         return array.reshape(0, 0)
     if array.ndim != 2:
+        advice = advice or ("For points on a line, use reshape(-1, 1)." if array.ndim == 1 else "")
         raise ValueError(
-            f"{name} has shape {array.shape}, but a cloud has shape (n_points, n_columns)."
-            + (" For points on a line, use reshape(-1, 1)." if array.ndim == 1 else "")
+            f"{name} has shape {array.shape}, but a cloud has shape (n_points, n_columns). {advice}"
         )
     return array

@@ -7,7 +7,10 @@ from numbers import Number
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
+from skmorse._checks import EPSILON
+from skmorse._clouds.precomputed import CONDENSED
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse.filtrations._base import Cloud, Filtration
@@ -29,7 +32,7 @@ def read_samples(
 ) -> list[Sample]:
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
     samples: list[Sample] = []
-    for i, given in enumerate(_members(X)):
+    for i, given in enumerate(_members(X, filtration._is_precomputed)):
         name = f"X[{i}]"
         if isinstance(given, MorseComplex):
             _check_complex(given, name, max_degree, field)
@@ -58,7 +61,11 @@ def digest(sample: Sample) -> str:
     if isinstance(sample, MorseComplex):
         return ""
     if isinstance(sample, Cloud):
-        arrays = [sample.points, sample.columns]
+        points = sample.points
+        arrays = [points.indptr, points.indices, points.data] if issparse(points) else [points]
+        arrays.append(sample.columns)
+        if sample.precision != EPSILON:
+            arrays.append(np.array(sample.precision))
     else:
         arrays = [sample._listing.labels, *sample._listing.simplices, *sample._listing.grades]
     content = hashlib.sha256()
@@ -70,7 +77,7 @@ def digest(sample: Sample) -> str:
 
 def size_of(sample: Sample) -> int:
     """Return a rough measure of the work that a sample is."""
-    return len(sample.points) if isinstance(sample, Cloud) else len(sample) // 4
+    return len(sample.columns) if isinstance(sample, Cloud) else len(sample) // 4
 
 
 @contextmanager
@@ -86,8 +93,8 @@ def naming(index: int) -> Iterator[None]:
         raise
 
 
-def _members(X: Any) -> list[Any]:
-    if isinstance(X, MorseComplex | MultiFiltration):
+def _members(X: Any, is_precomputed: bool) -> list[Any]:
+    if isinstance(X, MorseComplex | MultiFiltration) or issparse(X):
         raise TypeError(f"X is one {type(X).__name__}. Pass a sequence of samples: [X].")
     if (
         isinstance(X, str | bytes | Mapping | Set)
@@ -108,7 +115,7 @@ def _members(X: Any) -> list[Any]:
         if len(first) and isinstance(next(iter(first)), Number | str):
             raise ValueError(
                 f"X looks like one cloud of shape {(len(members), len(first))}. "
-                "Pass a sequence of clouds: [X]."
+                "Pass a sequence of clouds: [X]." + (f" {CONDENSED}" if is_precomputed else "")
             )
         if getattr(X, "shape", ())[1:] == (1,):  # a column of clouds, as ColumnTransformer gives
             return [row[0] for row in members]

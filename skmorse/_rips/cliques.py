@@ -1,13 +1,47 @@
 """Listing a Rips complex: the cliques of a graph."""
 
+import math
+
 import numpy as np
 
 from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._clouds.space import Space
 from skmorse._kernel import Floats, Index, Ints, kernel
-from skmorse._limits import require_simplices
+from skmorse._limits import memory_budget, require_simplices, simplex_bytes
 
 _SAMPLE_SIZE = 2000
 _AT_ONCE = 1 << 16
+_N_PROBES = 64
+_FEW_SUBSETS, _HOPELESS = 10**6, 1e15
+_DOUBT = 1.5  # an estimate within this factor of the limit is left to the count as they are listed
+
+
+def require_cliques(space: Space, max_scale: float, max_dimension: int) -> None:
+    """Refuse, before any is listed, cliques that will not fit.
+
+    Their number is estimated by growing some at random, a vertex at a time: the product of the
+    numbers of choices on the way has the number of ordered cliques as its mean (Knuth).
+    """
+    top = min(max_dimension, len(space) - 1)
+    if math.comb(len(space), min(top + 1, len(space) // 2)) <= _FEW_SUBSETS:
+        return
+    points, degrees = space.sample_degrees(max_scale)
+    n_edges = len(space) * degrees.mean() / 2
+    require_simplices(n_edges, 1)
+    if top < 2 or n_edges == 0:
+        return
+    random, counts = np.random.default_rng(0), np.zeros(top + 1)
+    for point in random.choice(points, _N_PROBES, p=degrees / degrees.sum()):
+        choices, count = space.near(point, max_scale), n_edges
+        for dimension in range(2, top + 1):
+            if len(choices) == 0 or count > _HOPELESS:
+                break
+            choices = space.near(random.choice(choices), max_scale, choices)
+            count *= len(choices) / (dimension + 1)
+            counts[dimension] += count / _N_PROBES
+    for dimension in range(2, top + 1):
+        if counts[dimension] * simplex_bytes(dimension) > _DOUBT * memory_budget():
+            require_simplices(counts[dimension], dimension)
 
 
 def cliques(

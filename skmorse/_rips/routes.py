@@ -8,7 +8,7 @@ import numpy as np
 from skmorse._algebra.cancel import has_equal_grades, reduce_chains
 from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
-from skmorse._clouds.space import Space
+from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._kernel import Floats, Ints
 from skmorse._limits import require_indexable, require_memory
 from skmorse._rips.graph import dense_graph, sparse_graph
@@ -22,7 +22,6 @@ _SPARSE_SHARE = 1 / 16  # of all pairs; above it, bitsets beat lists of neighbou
 _DENSE_BYTES = (20, 40)  # for each pair, and for each edge and parameter
 _SPARSE_BYTES = 120
 _MAX_VISITS = 1e9
-_SAMPLE_SIZE = 64
 
 
 class Route(Enum):
@@ -34,14 +33,14 @@ class Route(Enum):
 def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: int) -> Route:
     """Return the quickest route that fits."""
     n_points = len(space)
-    degrees = sample_degrees(space, max_scale)
+    degrees = space.sample_degrees(max_scale)[1]
     n_pairs, n_edges = n_points * (n_points - 1) / 2, n_points * degrees.mean() / 2
-    is_sparse = n_points > _ALWAYS_DENSE and n_edges < _SPARSE_SHARE * n_pairs
+    is_sparse = space.is_sparse or (n_points > _ALWAYS_DENSE and n_edges < _SPARSE_SHARE * n_pairs)
 
     what = f"The Rips filtration of {n_points:,} points, with about {n_edges:.3g} edges,"
     way_out = (
-        f"{'Set' if max_scale == np.inf else 'Lower'} max_scale so that each point has tens of "
-        "neighbours, subsample, or in up to three dimensions use Delaunay or Alpha."
+        f"{'Set' if max_scale == EVERY_SCALE else 'Lower'} max_scale so that each point has tens "
+        "of neighbours, subsample, or in up to three dimensions use Delaunay or Alpha."
     )
     dense_bytes = _DENSE_BYTES[0] * n_pairs + _DENSE_BYTES[1] * n_edges * max(1, n_functions)
     require_memory(_SPARSE_BYTES * n_edges if is_sparse else dense_bytes, what, way_out)
@@ -61,15 +60,6 @@ def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: i
         )
     fits_keys = math.comb(n_points, min(max_degree + 1, n_points // 2)) < 2**62
     return Route.DENSE if fits_keys and max_degree < n_points else Route.LISTED
-
-
-def sample_degrees(space: Space, max_scale: float) -> Floats:
-    """Return the number of neighbours of each of a sample of the points."""
-    if max_scale == np.inf or len(space) == 0:
-        return np.array([max(0, len(space) - 1)])
-    sample = np.random.default_rng(0).permutation(len(space))[:_SAMPLE_SIZE]
-    parts = np.array_split(sample, min(len(sample), len(space) // 4096 + 1))
-    return np.concatenate([(space.distances(part) <= max_scale).sum(axis=1) - 1 for part in parts])
 
 
 def rips_chains(

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._algebra.chains import with_functions
-from skmorse._checks import check_field, check_integer, check_numbers
-from skmorse._clouds.space import Space
+from skmorse._checks import EPSILON, check_field, check_integer, check_numbers
+from skmorse._clouds.precomputed import CONDENSED, check_distances
+from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._clouds.table import Table
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
@@ -25,10 +26,11 @@ Function = Column | Callable[[Floats], ArrayLike]
 class Cloud(NamedTuple):
     """A cloud as a filtration reads it."""
 
-    points: Floats
+    points: Any  # coordinates, or distances, which may be sparse
     columns: Floats  # the values of the Column functions, in their order
     n_columns: int | None  # None where the number says nothing: no rows, or a distance matrix
     labels: list[Any] | None  # the names of the coordinates and then of the Columns
+    precision: float = EPSILON  # of the type that the points came in
 
 
 class Filtration(Options):
@@ -90,7 +92,7 @@ class Filtration(Options):
         return multifiltration(listing_of(np.arange(len(space)), simplices, grades))
 
     def _space(self, cloud: Cloud) -> Space:
-        return Space(cloud.points)
+        return Space(cloud.points, precision=cloud.precision)
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
         return {"functions": DTM}
@@ -105,7 +107,11 @@ class Filtration(Options):
 
     @property
     def _scale_limit(self) -> float:
-        return np.inf if self.max_scale is None else float(self.max_scale)
+        return EVERY_SCALE if self.max_scale is None else min(float(self.max_scale), EVERY_SCALE)
+
+    @property
+    def _is_precomputed(self) -> bool:
+        return False
 
     def _check(self) -> None:
         """Check the options that can be checked without a cloud."""
@@ -122,7 +128,8 @@ class Filtration(Options):
             raise ValueError(f"max_scale must be None or a number of at least 0, not {scale!r}.")
 
     def _read(self, cloud: Any, name: str) -> Cloud:
-        table = Table(cloud, name)
+        is_matrix = self._is_precomputed
+        table = Table(cloud, name, sparse=is_matrix, advice=CONDENSED if is_matrix else "")
         columns = [function for function in self._functions if isinstance(function, Column)]
         if table.n_rows == 0:
             return Cloud(np.empty((0, 0)), np.empty((0, len(columns))), None, None)
@@ -134,10 +141,12 @@ class Filtration(Options):
         if not coordinates:
             raise ValueError(f"{name} has no coordinates left: it has {table.n_columns} columns.")
         signs = [-1.0 if column.descending else 1.0 for column in columns]
+        values, precision = table.numbers(given) * signs, table.precision(coordinates)
+        if is_matrix:
+            matrix = check_distances(table.distances(coordinates), name, precision)
+            return Cloud(matrix, values, None, None)
         labels = None if table.labels is None else [table.labels[i] for i in coordinates + given]
-        return Cloud(
-            table.numbers(coordinates), table.numbers(given) * signs, table.n_columns, labels
-        )
+        return Cloud(table.numbers(coordinates), values, table.n_columns, labels, precision)
 
     def _values(self, cloud: Cloud, space: Space) -> Floats:
         """Return the value of each function at each point."""

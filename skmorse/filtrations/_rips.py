@@ -1,18 +1,17 @@
 """The function-Rips filtration."""
 
-import math
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from skmorse._algebra.chains import vertex_cells
-from skmorse._clouds.space import Space, check_distance_matrix
+from skmorse._clouds.precomputed import SparseSpace
+from skmorse._clouds.space import Space
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._kernel import Floats, Index, Ints
-from skmorse._limits import require_simplices
-from skmorse._rips.cliques import cliques
-from skmorse._rips.routes import Route, choose_route, rips_chains, sample_degrees
+from skmorse._rips.cliques import cliques, require_cliques
+from skmorse._rips.routes import Route, choose_route, rips_chains
 from skmorse._stored import public
 from skmorse.filtrations._base import Cloud, Filtration, Function
 
@@ -34,7 +33,8 @@ class Rips(Filtration):
         Edges longer than this never enter. None is exact.
     metric : str or callable, default="euclidean"
         Any metric of ``sklearn.metrics.pairwise_distances``. With "precomputed", the coordinate
-        columns are the square distance matrix.
+        columns are the square distance matrix, dense or sparse. A distance that is infinite, or
+        absent from a sparse matrix, is an edge that never enters.
     coordinates : list of int or str, default=None
         The coordinate columns. None is all that no `Column` reads.
 
@@ -63,13 +63,13 @@ class Rips(Filtration):
         if not (isinstance(self.metric, str) or callable(self.metric)):
             raise TypeError(f"metric must be a name or a callable, not {self.metric!r:.80}.")
 
-    def _read(self, cloud: Any, name: str) -> Cloud:
-        read = super()._read(cloud, name)
-        if self.metric != "precomputed":
-            return read
-        return Cloud(check_distance_matrix(read.points, name), read.columns, None, None)
+    @property
+    def _is_precomputed(self) -> bool:
+        return self.metric == "precomputed"
 
     def _space(self, cloud: Cloud) -> Space:
+        if issparse(cloud.points):
+            return SparseSpace(cloud.points)
         return Space(cloud.points, self.metric)
 
     def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
@@ -88,8 +88,5 @@ class Rips(Filtration):
     ) -> tuple[list[Ints], list[Floats]]:
         if max_dimension == 0 or len(space) == 0:
             return cliques(len(space), np.empty((0, 2), Index), np.empty(0), 0)
-        require_simplices(len(space) * sample_degrees(space, self._scale_limit).mean() / 2, 1)
-        if self._scale_limit == np.inf:
-            for d in range(2, min(max_dimension + 1, len(space))):
-                require_simplices(math.comb(len(space), d + 1), d)
+        require_cliques(space, self._scale_limit, max_dimension)
         return cliques(len(space), *space.close_pairs(self._scale_limit), max_dimension)
