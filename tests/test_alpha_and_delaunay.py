@@ -159,5 +159,30 @@ def test_in_alpha_a_place_is_there_once_any_point_at_it_is(random, kind, n, dime
 
 
 def test_alpha_refuses_a_triangulation_that_cannot_fit():
-    with pytest.raises(ValueError, match="in 12 dimensions.*GiB.*Use Rips"):
+    with pytest.raises(ValueError, match="in 12 dimensions.*GiB.*use Rips"):
         Alpha().reduce(np.random.default_rng(0).random((500, 12)))
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-9), (np.float32, 1e-4)])
+@pytest.mark.parametrize("dimension", [3, 5, 40])
+@pytest.mark.parametrize("offset", [0, 7])
+def test_alpha_triangulates_a_flat_cloud_in_its_flat(dimension, offset, dtype, tolerance):
+    random = np.random.default_rng(0)
+    plane = random.random((200, 3))
+    plane[-1, :2] = plane[0, :2]
+    rotation = np.linalg.qr(random.normal(size=(dimension, 2)))[0].T
+    rotated = np.column_stack(
+        [plane[:, :1] * rotation[0] + plane[:, 1:2] * rotation[1] + offset, plane[:, 2]]
+    )
+    ours, theirs = (Alpha(Column(-1)).build(cloud, 5) for cloud in (rotated.astype(dtype), plane))
+    assert ours.simplices == theirs.simplices
+    is_small = theirs.grades[:, 0] < 1  # slivers on the hull magnify any rounding
+    np.testing.assert_allclose(ours.grades[is_small], theirs.grades[is_small], atol=tolerance)
+
+
+@pytest.mark.parametrize(
+    "change", [lambda x: x * [1, 1, 1e-9], lambda x: x + np.array([0, 0, 2.0**50])]
+)
+def test_a_thin_or_distant_cloud_is_not_flat(change):
+    points = np.random.default_rng(0).integers(0, 9, (30, 3)).astype(float)
+    assert max(map(len, Alpha([]).build(change(points), 3).simplices)) == 4

@@ -5,6 +5,7 @@ from scipy.spatial import cKDTree
 
 from skmorse._algebra.chains import facets_of
 from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._clouds.frames import flat_dimension
 from skmorse._delaunay.insertion import (
     DESTROYED_BY,
     INFINITY,
@@ -16,11 +17,27 @@ from skmorse._delaunay.insertion import (
 )
 from skmorse._delaunay.predicates import Points, exact_points
 from skmorse._kernel import NONE, Floats, Index, Ints
-from skmorse._limits import require_simplices
+from skmorse._limits import memory_budget, require_simplices, simplex_bytes
 from skmorse._steps import Rows, fill_in_steps
 
 _CELLS_PER_POINT = (0, 3, 8, 32)  # that random insertion makes, by dimension
 _FACES_PER_CELL = 4
+_LOST_PER_POINT, _LAST_PER_POINT = (0, 1, 4, 20), (1, 1, 2, 6.7)  # cells, of uniform points
+_FEW_POINTS = 10_000
+_WAY_OUT = (
+    "max_scale does not make a triangulation smaller: subsample{}, or use Rips with a max_scale "
+    "that leaves each point tens of neighbours."
+)
+
+
+def require_history(points: Floats, with_conflicts: bool) -> None:
+    """Refuse a cloud whose complex would not fit even if it were uniform and came at random."""
+    dimension = flat_dimension(points) if len(points) > _FEW_POINTS else 0
+    cells = _LAST_PER_POINT[dimension] + with_conflicts * _LOST_PER_POINT[dimension]
+    per_point, top = _FACES_PER_CELL * cells, dimension + with_conflicts
+    fitting = 0.8 * memory_budget() / (per_point * simplex_bytes(top))
+    advice = f" to about {float(f'{fitting:.2g}'):,.0f} points"
+    require_simplices(per_point * len(points), top, _WAY_OUT.format(advice))
 
 
 def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
@@ -53,7 +70,9 @@ def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
 def with_faces(simplices: list[Ints]) -> tuple[list[Ints], list[Ints]]:
     """Return all faces of some simplices, sorted, by dimension, and their facets' positions."""
     above = np.empty((0, max(rows.shape[1] for rows in simplices) + 1), Index)
-    require_simplices(_FACES_PER_CELL * sum(map(len, simplices)), above.shape[1] - 2)
+    require_simplices(
+        _FACES_PER_CELL * sum(map(len, simplices)), above.shape[1] - 2, _WAY_OUT.format("")
+    )
     faces, facets = [], []
     for width in range(above.shape[1] - 1, 0, -1):
         given = [np.sort(rows, axis=1) for rows in simplices if rows.shape[1] == width]

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from skmorse._clouds.frames import flat_dimension, within_flat
 from skmorse._clouds.space import Space
 from skmorse._kernel import Floats, Ints
 from skmorse._limits import require_memory
@@ -46,11 +47,12 @@ class Alpha(Filtration):
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
-        _require_room(space.points)
+        points = within_flat(space.points, space.precision)
+        _require_room(points)
         return with_duplicates(
-            space.points,
+            points,
             values(),
-            lambda rows: _alpha_complex(space.points[rows], max_dimension),
+            lambda rows: _alpha_complex(points[rows], max_dimension),
             self._scale_limit,
             max_dimension,
         )
@@ -58,14 +60,13 @@ class Alpha(Filtration):
 
 def _require_room(points: Floats) -> None:
     """Refuse a triangulation that would not fit, judged by that of uniform points."""
-    n_points = len(points)
-    dimension = int(np.linalg.matrix_rank(points - points[0])) if n_points > 1 else 0
+    n_points, dimension = len(points), flat_dimension(points)
     per_point = math.lgamma(dimension + 2) + 0.25 * (dimension - 2)
     count = math.exp(min(per_point + math.log(n_points or 1), n_points * math.log(2), 600))
     require_memory(
         count * _BYTES_PER_SIMPLEX,
         f"The alpha complex of {n_points:,} points in {dimension} dimensions",
-        "Use Rips, or fewer dimensions.",
+        "Subsample, use fewer dimensions, or use Rips with a small max_scale.",
     )
 
 

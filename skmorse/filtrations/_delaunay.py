@@ -7,7 +7,7 @@ import numpy as np
 
 from skmorse._clouds.space import Space
 from skmorse._delaunay.balls import ball_diameters
-from skmorse._delaunay.history import insertion_history, with_faces
+from skmorse._delaunay.history import insertion_history, require_history, with_faces
 from skmorse._kernel import Floats, Index, Ints
 from skmorse._stored import public
 from skmorse.filtrations._base import Cloud, Filtration
@@ -67,6 +67,7 @@ class Delaunay(Filtration):
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
+        require_history(space.points, with_conflicts=bool(self._functions))
         return with_duplicates(
             space.points,
             values(),
