@@ -32,7 +32,7 @@ def overview():
     plot.critical_cells(morse, cloud, features.lines_[4], ax=axes[0])
     axes[0].set(title="A ring among outliers", xticks=[], yticks=[])
     plot.parameter_plane(morse, features.lines_, box=BOX, max_bars=3, ax=axes[1])
-    axes[1].set(title="Its critical values, and bars along lines", xlabel="scale", ylabel="DTM")
+    axes[1].set(title="Its critical values, and bars along lines")
     plot.landscape(features, row, index=4, ax=axes[2]).set(title="Features: a line's landscapes")
     return figure
 
@@ -42,7 +42,7 @@ def outliers():
     for ax, kind in zip(axes, (Rips, Alpha, Delaunay), strict=True):
         morse = kind(DTM(0.05)).reduce(cloud)
         plot.betti_numbers(morse, box=[[0, 0.05], [2.4, 0.6]], ax=ax)
-        ax.set(title=kind.__name__, xlabel="scale", ylabel="DTM")
+        ax.set(title=kind.__name__)
         ax.images[0].set_clim(0.5, 6.5)
     return figure
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 added the names of the parameters, and whether the first is a scale."""
 
 _Class = TypeVar("_Class", bound=type)
 
@@ -24,10 +25,10 @@ def versioned(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def current(state: dict[str, Any], what: str) -> dict[str, Any]:
-    """Return a stored state in today's format, without its mark. Migrations belong here."""
+    """Return a stored state without its mark. Its reader supplies what an earlier format lacks."""
     state = dict(state)
     version = state.pop("format_version", None)
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
             f"This {what} is stored in format {version}, and this release of skmorse reads "
             f"formats up to {FORMAT_VERSION}. Upgrade skmorse."

@@ -251,6 +251,30 @@ def test_the_box_covers_functions_and_deaths_but_not_one_odd_cloud(clouds):
         np.testing.assert_array_equal(FiberedDiagrams(**SMALL).fit([*clouds, odd]).box_, box)
 
 
+def test_parameters_have_names(clouds, tmp_path):
+    def depth(points):
+        return points[:, 0]
+
+    def width(points):
+        return points[:, 0]
+
+    frames = [pd.DataFrame(cloud, columns=["x", "y", "charge"]) for cloud in clouds]
+    for functions, names in (
+        (None, ["DTM"]),
+        ([Column("charge", descending=True), Column(0)], ["-charge", "column 0"]),
+        ([DTM(0.2), DTM(0.3), depth], ["DTM(mass=0.2)", "DTM(mass=0.3)", "depth"]),
+        ([DTM(0.2), DTM(0.3), width], ["DTM(mass=0.2)", "DTM(mass=0.3)", "width"]),
+        ([lambda x: x[:, 0], lambda x: x[:, 1]], ["function 1", "function 2"]),
+    ):
+        for filtration in (Rips(functions), Alpha(functions)):
+            estimator = FiberedLandscape(filtration=filtration, memory=tmp_path).fit(frames[:2])
+            assert estimator.parameter_names_ == ("scale", *names)
+            assert estimator.morse_complexes_[0].coarsen(2).parameter_names == ("scale", *names)
+    explicit = skmorse.MultiFiltration([[0]], [[0, 0]])
+    assert FiberedLandscape().fit([explicit]).parameter_names_ == ("scale", "parameter 1")
+    assert FiberedLandscape().fit([explicit, clouds[0]]).parameter_names_ == ("scale", "DTM")
+
+
 def test_features_do_not_depend_on_units(clouds):
     rescaled = [cloud * [1e-3, 1e-3, 1e6] + [0, 0, 7] for cloud in clouds]
     for estimator in map(clone, TABULAR[:2]):

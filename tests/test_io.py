@@ -1,4 +1,5 @@
 import io
+import pickle
 import re
 
 import numpy as np
@@ -31,6 +32,9 @@ SAME_RECTANGLE = [
     METRIC + "3 5 4\n4 5\n3\n",
     METRIC + "0 3 5 4\n3 0 4 5\n5 4 0 3\n4 5 3 0\n",
     "points\n2\n4.5\n[-] densité\n0 0 1\n3 0 2.5\n3 4 0.5\n0 4 2\n",
+    "points\n2\n4.5\n[ - ] f\n0 0 1\n3 0 2.5\n3 4 0.5\n0 4 2\n",
+    "points\n2\n4.5\n[+] f\n0 0 -1\n3 0 -2.5\n3 4 -0.5\n0 4 -2\n",
+    "--function user\n--numthreads 2\n--bounds\n--yreverse\n" + POINTS,
     "metric\n[-] density\n1 2.5 0.5 2\ndistance\n4.5\n3 5 4\n4 5\n3\n",
 ]
 BIFILTRATION = "--datatype bifiltration\n--yreverse\n7 ; 0 3\n2 ; 0.5 2\n7 2 ; 1 1 1 0 2 1\n"
@@ -76,6 +80,73 @@ def test_explicit_files(path):
     assert read(read_scc, path, SCC).diagrams(diagonal, 0)[0].tolist() == [[0.5, np.inf], [1, 2.5]]
 
 
+def test_datatype_stands_for_a_missing_flag(path):
+    path.write_text("--xreverse\n--maxdist 4.5\n" + POINTS.partition("# values\n")[2])
+    ours = read_rivet(path, datatype="points_fn")
+    assert_same_diagrams(diagrams_of(ours), diagrams_of(read(read_rivet, path, POINTS)))
+    assert_same_diagrams(diagrams_of(read_rivet(path, datatype="firep")), diagrams_of(ours))
+    with pytest.raises(ValueError, match="datatype must be one of"):
+        read_rivet(path, datatype="cubes")
+
+
+TRIANGLE = "scc2020\n2\n1 3 3 0\n2 2 ; 0 1 2\n1 1 ; 0 1\n1 1 ; 1 2\n1 1 ; 0 2\n" + "0 0 ;\n" * 3
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_empty_last_block_is_announced_and_can_be_shifted_away(path):
+    def betti_numbers(morse):
+        return [morse.rank([1, 1], [1, 1], degree) for degree in range(4)]
+
+    with pytest.warns(UserWarning, match="shift=-1"):
+        assert betti_numbers(read(read_scc, path, TRIANGLE)) == [0, 1, 1, 0]
+    for shift, expected in ((-1, [1, 1, 0, 0]), (0, [0, 1, 1, 0]), (1, [0, 0, 1, 1])):
+        assert betti_numbers(read_scc(path, shift)) == expected
+    with pytest.raises(ValueError, match="line 3: shift=-2 .* not empty"):
+        read_scc(path, -2)
+    with pytest.raises(ValueError, match="shift must be"):
+        read_scc(path, 0.5)
+
+
+def test_scc_without_its_last_grades_or_with_reversed_axes(path):
+    short = TRIANGLE.replace("3 3 0", "3 3").replace("0 0 ;\n", "")
+    with pytest.warns(UserWarning, match="degree 0 means nothing"):
+        morse = read(read_scc, path, short)
+    assert morse.diagrams(Lines([0, 0], [1, 1]), 1)[0].tolist() == [[1, 2]]
+    descending = "scc2020\n2\n1 2\n--reverse 2\n2.5 -1 ; 0 1\n0 -1 ;\n0.5 0\n"
+    assert read(read_scc, path, descending).parameter_names == ("parameter 0", "-parameter 1")
+    assert_same_diagrams(diagrams_of(read_scc(path)), diagrams_of(read(read_scc, path, SCC)))
+
+
+@pytest.mark.parametrize(
+    ("reader", "text"),
+    [
+        (read_scc, "scc2020\n2\n1 3\n1 5 ; 0 1\n0 0 ;\n0.5 5 ;\n9 2 ;\n"),
+        (read_scc, "scc2020\n2\n0 2\n0 5 ;\n9 0 ;\n"),
+        (read_rivet, "--datatype bifiltration\n0 ; 0 0\n1 ; 0 5\n0 1 ; 1 5\n2 ; 9 0\n0 2 ; 9 0\n"),
+        (read_rivet, "--datatype firep\n2 2 0\n1 5 ; 0\n9 0 ; 1\n0 0 ;\n9 0 ;\n"),
+    ],
+)
+def test_the_box_covers_axis_0_of_a_file_however_it_is_kept(path, tmp_path, reader, text):
+    sample = read(reader, path, text)
+    save(path, sample)
+    for X in ([sample], load(path), [pickle.loads(pickle.dumps(sample))]):
+        for _ in range(2):
+            assert FiberedLandscape(memory=tmp_path).fit(X).box_.tolist() == [[0, 0], [9, 5]]
+
+
+def test_names_come_from_labels_and_survive_every_format(path):
+    assert read(read_rivet, path, POINTS).parameter_names == ("scale", "-densité")
+    assert read(read_rivet, path, BIFILTRATION).reduce().parameter_names == ("x", "-y")
+    morse = read(read_rivet, path, POINTS)
+    for write, reader in (
+        (write_rivet, read_rivet),
+        (write_scc, read_scc),
+        (save, lambda x: load(x)[0]),
+    ):
+        write(path, morse)
+        assert reader(path).parameter_names == ("scale", "-densité")
+
+
 SPELLINGS = {
     "BOM": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
@@ -88,7 +159,7 @@ SPELLINGS = {
     "tabs": lambda text: text.replace(" ", "\t"),
     "commas": lambda text: text.replace(" ", ","),
     "spreadsheet": lambda text: text.replace(" ", ", ").replace("\n", ",,\n,,\n"),
-    "exponents": lambda text: re.sub(r"(\d)\.5", r"+\g<1>5E-1", text),
+    "exponents": lambda text: re.sub(r"(?<!-)(\d)\.5", r"+\g<1>5E-1", text),
 }
 
 
@@ -108,7 +179,15 @@ def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
         (read_rivet, "points\n2\n1\nno function\n0 0\n", 4, "degree-Rips"),
         (read_rivet, POINTS.replace("--xreverse", "--bifil degree"), 3, "degree-Rips"),
         (read_rivet, POINTS.replace("xreverse", "xreversed"), 3, "flag --xreversed"),
-        (read_rivet, POINTS.replace("xreverse", "yreverse"), 1, "scale descend"),
+        (
+            read_rivet,
+            POINTS.replace("xreverse", "function gaussian[2]"),
+            3,
+            r"gaussian\[2\] is built",
+        ),
+        (read_rivet, POINTS.partition("# values\n")[2], 1, "datatype='points_fn'"),
+        (read_scc, SCC.replace("1 2\n", "1 2\n--reverse 3\n"), 5, "no axis 3"),
+        (read_scc, SCC.replace("1 2\n", "1 2\n--field 3\n"), 5, "flag --field"),
         (read_rivet, POINTS.replace("points_fn", "cubes"), 1, "--datatype must be"),
         (read_rivet, POINTS.replace("4.5", "-1"), 2, "negative"),
         (read_rivet, POINTS.replace(".5 ", ",5 "), 7, "decimal commas"),
@@ -141,6 +220,7 @@ def test_a_refused_file_gets_its_line_and_reason(path, reader, text, line, messa
         read(reader, path, text)
 
 
+@pytest.mark.filterwarnings("ignore:.*(last|empty) block")
 @settings(max_examples=500)
 @given(st.sampled_from(SAMPLES), generators)
 def test_a_mutated_file_is_read_or_refused_with_a_line(path, sample, random):
@@ -223,7 +303,7 @@ def test_a_damaged_archive_is_refused_or_unharmed(path, random):
 @pytest.mark.parametrize(
     ("name", "value", "message"),
     [
-        ("format_version", 2, "format 2.*Upgrade"),
+        ("format_version", 99, "format 99.*Upgrade"),
         ("blocks", 2**40, "too short"),
         ("boundary_entries", 99, "face that does not exist"),
         ("boundary_sizes", -1, "too short"),

@@ -9,7 +9,7 @@ from strategies import noisy_circle
 
 from skmorse import FiberedImage, FiberedLandscape, FiberedVectorizer, MultiparameterLandscape, plot
 from skmorse.filtrations import Rips
-from skmorse.functions import DTM, Height
+from skmorse.functions import DTM, Column, Height
 from skmorse.lines import Lines
 
 POINTS = noisy_circle(50)
@@ -180,3 +180,17 @@ def test_next_to_nothing_can_be_drawn(cloud):
 def test_bad_arguments(morse, draw, message):
     with pytest.raises((ValueError, TypeError), match=message):
         draw(morse)
+
+
+def test_axes_carry_the_names_of_the_parameters():
+    X, names = [np.random.default_rng(0).random((20, 3))], ("scale", "-column 2")
+    rips = Rips(Column(2, descending=True))
+    features, grid = FiberedLandscape(filtration=rips), MultiparameterLandscape(filtration=rips)
+    for ax in (
+        plot.parameter_plane(rips.reduce(X[0])),
+        plot.betti_numbers(rips.reduce(X[0])),
+        plot.explore(rips.reduce(X[0])),
+        plot.feature_importances(features, features.fit_transform(X)),
+        plot.landscape(grid, grid.fit_transform(X)),
+    ):
+        assert (ax.get_xlabel(), ax.get_ylabel()) == names

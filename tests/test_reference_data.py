@@ -63,6 +63,17 @@ def test_the_scc_file_of_multipers(reference_data):
     assert [morse.rank([9, 9], None, degree) for degree in range(3)] == [1, 0, 1]
 
 
+def test_presentations_have_features_along_their_whole_first_axis(reference_data):
+    path = reference_data / "scc/function_delaunay_7_2.scc"
+    estimator = FiberedLandscape(homology_dimensions=0)
+    assert estimator.fit_transform([read_scc(path, shift=-1)]).any()
+    assert estimator.box_[:, 0].round(4).tolist() == [0.4141, 0.5188]
+    for name in ("multi_cover_050_10_1_min_pres", "prism_1", "prism_2"):
+        assert FiberedLandscape().fit_transform([read_scc(path.with_stem(name), shift=0)]).any()
+    with pytest.raises(ValueError, match="line 4: this cell enters before a face"):
+        read_scc(path.with_stem("test_3d"), shift=0)
+
+
 def test_the_published_landscapes_of_immune_cells(reference_data):
     data = np.load(reference_data / "immune_cells/tumour_c.npz")
     clouds = np.split(data["points"], np.cumsum(data["sizes"])[:-1])

@@ -33,6 +33,7 @@ def test_estimators_transform_as_they_did_and_fit_again(version):
             else:
                 np.testing.assert_allclose(actual, expected, atol=1e-9)
             assert len(fitted.get_feature_names_out())
+            assert fitted.parameter_names_ == clone(fitted).fit(content["clouds"]).parameter_names_
     assert content["reduction"].transform(content["clouds"])[0].field == 3
 
 
@@ -42,6 +43,8 @@ def test_complexes_lines_and_atlases(version):
     lines = content["lines"]
     for explicit, *reduced in (content["complexes"], load(FOLDER / f"format_{version}.npz")):
         assert explicit.simplices == [(4,), (7,), (9,), (4, 7)]
+        assert reduced[1].parameter_names == ("scale", "DTM" if version > 1 else "parameter 1")
+        assert FiberedLandscape().fit([explicit]).box_.tolist() == [[0.1, 0.3], [1, 0.9]]
         assert reduced[0].cells == tuple(explicit.simplices)
         assert [(x.field, x.max_degree) for x in reduced] == [(2, None), (3, 1)]
         assert reduced[0].line_classes(lines).tolist() == list(range(len(lines)))

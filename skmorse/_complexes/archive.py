@@ -15,9 +15,12 @@ import numpy as np
 from skmorse._algebra.chains import Cells, Chains, chain_fault
 from skmorse._algebra.matrix import blank_matrix, matrix_of
 from skmorse._checks import check_field
+from skmorse._complexes.listing import checked_listing
 from skmorse._complexes.morse import MorseComplex, morse_complex
-from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._complexes.parameters import Parameters, unnamed
 from skmorse._kernel import NONE
+from skmorse._limits import require_memory
 from skmorse._stored import current, versioned
 
 Stored = MorseComplex | MultiFiltration
@@ -31,7 +34,11 @@ _TYPES = {
     "vertices": "<i8",
     "boundary_sizes": "<i4",
     "boundary_entries": "<i4",
+    "has_scale": "<i8",
+    "name_sizes": "<i8",
+    "names": "|u1",
 }
+_SINCE_FORMAT_2 = ("has_scale", "name_sizes", "names")
 
 
 @contextmanager
@@ -63,6 +70,10 @@ def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
             blocks = [Cells(at, labels[rows], blank_matrix(0)) for at, rows in pairs]
         degree = NONE if max_degree is None else max_degree
         parts["complexes"].append([field, degree, blocks[0].grades.shape[1], len(blocks)])
+        names = [name.encode(errors="replace") for name in sample._parameters.names]
+        parts["has_scale"].append(sample._parameters.has_scale)
+        parts["name_sizes"].append([len(name) for name in names])
+        parts["names"].append(np.frombuffer(b"".join(names), np.uint8))
         for cells in blocks:
             parts["blocks"].append(cells.vertices.shape)
             parts["grades"].append(cells.grades)
@@ -83,9 +94,10 @@ def read_archive(path: str | os.PathLike[str]) -> list[Stored]:
     content = Path(path).read_bytes()
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            version = {"format_version": int(_read_array(archive, "format_version").item())}
-            current(version, "file")
-            arrays = _Arrays({name: _read_array(archive, name) for name in _TYPES})
+            version = int(_read_array(archive, "format_version").item())
+            current({"format_version": version}, "file")
+            names = [name for name in _TYPES if version > 1 or name not in _SINCE_FORMAT_2]
+            arrays = _Arrays({name: _read_array(archive, name) for name in names})
         headers = arrays.take("complexes", len(arrays.left["complexes"]) // 4, 4).tolist()
         return [_next_complex(arrays, *header) for header in headers]
     except (
@@ -141,11 +153,22 @@ def _next_complex(
         sizes = arrays.take("boundary_sizes", n_cells if field else 0)
         entries = arrays.take("boundary_entries", int(sizes.sum(dtype=np.int64)), 2)
         blocks.append(Cells(grades, vertices, matrix_of(sizes, *entries.T)))
+    parameters = _next_parameters(arrays, n_parameters)
     if not field:
         simplices = [row for cells in blocks for row in cells.vertices.tolist()]
-        return MultiFiltration(simplices, np.concatenate([cells.grades for cells in blocks]))
+        grades = np.concatenate([cells.grades for cells in blocks])
+        return multifiltration(checked_listing(simplices, grades), parameters)
     chains = Chains(tuple(blocks), check_field(field))
     if (fault := chain_fault(chains)) is not None:
         raise ValueError(f"cell {fault.cell} of dimension {fault.dimension} {fault.reason}")
     bounds = arrays.take("bounds", 2, n_parameters)
-    return morse_complex(chains, None if max_degree == NONE else max_degree, bounds)
+    return morse_complex(chains, None if max_degree == NONE else max_degree, bounds, parameters)
+
+
+def _next_parameters(arrays: _Arrays, n_parameters: int) -> Parameters:
+    if "names" not in arrays.left:
+        require_memory(100.0 * n_parameters, f"{n_parameters:,} parameters", "")
+        return unnamed(n_parameters)
+    sizes = arrays.take("name_sizes", n_parameters).tolist()
+    names = tuple(arrays.take("names", size).tobytes().decode() for size in sizes)
+    return Parameters(names, bool(arrays.take("has_scale", 1)[0]))

@@ -11,6 +11,7 @@ from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import unique_rows
 from skmorse._checks import check_degree, check_integer, check_numbers, read_only
 from skmorse._complexes.atlas import Atlas, rounded_lines
+from skmorse._complexes.parameters import Parameters, parameters_from_state, parameters_state
 from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes, signature_keys
@@ -47,6 +48,7 @@ class MorseComplex:
     _chains: Chains
     _max_degree: int | None
     _bounds: Floats
+    _parameters: Parameters
 
     def __init__(self) -> None:
         raise TypeError("A MorseComplex comes from reduce(), as in Rips().reduce(cloud).")
@@ -84,6 +86,11 @@ class MorseComplex:
     def field(self) -> int:
         """The prime p of the coefficients Z/p."""
         return self._chains.field
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """A name for each axis, such as ``("scale", "DTM", "-charge")``."""
+        return self._parameters.names
 
     def diagrams(self, lines: Lines, degree: int) -> list[Floats]:
         """Return the persistence diagram of each line.
@@ -214,7 +221,7 @@ class MorseComplex:
             ]
             rounded.append(cells._replace(grades=np.column_stack(axes)))
         chains = reduce_chains(Chains(tuple(rounded), self.field), self._max_degree)
-        return morse_complex(chains, self._max_degree, self._bounds)
+        return morse_complex(chains, self._max_degree, self._bounds, self._parameters)
 
     def __len__(self) -> int:
         return sum(len(cells.grades) for cells in self._chains.cells)
@@ -231,13 +238,14 @@ class MorseComplex:
     def __getstate__(self) -> dict[str, Any]:
         max_degree = NONE if self._max_degree is None else self._max_degree
         state = {**chains_state(self._chains), "max_degree": max_degree, "bounds": self._bounds}
-        return versioned(state)
+        return versioned(state | parameters_state(self._parameters))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "MorseComplex")
         max_degree = None if state["max_degree"] == NONE else int(state["max_degree"])
         bounds = np.array(state["bounds"], np.float64)
-        vars(self).update(vars(morse_complex(chains_from_state(state), max_degree, bounds)))
+        chains, parameters = chains_from_state(state), parameters_from_state(state, bounds.shape[1])
+        vars(self).update(vars(morse_complex(chains, max_degree, bounds, parameters)))
 
     @property
     def _n_parameters(self) -> int:
@@ -293,10 +301,14 @@ class MorseComplex:
         return lower, upper
 
 
-def morse_complex(chains: Chains, max_degree: int | None, bounds: Floats) -> MorseComplex:
+def morse_complex(
+    chains: Chains, max_degree: int | None, bounds: Floats, parameters: Parameters
+) -> MorseComplex:
     """Wrap reduced chains. `bounds` has the range of the data on each axis, NaN if it is empty."""
     result = object.__new__(MorseComplex)
-    vars(result).update(_chains=chains, _max_degree=max_degree, _bounds=bounds)
+    vars(result).update(
+        _chains=chains, _max_degree=max_degree, _bounds=bounds, _parameters=parameters
+    )
     return result
 
 

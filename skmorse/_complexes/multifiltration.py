@@ -14,6 +14,12 @@ from skmorse._algebra.matrix import simplicial_boundary
 from skmorse._checks import check_field, check_finite, check_integer, read_only
 from skmorse._complexes.listing import Listing, checked_listing, listing_of, tree_simplices
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.parameters import (
+    Parameters,
+    parameters_from_state,
+    parameters_state,
+    unnamed,
+)
 from skmorse._kernel import Floats, Ints
 from skmorse._stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, entry_times
@@ -43,6 +49,7 @@ class MultiFiltration:
 
     def __init__(self, simplices: Iterable[Iterable[int]], grades: ArrayLike) -> None:
         self._listing = checked_listing(simplices, grades)
+        self._parameters = unnamed(self._n_parameters)
 
     @classmethod
     def from_simplex_tree(
@@ -61,13 +68,13 @@ class MultiFiltration:
         simplices, scales = tree_simplices(tree)
         listing = checked_listing(simplices, scales[:, None])
         if vertex_values is None:
-            return multifiltration(listing)
+            return multifiltration(listing, unnamed(1))
         values = _values_at(listing.labels, vertex_values)
         grades = [
             with_functions(of_dimension[:, 0], rows, values)
             for of_dimension, rows in zip(listing.grades, listing.simplices, strict=True)
         ]
-        return multifiltration(listing._replace(grades=grades))
+        return multifiltration(listing._replace(grades=grades), unnamed(1 + values.shape[1]))
 
     @property
     def simplices(self) -> list[tuple[int, ...]]:
@@ -135,7 +142,9 @@ class MultiFiltration:
         orders = [order[(order >= first) & (order < stop)] - first for first, stop in bounds]
         reduced = reduce_chains(self._chains(field), max_degree, orders)
         labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
-        return morse_complex(Chains(labelled, field), max_degree, bounds_of(self.grades))
+        return morse_complex(
+            Chains(labelled, field), max_degree, bounds_of(self.grades), self._parameters
+        )
 
     @property
     def _n_parameters(self) -> int:
@@ -158,17 +167,19 @@ class MultiFiltration:
 
     def __getstate__(self) -> dict[str, Any]:
         labels, simplices, _, grades = self._listing
-        return versioned({"labels": labels, "simplices": simplices, "grades": grades})
+        state = {"labels": labels, "simplices": simplices, "grades": grades}
+        return versioned(state | parameters_state(self._parameters))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "MultiFiltration")
         self._listing = listing_of(np.array(state["labels"]), state["simplices"], state["grades"])
+        self._parameters = parameters_from_state(state, self._n_parameters)
 
 
-def multifiltration(listing: Listing) -> MultiFiltration:
+def multifiltration(listing: Listing, parameters: Parameters) -> MultiFiltration:
     """Wrap a listing that is known to be a filtration."""
     result = object.__new__(MultiFiltration)
-    result._listing = listing
+    result._listing, result._parameters = listing, parameters
     return result
 
 

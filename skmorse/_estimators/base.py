@@ -33,6 +33,8 @@ _BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
         ``[lower, upper]``, the part of the parameter space to look at. None learns it."""
 _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
         The reduced training samples.
+    parameter_names_ : tuple of str
+        A name for each axis.
     box_ : ndarray of shape (2, n_parameters)
         The lower and upper corner of the box.
     lines_ : Lines

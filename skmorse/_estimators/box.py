@@ -22,7 +22,7 @@ def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
     reduction kept.
     """
     extent = morse._bounds.copy()
-    if len(morse) == 0:
+    if len(morse) == 0 or not morse._parameters.has_scale:
         return extent
     basepoint, direction = np.full((1, extent.shape[1]), np.inf), np.zeros((1, extent.shape[1]))
     basepoint[0, 0], direction[0, 0] = 0, 1
@@ -35,13 +35,16 @@ def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
     return extent
 
 
-def learn_box(extents: Floats) -> Floats:
+def learn_box(extents: Floats, has_scale: bool) -> Floats:
     """Return the box around the extents of all samples, but for those far from the rest."""
     n_parameters = extents.shape[2]
     extents = extents[~np.isnan(extents).any(axis=(1, 2))]
     if len(extents) == 0:
         return np.array([[0.0] * n_parameters, [1.0] * n_parameters])
-    intervals = [_interval(lows, highs, axis) for axis, (lows, highs) in enumerate(extents.T)]
+    intervals = [
+        _interval(lows, highs, has_scale and axis == 0)
+        for axis, (lows, highs) in enumerate(extents.T)
+    ]
     return np.column_stack(intervals)
 
 
@@ -51,15 +54,15 @@ def check_box(box: Any, n_parameters: int) -> Floats:
         corners = corners[:, None]
     if corners.shape != (2, n_parameters):
         raise ValueError(
-            f"box must be [lower, upper] with {n_parameters} parameters each (the scale, then one "
-            f"for each function), but has shape {corners.shape}."
+            f"box must be [lower, upper] with {n_parameters} parameters each, "
+            f"but has shape {corners.shape}."
         )
     if (corners[0] >= corners[1]).any():
         raise ValueError(f"box={corners.tolist()} must have lower below upper in every parameter.")
     return corners
 
 
-def _interval(lows: Floats, highs: Floats, axis: int) -> tuple[float, float]:
+def _interval(lows: Floats, highs: Floats, is_scale: bool) -> tuple[float, float]:
     inner = int(_TYPICAL * (len(lows) - 1)) if len(lows) > 2 else -1
     low, high = -np.sort(-lows)[inner], np.sort(highs)[inner]
     fence = _FENCE * (high - low) if high > low else np.inf
@@ -67,4 +70,4 @@ def _interval(lows: Floats, highs: Floats, axis: int) -> tuple[float, float]:
     if high - low > _FLAT * max(abs(low), abs(high)):
         return low, high
     padding = max(0.5, 1e-6 * abs(low))
-    return (low, low + 2 * padding) if axis == 0 else (low - padding, high + padding)
+    return (low, low + 2 * padding) if is_scale else (low - padding, high + padding)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.parameters import shared_parameters, unnamed
 from skmorse._estimators.base import Transformer
 from skmorse._estimators.box import check_box, extent_of, learn_box
 from skmorse._estimators.parallel import count_workers
@@ -94,6 +95,15 @@ class Fibered(Transformer):
             results = self._fibers(items, reducer, self._summary())
             return self._collect((summary for _, summary in results), len(samples))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if hasattr(self, "box_") and not hasattr(self, "parameter_names_"):  # format 1
+            read_clouds = "columns" in self._layout
+            parameters = (
+                self._filtration._parameters if read_clouds else unnamed(self._layout["parameters"])
+            )
+            self.parameter_names_ = parameters.names
+
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "line_classes_")
 
@@ -117,7 +127,10 @@ class Fibered(Transformer):
         self._layout = {fact: value for fact, (value, _) in layout.items()}
         self._digests = {key: i for i, sample in enumerate(samples) if (key := digest(sample))}
         self.morse_complexes_ = [morse for morse, _ in reduced]
-        self.box_ = learn_box(np.array([extent for _, extent in reduced])) if box is None else box
+        self.parameter_names_, has_scale = shared_parameters(x._parameters for x, _ in reduced)
+        if box is None:
+            box = learn_box(np.array([extent for _, extent in reduced]), has_scale)
+        self.box_ = box
         self.lines_ = self._lay_out()
         self._prepare()
 

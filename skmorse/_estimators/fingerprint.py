@@ -101,7 +101,7 @@ def _compiled_parts(function: Any) -> Any:
     if not isinstance(name, str):
         return None
     if module is None:  # as for a ufunc
-        module = pickle.whichmodule(function, name)
+        module = pickle.whichmodule(function, name)  # type: ignore[attr-defined]
     if getattr(sys.modules.get(module), name, None) is not function:
         return None
     if (version := library_version(module)) is not None:

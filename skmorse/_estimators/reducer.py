@@ -30,7 +30,15 @@ class Reducer:
         try:
             prints = [function_fingerprint(function) for function in filtration._functions]
             key = fingerprint(
-                (FORMAT_VERSION, type(filtration), options, prints, max_degree, field)
+                (
+                    FORMAT_VERSION,
+                    type(filtration),
+                    options,
+                    prints,
+                    filtration._parameters,
+                    max_degree,
+                    field,
+                )
             )
         except Exception as error:  # whatever pickling the user's objects raises
             warnings.warn(

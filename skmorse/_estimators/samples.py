@@ -68,6 +68,7 @@ def digest(sample: Sample) -> str:
             arrays.append(np.array(sample.precision))
     else:
         arrays = [sample._listing.labels, *sample._listing.simplices, *sample._listing.grades]
+        arrays.append(np.array(repr(sample._parameters)))
     content = hashlib.sha256()
     for array in arrays:
         content.update(f"{array.dtype}{array.shape}".encode())

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._algebra.chains import with_functions
-from skmorse._checks import EPSILON, check_field, check_integer, check_numbers
+from skmorse._checks import EPSILON, check_field, check_integer, check_numbers, is_integer
 from skmorse._clouds.precomputed import CONDENSED, check_distances
 from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._clouds.table import Table
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._complexes.parameters import Parameters
 from skmorse._kernel import Floats, Ints
 from skmorse._options import Options
 from skmorse.functions import DTM, Column, _Computed
@@ -89,7 +90,9 @@ class Filtration(Options):
         values = cache(lambda: self._values(cloud, space))  # not before the size has been checked
         simplices, scales = self._simplices(space, values, max_dimension)
         grades = [with_functions(*pair, values()) for pair in zip(scales, simplices, strict=True)]
-        return multifiltration(listing_of(np.arange(len(space)), simplices, grades))
+        return multifiltration(
+            listing_of(np.arange(len(space)), simplices, grades), self._parameters
+        )
 
     def _space(self, cloud: Cloud) -> Space:
         return Space(cloud.points, precision=cloud.precision)
@@ -104,6 +107,10 @@ class Filtration(Options):
         return (
             list(self.functions) if isinstance(self.functions, list | tuple) else [self.functions]
         )
+
+    @property
+    def _parameters(self) -> Parameters:
+        return Parameters(("scale", *names_of(self._functions)), has_scale=True)
 
     @property
     def _scale_limit(self) -> float:
@@ -154,6 +161,24 @@ class Filtration(Options):
         for i, function in enumerate(self._functions if len(space) else ()):
             values[:, i] = next(given) if isinstance(function, Column) else _call(function, space)
         return values + 0.0  # turns -0.0 into 0.0
+
+
+def names_of(functions: list[Any]) -> list[str]:
+    """Return a name for each function. Where two would share one, their options or places tell."""
+    names = [_name_of(function) for function in functions]
+    names = [
+        repr(function) if names.count(name) > 1 and isinstance(function, _Computed) else name
+        for name, function in zip(names, functions, strict=True)
+    ]
+    return [f"{name} {i + 1}" if names.count(name) > 1 else name for i, name in enumerate(names)]
+
+
+def _name_of(function: Any) -> str:
+    if isinstance(function, Column):
+        name = f"column {function.key}" if is_integer(function.key) else str(function.key)
+        return f"-{name}" if function.descending else name
+    function = getattr(function, "func", function)  # of a partial
+    return getattr(function, "__name__", type(function).__name__).replace("<lambda>", "function")
 
 
 def _call(function: Any, space: Space) -> Floats:

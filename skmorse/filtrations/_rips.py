@@ -81,7 +81,9 @@ class Rips(Filtration):
             space.matrix()
         values = self._values(cloud, space)
         chains = rips_chains(space, values, self._scale_limit, max_degree, field, route)
-        return morse_complex(chains, max_degree, bounds_of(vertex_cells(values).grades))
+        return morse_complex(
+            chains, max_degree, bounds_of(vertex_cells(values).grades), self._parameters
+        )
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int

@@ -10,6 +10,7 @@ from skmorse._algebra.chains import Cells, Chains, chain_fault
 from skmorse._algebra.matrix import Matrix, matrix_of
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.parameters import Parameters
 from skmorse._kernel import Floats
 from skmorse.io._text import Line, TextFile, spelled
 
@@ -52,7 +53,18 @@ def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Blo
     return Block(lines, np.reshape(grades, (n_cells, len(signs))), all_faces)
 
 
-def complex_of(blocks: list[Block], max_degree: int | None) -> MorseComplex:
+def with_unlisted_faces(block: Block, line: Line) -> list[Block]:
+    """Return a block below one whose faces have no lines, and that one with its faces renumbered.
+
+    The faces that occur are put before everything else.
+    """
+    number = {row: i for i, row in enumerate({row for faces in block.faces for row in faces})}
+    grades = np.tile(block.grades.min(axis=0, initial=np.inf), (len(number), 1))
+    lowest = Block([line] * len(number), grades, [[]] * len(number))
+    return [lowest, block._replace(faces=[[number[row] for row in faces] for faces in block.faces])]
+
+
+def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ...]) -> MorseComplex:
     """Return the reduced complex of blocks from dimension 0 up, or say which line is at fault."""
     cells = []
     for block in blocks:
@@ -63,7 +75,9 @@ def complex_of(blocks: list[Block], max_degree: int | None) -> MorseComplex:
     if (fault := chain_fault(chains)) is not None:
         raise blocks[fault.dimension].lines[fault.cell].error(f"this cell {fault.reason}")
     bounds = bounds_of(np.concatenate([block.grades for block in blocks]))
-    return morse_complex(reduce_chains(chains, max_degree), max_degree, bounds)
+    return morse_complex(
+        reduce_chains(chains, max_degree), max_degree, bounds, Parameters(names, has_scale=False)
+    )
 
 
 def cells_to_write(sample: Any) -> tuple[Cells, ...]:

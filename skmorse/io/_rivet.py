@@ -4,26 +4,27 @@ import numpy as np
 
 from skmorse._algebra.matrix import blank_matrix
 from skmorse._checks import check_degree, check_field, check_integer
-from skmorse._complexes.listing import SimplexError
-from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.listing import SimplexError, checked_listing
+from skmorse._complexes.morse import MorseComplex, morse_complex
+from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._complexes.parameters import Parameters
 from skmorse._kernel import Floats
 from skmorse.filtrations import Rips
 from skmorse.functions import Column
 from skmorse.io._blocks import (
-    Block,
     block_lines,
     cells_to_write,
     complex_of,
     read_block,
     read_grade,
+    with_unlisted_faces,
 )
 from skmorse.io._rivet_header import Header, read_header
 from skmorse.io._text import PathLike, TextFile, spelled, write_lines
 
 
 def read_rivet(
-    path: PathLike, *, max_degree: int | None = None, field: int = 2
+    path: PathLike, *, max_degree: int | None = None, field: int = 2, datatype: str | None = None
 ) -> MorseComplex | MultiFiltration:
     """Read one of RIVET's input files as a sample for any estimator.
 
@@ -38,6 +39,8 @@ def read_rivet(
         ``--homology`` if that is higher.
     field : int, default=2
         For points and distances, the prime p of the coefficients Z/p.
+    datatype : str, default=None
+        What RIVET's ``--datatype`` would say, such as "points_fn", for a file that does not.
 
     Returns
     -------
@@ -54,11 +57,11 @@ def read_rivet(
         degree-Rips is.
     """
     field, file = check_field(field), TextFile(path)
-    header = read_header(file)
+    header = read_header(file, datatype)
     if header.kind == "bifiltration":
-        return _read_bifiltration(file, header.signs)
+        return _read_bifiltration(file, header)
     if header.kind == "firep":
-        return _read_firep(file, header.signs)
+        return _read_firep(file, header)
     if header.kind == "points_fn":
         coordinates, values = _read_points(file, header)
     else:
@@ -66,9 +69,11 @@ def read_rivet(
     metric = "euclidean" if header.kind == "points_fn" else "precomputed"
     filtration = Rips(Column(-1), max_scale=header.max_scale, metric=metric)
     cloud = np.column_stack([coordinates, values * header.signs[0]])
-    return filtration.reduce(
+    morse = filtration.reduce(
         cloud, max(1, header.degree) if max_degree is None else max_degree, field
     )
+    parameters = Parameters(("scale", header.name(0, "function")), has_scale=True)
+    return morse_complex(morse._chains, morse.max_degree, morse._bounds, parameters)
 
 
 def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degree: int = 1) -> None:
@@ -88,11 +93,13 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
     cells = cells_to_write(sample)
     if sample._n_parameters != 2:
         raise ValueError(f"RIVET takes 2 parameters, not {sample._n_parameters}. Use write_scc.")
+    names = (" ".join(name.replace("#", " ").split()) for name in sample._parameters.names)
+    flags = [f"--{axis}label {name}" for axis, name in zip("xy", names, strict=True)]
     if isinstance(sample, MultiFiltration):
         check_integer(degree, "degree", 0)
         labels = sample._listing.labels
         labels = labels if labels.min(initial=0) >= 0 else np.arange(len(labels))
-        lines = ["--datatype bifiltration"]
+        lines = ["--datatype bifiltration", *flags]
         for part in cells:
             for vertices, grade in zip(labels[part.vertices].tolist(), part.grades, strict=True):
                 lines.append(f"{' '.join(map(str, vertices))} ; {spelled(grade)}")
@@ -104,41 +111,34 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
             else (np.empty((0, 2)), blank_matrix(0))
             for d in (degree + 1, degree, degree - 1)
         ]
-        lines = ["--datatype firep", " ".join(str(len(grades)) for grades, _ in blocks)]
+        lines = ["--datatype firep", *flags, " ".join(str(len(grades)) for grades, _ in blocks)]
         lines += [*block_lines(*blocks[0]), *block_lines(*blocks[1])]
     write_lines(path, lines)
 
 
-def _read_bifiltration(file: TextFile, signs: Floats) -> MultiFiltration:
+def _read_bifiltration(file: TextFile, header: Header) -> MultiFiltration:
     lines, simplices, grades = file.take_rest(), [], []
     for line in lines:
         vertices, grade = line.halves("vertices ; x y")
         simplices.append(tuple(sorted(vertices.integers("vertices"))))
-        grades.append(read_grade(grade, signs))
+        grades.append(read_grade(grade, header.signs))
         if not simplices[-1]:
             raise line.error("this simplex has no vertices.")
     try:
-        return MultiFiltration(simplices, np.reshape(grades, (-1, 2)))
+        listing = checked_listing(simplices, np.reshape(grades, (-1, 2)))
     except SimplexError as error:
         line = dict(zip(simplices, lines, strict=True))[error.args[0]]
         raise line.error(str(error)) from None
+    return multifiltration(listing, Parameters(header.names, has_scale=False))
 
 
-def _read_firep(file: TextFile, signs: Floats) -> MorseComplex:
+def _read_firep(file: TextFile, header: Header) -> MorseComplex:
     line = file.take("the sizes 't s r'")
     n_relations, n_generators, n_rows = line.integers("the sizes 't s r'", 3)
-    relations = read_block(file, n_relations, n_generators, signs)
-    generators = read_block(file, n_generators, n_rows, signs)
+    relations = read_block(file, n_relations, n_generators, header.signs)
+    generators = read_block(file, n_generators, n_rows, header.signs)
     file.expect_end(f"the {n_relations + n_generators} cells that its header lists")
-
-    # The lowest cells have no lines. Those that occur are put before everything else.
-    number = {row: i for i, row in enumerate({row for faces in generators.faces for row in faces})}
-    generators = generators._replace(
-        faces=[[number[row] for row in faces] for faces in generators.faces]
-    )
-    grades = np.tile(generators.grades.min(axis=0, initial=np.inf), (len(number), 1))
-    lowest = Block([line] * len(number), grades, [[]] * len(number))
-    return complex_of([lowest, generators, relations], None)
+    return complex_of([*with_unlisted_faces(generators, line), relations], None, header.names)
 
 
 def _read_points(file: TextFile, header: Header) -> tuple[Floats, Floats]:

@@ -48,7 +48,7 @@ def view_of(morse: MorseComplex, box: Any) -> Floats:
     """Return the box to show: the given one, or that of the critical values with a margin."""
     if box is not None:
         return check_box(box, morse._n_parameters)
-    lower, upper = learn_box(np.array([bounds_of(morse.grades)]))
+    lower, upper = learn_box(np.array([bounds_of(morse.grades)]), morse._parameters.has_scale)
     return np.array([lower, upper + 0.05 * (upper - lower)])
 
 
@@ -69,19 +69,15 @@ def check_plane(parameters: Any, n_parameters: int) -> list[int]:
     return plane
 
 
-def name_of(parameter: int) -> str:
-    return "parameter 0 (scale)" if parameter == 0 else f"parameter {parameter}"
-
-
-def frame_plane(ax: Axes, box: Floats, plane: list[int], margin: float = 0.02) -> None:
+def frame_plane(
+    ax: Axes, box: Floats, plane: list[int], names: tuple[str, ...], margin: float = 0.02
+) -> None:
     lower, upper = box[:, plane]
     (left, bottom), (right, top) = (
         lower - margin * (upper - lower),
         upper + margin * (upper - lower),
     )
-    ax.set(
-        xlim=(left, right), ylim=(bottom, top), xlabel=name_of(plane[0]), ylabel=name_of(plane[1])
-    )
+    ax.set(xlim=(left, right), ylim=(bottom, top), xlabel=names[plane[0]], ylabel=names[plane[1]])
 
 
 def points_on(lines: Lines, line: int, times: Floats, plane: list[int]) -> Floats:

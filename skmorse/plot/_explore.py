@@ -14,7 +14,7 @@ from skmorse._checks import check_degree
 from skmorse._complexes.morse import MorseComplex
 from skmorse._kernel import Floats
 from skmorse.lines import Lines
-from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_of, name_of, view_of
+from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_of, view_of
 from skmorse.plot._fiber import DiagramPicture
 from skmorse.plot._plane import bar_segments, parameter_plane
 
@@ -80,7 +80,7 @@ class _Explorer:
         for parameter in range(2, len(self._widths)):
             low, high = view[:, parameter]
             for label, limits, start in (
-                (name_of(parameter), (low, high), high),
+                (morse.parameter_names[parameter], (low, high), high),
                 ("its slope", (0, _MAX_SLOPE), 0),
             ):
                 room = divider.append_axes("bottom", 0.18, pad=0.08 if self._sliders else 0.55)

@@ -142,7 +142,7 @@ def feature_importances(
     ax = axes_or_new(ax)
     ax.add_collection(drawn)
     ax.figure.colorbar(drawn, ax=ax, label="importance")
-    frame_plane(ax, estimator.box_, plane)
+    frame_plane(ax, estimator.box_, plane, estimator.parameter_names_)
     return ax
 
 
@@ -188,5 +188,5 @@ def _heat_map(
     ax = axes_or_new(ax)
     xs, ys = np.linspace(estimator.box_[0], estimator.box_[1], len(values)).T
     ax.figure.colorbar(ax.pcolormesh(xs, ys, values.T, cmap="magma_r"), ax=ax, label=label)
-    frame_plane(ax, estimator.box_, [0, 1], margin=0)
+    frame_plane(ax, estimator.box_, [0, 1], estimator.parameter_names_, margin=0)
     return ax

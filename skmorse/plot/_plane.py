@@ -73,7 +73,7 @@ def parameter_plane(
         ax.add_collection(
             LineCollection(bars, colors=colour_of(degree), label=f"$H_{degree}$ bars")
         )
-    frame_plane(ax, view, plane)
+    frame_plane(ax, view, plane, morse.parameter_names)
     if len(morse):
         ax.legend(loc="lower right", fontsize="small")
     return ax
@@ -155,5 +155,5 @@ def betti_numbers(
     )
     ticks = MaxNLocator(integer=True, min_n_ticks=1)
     ax.figure.colorbar(picture, ax=ax, ticks=ticks, label=rf"$\beta_{degree}$ (blank is 0)")
-    frame_plane(ax, view, plane, margin=0)
+    frame_plane(ax, view, plane, morse.parameter_names, margin=0)
     return ax
