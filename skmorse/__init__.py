@@ -14,7 +14,7 @@ from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandsc
 from skmorse._estimators.reduction import MorseReduction
 from skmorse._estimators.vectorizer import FiberedVectorizer
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FiberedDiagrams",
