@@ -31,7 +31,7 @@ def check_distances(matrix: Any, name: str, precision: float) -> Any:
 def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
     larger = np.maximum(matrix, matrix.T, order="C")
     on_diagonal = np.eye(len(matrix), dtype=bool)
-    if (fault := _first_fault(matrix, larger, on_diagonal, precision)) is not None:
+    if (fault := _first_fault(matrix, matrix.T, on_diagonal, precision)) is not None:
         at, reason = fault
         is_triangular = not (np.tril(matrix).any() and np.triu(matrix).any())
         advice = f" For one triangle D, pass D + D.T. {CONDENSED}" if is_triangular else ""
@@ -64,13 +64,13 @@ def sparse_distances(n_points: int, pairs: Ints, lengths: Floats) -> csr_array:
 
 
 def _first_fault(
-    lengths: Floats, larger: Floats, on_diagonal: Any, precision: float
+    lengths: Floats, mirrored: Floats, on_diagonal: Any, precision: float
 ) -> tuple[int, str] | None:
-    """Return where some entries, beside the larger of each and its mirror image, go wrong."""
+    """Return where some entries, beside what is stored for the other way, go wrong."""
     largest = lengths.max(where=lengths < np.inf, initial=0)
     rounding = ROUNDINGS * precision
     with np.errstate(invalid="ignore"):
-        gaps = np.where(lengths == larger, 0, larger - lengths)
+        gaps = np.where(lengths == mirrored, 0, np.abs(mirrored - lengths))
     for errors, share, reason in (
         (-lengths, rounding, "has a negative distance"),
         (gaps, max(rounding, _ASYMMETRY), "is not symmetric"),
