@@ -12,11 +12,11 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._checks import check_finite, check_positive
 from skmorse._clouds.space import Space
 from skmorse._clouds.table import Table
-from skmorse._kernel import Floats
-from skmorse._options import Options
+from skmorse._support.checks import check_finite, check_positive
+from skmorse._support.kernel import Floats
+from skmorse._support.options import Options
 
 __all__ = ["DTM", "Codensity", "Column", "Eccentricity", "Height"]
 

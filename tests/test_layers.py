@@ -4,14 +4,7 @@ from pathlib import Path
 import skmorse
 
 LAYERS = [
-    "_machine_code",
-    "_kernel",
-    "_memory",
-    "_limits",
-    "_steps",
-    "_checks",
-    "_stored",
-    "_options",
+    "_support",
     "_clouds",
     "functions",
     "_algebra",

@@ -7,8 +7,9 @@ import sys
 import numpy as np
 import pytest
 
-from skmorse import MultiparameterLandscape, _limits, _memory
+from skmorse import MultiparameterLandscape
 from skmorse._clouds.space import Space
+from skmorse._support import limits, memory
 from skmorse.filtrations import Delaunay, Rips
 from skmorse.functions import Column
 
@@ -54,12 +55,12 @@ def test_the_budget_respects_nested_control_groups(tmp_path, groups, files, expe
         (folder := tmp_path / "sys/fs/cgroup" / group).mkdir(parents=True, exist_ok=True)
         name = "memory.limit_in_bytes" if group.startswith("memory") else "memory.max"
         (folder / name).write_text(f"{limit}\n")
-    assert _memory._group_memory(tmp_path) == expected
+    assert memory._group_memory(tmp_path) == expected
 
 
 def test_delaunay_is_refused_at_once_and_its_way_out_works(monkeypatch):
     points = np.random.default_rng(0).random((500_000, 4))
-    monkeypatch.setattr(_limits, "available_memory", lambda: 2**28)
+    monkeypatch.setattr(limits, "available_memory", lambda: 2**28)
     with pytest.raises(ValueError, match=r"GiB.*subsample to about [\d,]+ points") as refusal:
         Delaunay(never_called, coordinates=[0, 1, 2]).reduce(points)
     n_points = int(re.search(r"about ([\d,]+) points", str(refusal.value))[1].replace(",", ""))
@@ -68,7 +69,7 @@ def test_delaunay_is_refused_at_once_and_its_way_out_works(monkeypatch):
 
 def test_sparse_cliques_are_refused_before_any_is_listed(monkeypatch):
     points = np.random.default_rng(0).random((100_000, 2))
-    monkeypatch.setattr(_limits, "available_memory", lambda: 2**34)
+    monkeypatch.setattr(limits, "available_memory", lambda: 2**34)
     monkeypatch.setattr(Space, "close_pairs", never_called)
     with pytest.raises(ValueError, match=r"\de\+0[78] simplices of dimension 3.*Lower max_scale"):
         Rips(never_called, max_scale=0.012).reduce(points, 2)

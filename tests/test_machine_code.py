@@ -8,10 +8,10 @@ import sys
 import pytest
 from numba.core import caching
 
-from skmorse import _kernel, _machine_code
+from skmorse._support import kernel, machine_code
 
 CALLER = """
-from skmorse._kernel import kernel
+from skmorse._support.kernel import kernel
 from skmorse.helper import factor
 
 @kernel
@@ -20,15 +20,15 @@ def scaled(x):
 
 print(scaled(5), sum(scaled.stats.cache_hits.values()))
 """
-HELPER = "from skmorse._kernel import inline\n@inline\ndef factor():\n    return {}\n"
+HELPER = "from skmorse._support.kernel import inline\n@inline\ndef factor():\n    return {}\n"
 
 
 @pytest.fixture
 def package(tmp_path):
     folder = tmp_path / "skmorse"
-    folder.mkdir()
-    for module in (_kernel, _machine_code):
-        shutil.copy(module.__file__, folder)
+    (folder / "_support").mkdir(parents=True)
+    for module in (kernel, machine_code):
+        shutil.copy(module.__file__, folder / "_support")
     (folder / "__init__.py").touch()
     (folder / "caller.py").write_text(CALLER)
     (folder / "helper.py").write_text(HELPER.format(2))
@@ -51,12 +51,12 @@ def test_a_change_to_an_inlined_function_in_another_file_is_noticed(package):
 
 
 def test_what_numbas_own_cache_holds_is_ignored(package):
-    ours = (package / "_kernel.py").read_text()
-    (package / "_kernel.py").write_text(
+    ours = (package / "_support/kernel.py").read_text()
+    (package / "_support/kernel.py").write_text(
         ours.replace("._cache = KernelCache(function)", ".enable_caching()")
     )
     assert [run(package), run(package)] == [(10, False), (10, True)]
-    (package / "_kernel.py").write_text(ours)
+    (package / "_support/kernel.py").write_text(ours)
     (package / "helper.py").write_text(HELPER.format(3))
     assert run(package) == (15, False)
 
@@ -76,4 +76,4 @@ def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
         return 2 * x
 
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    assert _kernel.kernel(twice)(4) == 8
+    assert kernel.kernel(twice)(4) == 8

@@ -10,8 +10,9 @@ from distributed import Client, LocalCluster
 from joblib import parallel_config
 from strategies import noisy_circle
 
-from skmorse import FiberedImage, FiberedLandscape, MorseReduction, _steps
+from skmorse import FiberedImage, FiberedLandscape, MorseReduction
 from skmorse._fibers import barcodes
+from skmorse._support import steps
 from skmorse.filtrations import Rips
 from skmorse.lines import LineGrid
 
@@ -71,7 +72,7 @@ def test_an_interrupted_run_stops_its_other_threads(clouds):
         started.set()
         interrupted.wait(60)
         try:
-            _steps.fill_in_steps(lambda output, first, stop: stop, None, 1)
+            steps.fill_in_steps(lambda output, first, stop: stop, None, 1)
         except InterruptedError:
             outcome.append("stopped")
             raise

@@ -9,7 +9,7 @@ from oracles import assert_same_diagrams
 from sklearn.base import clone
 
 from skmorse import FiberedDiagrams, FiberedLandscape, MultiFiltration
-from skmorse._stored import FORMAT_VERSION
+from skmorse._support.stored import FORMAT_VERSION
 from skmorse.io import load
 from skmorse.lines import Lines
 

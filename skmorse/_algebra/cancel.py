@@ -19,8 +19,8 @@ from skmorse._algebra.flow import Flow, morse_boundary, still_flow
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, select_columns, span
 from skmorse._algebra.prune import descending_forest, needed_relations
 from skmorse._algebra.sorting import lexicographic_order
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
-from skmorse._steps import fill_in_steps
+from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
+from skmorse._support.steps import fill_in_steps
 
 
 def reduce_chains(

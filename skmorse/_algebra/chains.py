@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, renumber_rows, select_columns
-from skmorse._kernel import NONE, Floats, Index, Ints, kernel
+from skmorse._support.kernel import NONE, Floats, Index, Ints, kernel
 
 
 class Cells(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, span
-from skmorse._kernel import NONE, Bitset, Index, Ints, highest_bit, inline, n_words, set_bit
+from skmorse._support.kernel import NONE, Bitset, Index, Ints, highest_bit, inline, n_words, set_bit
 
 
 class WorkingColumn(NamedTuple):

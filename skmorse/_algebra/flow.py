@@ -6,8 +6,8 @@ import numpy as np
 
 from skmorse._algebra.column import WorkingColumn, add_column, add_entry, store, working_column
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, select_columns, span
-from skmorse._kernel import LOOKAHEAD, NONE, Flags, Index, Ints, inline, kernel, prefetch
-from skmorse._steps import fill_in_steps
+from skmorse._support.kernel import LOOKAHEAD, NONE, Flags, Index, Ints, inline, kernel, prefetch
+from skmorse._support.steps import fill_in_steps
 
 
 class Flow(NamedTuple):

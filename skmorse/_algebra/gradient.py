@@ -6,7 +6,7 @@ import numpy as np
 
 from skmorse._algebra.cancel import same_grade
 from skmorse._algebra.matrix import Matrix, matrix_of, span, transposed
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
+from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 
 
 class Gradient(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._kernel import Index, Ints, inline, kernel
+from skmorse._support.kernel import Index, Ints, inline, kernel
 
 
 class Matrix(NamedTuple):

@@ -30,8 +30,8 @@ from skmorse._algebra.column import (
 from skmorse._algebra.flow import Flow, add_image, prefetch_image
 from skmorse._algebra.matrix import Matrix, blank_matrix, span
 from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
-from skmorse._steps import fill_in_steps
+from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
+from skmorse._support.steps import fill_in_steps
 
 
 class _Generators(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skmorse._kernel import Flags, Ints
+from skmorse._support.kernel import Flags, Ints
 
 _FEW_ROWS = 2000
 _KEY_LIMIT = 2**62

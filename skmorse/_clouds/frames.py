@@ -7,8 +7,8 @@ stay equal.
 
 import numpy as np
 
-from skmorse._checks import EPSILON
-from skmorse._kernel import Floats
+from skmorse._support.checks import EPSILON
+from skmorse._support.kernel import Floats
 
 _ROUNDINGS = 4  # that a coordinate may have been through
 _THIN = 1e-4  # in standard deviations

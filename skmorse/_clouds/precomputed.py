@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from skmorse._clouds.space import ROUNDINGS, Space
-from skmorse._kernel import Floats, Index, Ints
+from skmorse._support.kernel import Floats, Index, Ints
 
 CONDENSED = "For condensed or triangular distances, use scipy.spatial.distance.squareform."
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from skmorse._kernel import Floats, Ints, fill, inline, kernel
-from skmorse._steps import fill_in_steps
+from skmorse._support.kernel import Floats, Ints, fill, inline, kernel
+from skmorse._support.steps import fill_in_steps
 
 _DEPTH = 10  # a group at depth i has 2 ** (_DEPTH - i) slots
 _LAST_DEPTH = _DEPTH - 2  # smaller groups are not worth a shell of their own

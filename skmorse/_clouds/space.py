@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from skmorse._checks import EPSILON
 from skmorse._clouds.frames import standardised, whitened
 from skmorse._clouds.shells import nearest_square_sums
-from skmorse._kernel import Floats, Index, Ints, fill, kernel
+from skmorse._support.checks import EPSILON
+from skmorse._support.kernel import Floats, Index, Ints, fill, kernel
 
 _EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
 _RESCALINGS = {"seuclidean": standardised, "mahalanobis": whitened}  # that make them Euclidean

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._checks import EPSILON, is_integer
-from skmorse._kernel import Floats
+from skmorse._support.checks import EPSILON, is_integer
+from skmorse._support.kernel import Floats
 
 _NUMERIC_KINDS = "biuf"
 _PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}

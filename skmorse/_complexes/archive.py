@@ -14,14 +14,14 @@ import numpy as np
 
 from skmorse._algebra.chains import Cells, Chains, chain_fault
 from skmorse._algebra.matrix import blank_matrix, matrix_of
-from skmorse._checks import check_field
 from skmorse._complexes.listing import checked_listing
 from skmorse._complexes.morse import MorseComplex, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.parameters import Parameters, unnamed
-from skmorse._kernel import NONE
-from skmorse._limits import require_memory
-from skmorse._stored import current, versioned
+from skmorse._support.checks import check_field
+from skmorse._support.kernel import NONE
+from skmorse._support.limits import require_memory
+from skmorse._support.stored import current, versioned
 
 Stored = MorseComplex | MultiFiltration
 

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._checks import check_degree
 from skmorse._fibers.barcodes import joined, push_templates
 from skmorse._fibers.classes import signature_keys
 from skmorse._fibers.closure import COARSEN
 from skmorse._fibers.exact import ExactLevels, ExactLine, exact_line
 from skmorse._fibers.levels import Axes, axes_of
 from skmorse._fibers.templates import Incidence, Templates, find_templates, staged_pairs
-from skmorse._kernel import Floats, Index
-from skmorse._limits import require_memory
-from skmorse._stored import current, versioned
+from skmorse._support.checks import check_degree
+from skmorse._support.kernel import Floats, Index
+from skmorse._support.limits import require_memory
+from skmorse._support.stored import current, versioned
 from skmorse.lines._lines import Lines, check_lines
 
 

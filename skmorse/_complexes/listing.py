@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
-from skmorse._checks import check_numbers
 from skmorse._complexes.simplices import find_facets
-from skmorse._kernel import NONE, Floats, Index, Ints
-from skmorse._limits import require_indexable
+from skmorse._support.checks import check_numbers
+from skmorse._support.kernel import NONE, Floats, Index, Ints
+from skmorse._support.limits import require_indexable
 
 
 class Listing(NamedTuple):

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import unique_rows
-from skmorse._checks import check_degree, check_integer, check_numbers, read_only
 from skmorse._complexes.atlas import Atlas, rounded_lines
 from skmorse._complexes.parameters import Parameters, parameters_from_state, parameters_state
 from skmorse._complexes.state import chains_from_state, chains_state
@@ -19,9 +18,10 @@ from skmorse._fibers.closure import closure
 from skmorse._fibers.exact import ExactLevels
 from skmorse._fibers.representatives import class_representatives
 from skmorse._fibers.templates import Incidence, incidence_of, staged_pairs
-from skmorse._kernel import NONE, Floats, Ints
-from skmorse._limits import require_memory
-from skmorse._stored import current, public, versioned
+from skmorse._support.checks import check_degree, check_integer, check_numbers, read_only
+from skmorse._support.kernel import NONE, Floats, Ints
+from skmorse._support.limits import require_memory
+from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines
 
 _SMALL_JOB = 1 << 19  # cells times lines: some hundredths of a second

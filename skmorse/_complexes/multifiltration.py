@@ -11,7 +11,6 @@ from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.chains import Cells, Chains, with_functions
 from skmorse._algebra.gradient import find_gradient
 from skmorse._algebra.matrix import simplicial_boundary
-from skmorse._checks import check_field, check_finite, check_integer, read_only
 from skmorse._complexes.listing import Listing, checked_listing, listing_of, tree_simplices
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.parameters import (
@@ -20,8 +19,9 @@ from skmorse._complexes.parameters import (
     parameters_state,
     unnamed,
 )
-from skmorse._kernel import Floats, Ints
-from skmorse._stored import current, public, versioned
+from skmorse._support.checks import check_field, check_finite, check_integer, read_only
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, entry_times
 
 

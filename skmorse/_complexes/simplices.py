@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skmorse._kernel import NONE, Index, Ints, kernel
+from skmorse._support.kernel import NONE, Index, Ints, kernel
 
 
 def find_facets(simplices: list[Ints]) -> list[Ints]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skmorse._kernel import Floats, Ints, inline, kernel
+from skmorse._support.kernel import Floats, Ints, inline, kernel
 
 _ROUNDING = 1 + 2e-15  # a ball this close to a facet's is that ball: a right angle makes no bar
 

@@ -16,9 +16,9 @@ from skmorse._delaunay.insertion import (
     orientations,
 )
 from skmorse._delaunay.predicates import Points, exact_points
-from skmorse._kernel import NONE, Floats, Index, Ints
-from skmorse._limits import memory_budget, require_simplices, simplex_bytes
-from skmorse._steps import Rows, fill_in_steps
+from skmorse._support.kernel import NONE, Floats, Index, Ints
+from skmorse._support.limits import memory_budget, require_simplices, simplex_bytes
+from skmorse._support.steps import Rows, fill_in_steps
 
 _CELLS_PER_POINT = (0, 3, 8, 32)  # that random insertion makes, by dimension
 _FACES_PER_CELL = 4

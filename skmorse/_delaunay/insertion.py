@@ -10,8 +10,8 @@ paraboloid and then, the later the more, a little higher, so ties are broken con
 from typing import NamedTuple
 
 from skmorse._delaunay.predicates import Points, determinant_sign
-from skmorse._kernel import NONE, Ints, inline, kernel
-from skmorse._steps import Rows
+from skmorse._support.kernel import NONE, Ints, inline, kernel
+from skmorse._support.steps import Rows
 
 INFINITY = -1
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._kernel import Floats, Ints, inline, lowest_bit, subroutine
+from skmorse._support.kernel import Floats, Ints, inline, lowest_bit, subroutine
 
 _RELATIVE_ERROR = 1e-14  # about 90 roundings, where a term goes through fewer than 25
 _UNDERFLOW = 1e-300

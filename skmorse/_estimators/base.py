@@ -6,10 +6,10 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import TransformerMixin, clone
 
-from skmorse._checks import check_choice, check_field, check_integer, is_integer
 from skmorse._estimators.index import keeping_index
 from skmorse._estimators.parallel import map_samples
-from skmorse._options import Options
+from skmorse._support.checks import check_choice, check_field, check_integer, is_integer
+from skmorse._support.options import Options
 from skmorse.filtrations import Rips
 from skmorse.filtrations._base import Filtration
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._checks import check_finite
 from skmorse._complexes.morse import MorseComplex
 from skmorse._fibers.barcodes import find_barcodes
-from skmorse._kernel import Floats
+from skmorse._support.checks import check_finite
+from skmorse._support.kernel import Floats
 
 _TYPICAL = 0.9  # the share of the samples that no rule for odd ones can leave out
 _FENCE = 1.0  # how far beyond those, in their own width, a sample may still stretch the box

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._checks import is_integer
 from skmorse._estimators.base import RaggedOutput
 from skmorse._estimators.fibered import Fibered, Summary
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._stored import public
+from skmorse._support.checks import is_integer
+from skmorse._support.stored import public
 
 _FLOATS_PER_DIAGRAM = 20  # what even an empty array takes
 

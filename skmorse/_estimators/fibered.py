@@ -18,8 +18,8 @@ from skmorse._estimators.reducer import Reducer
 from skmorse._estimators.samples import Layout, Sample, digest, read_samples, size_of
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes
-from skmorse._kernel import Floats, Ints
-from skmorse._limits import require_memory
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.limits import require_memory
 from skmorse.filtrations._base import Filtration
 from skmorse.lines import LineGrid, Lines
 from skmorse.lines._families import count_lines, lay_out

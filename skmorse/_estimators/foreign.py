@@ -11,7 +11,7 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 from skmorse._vectors.distances import bottleneck_distance
 
 _TAKE_INFINITE_BARS = {"Atol", "BettiCurve", "BottleneckDistance", "WassersteinDistance"}

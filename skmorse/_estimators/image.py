@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._checks import check_choice, check_integer, check_positive
 from skmorse._estimators.fibered import Fibered, Summary
-from skmorse._kernel import Floats
-from skmorse._stored import public
+from skmorse._support.checks import check_choice, check_integer, check_positive
+from skmorse._support.kernel import Floats
+from skmorse._support.stored import public
 from skmorse._vectors.images import images
 from skmorse._vectors.infinite import death_of_infinite_bars
 from skmorse.filtrations._base import Filtration

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._checks import check_choice, check_integer
 from skmorse._estimators.fibered import Fibered, Summary
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._kernel import Floats, Ints
-from skmorse._stored import public
+from skmorse._support.checks import check_choice, check_integer
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.stored import public
 from skmorse._vectors.infinite import death_of_infinite_bars
 from skmorse._vectors.landscapes import landscapes
 from skmorse.filtrations._base import Filtration

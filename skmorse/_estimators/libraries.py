@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from skmorse._machine_code import SOURCE_HASH
+from skmorse._support.machine_code import SOURCE_HASH
 
 _REDUCTIONS_RUN_ON = ("gudhi", "scikit-learn")
 

@@ -10,7 +10,7 @@ from joblib.parallel import get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
 from skmorse._estimators.samples import naming
-from skmorse._steps import abandoned_runs, current_run
+from skmorse._support.steps import abandoned_runs, current_run
 
 _BATCH_SIZE = 4000  # in points: a few hundredths of a second
 _SMALLEST_SIZE = 50

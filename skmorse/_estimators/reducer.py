@@ -13,7 +13,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._estimators.fingerprint import calling, fingerprint, function_fingerprint
 from skmorse._estimators.samples import Sample, digest
-from skmorse._stored import FORMAT_VERSION
+from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations._base import Filtration
 
 

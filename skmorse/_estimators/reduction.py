@@ -9,7 +9,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import RaggedOutput, Transformer
 from skmorse._estimators.reducer import Reducer
 from skmorse._estimators.samples import Sample, read_samples, size_of
-from skmorse._stored import public
+from skmorse._support.stored import public
 
 
 @public("skmorse")

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._checks import EPSILON
 from skmorse._clouds.precomputed import CONDENSED
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._support.checks import EPSILON
 from skmorse.filtrations._base import Cloud, Filtration
 
 Sample = Cloud | MultiFiltration | MorseComplex

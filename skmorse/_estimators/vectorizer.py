@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._checks import check_choice, is_integer
 from skmorse._estimators.fibered import Fibered, Summary
 from skmorse._estimators.foreign import (
     check_vectorizer,
@@ -19,9 +18,10 @@ from skmorse._estimators.foreign import (
     vector_of_empty_diagram,
     vectors_of,
 )
-from skmorse._kernel import Floats
-from skmorse._limits import require_memory
-from skmorse._stored import public
+from skmorse._support.checks import check_choice, is_integer
+from skmorse._support.kernel import Floats
+from skmorse._support.limits import require_memory
+from skmorse._support.stored import public
 from skmorse._vectors.infinite import all_diagrams, death_of_infinite_bars
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import time_spans

@@ -7,7 +7,7 @@ from joblib import Parallel, delayed
 
 from skmorse._fibers.levels import entry_time
 from skmorse._fibers.templates import Incidence, Templates, find_templates
-from skmorse._kernel import LOOKAHEAD, NONE, Floats, Index, Ints, kernel, prefetch
+from skmorse._support.kernel import LOOKAHEAD, NONE, Floats, Index, Ints, kernel, prefetch
 
 # Both count cells times lines. The first bounds the room that is set aside for templates.
 _CELLS_AT_ONCE = 1 << 25

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._fibers.levels import Axes, Levels, blank_levels, find_levels, passing_time
-from skmorse._kernel import Floats, Ints, fill, kernel
+from skmorse._support.kernel import Floats, Ints, fill, kernel
 
 _SAMPLE_SIZE = 192
 _BYTES_AT_ONCE = 1 << 24

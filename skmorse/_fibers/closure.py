@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 CLOSURE_LIMIT = 1_000_000
 COARSEN = "Round the grades to a grid first, with coarsen(n_bins)."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._fibers.levels import Axes
-from skmorse._kernel import Floats, Ints
+from skmorse._support.kernel import Floats, Ints
 
 
 class ExactLine(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._kernel import Floats, Ints, fill, inline
+from skmorse._support.kernel import Floats, Ints, fill, inline
 
 Level = np.uint32
 """Unsigned, so that indexing with it needs no test for negative positions."""

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from skmorse._fibers.exact import ExactLine, as_integers
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 _Pair = tuple[int, int]
 _SAMPLE_SIZE = 24

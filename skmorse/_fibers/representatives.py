@@ -7,7 +7,7 @@ from skmorse._fibers.closure import COARSEN, closure, estimate_closure
 from skmorse._fibers.exact import ExactLine
 from skmorse._fibers.plane import estimate_plane_classes, plane_lines
 from skmorse._fibers.space import estimate_space_classes, space_lines
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 _ESTIMATE_MARGIN = 1.5
 _QUICK_TO_COUNT = 2000

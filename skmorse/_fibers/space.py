@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from skmorse._fibers.cones import Cone, divide
 from skmorse._fibers.exact import ExactLine, as_integers
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 _Event = tuple[int, int]
 """An axis and a value on it. A line passes it at some time."""

@@ -28,7 +28,7 @@ from skmorse._fibers.levels import (
     first_places,
     sort_by_level,
 )
-from skmorse._kernel import (
+from skmorse._support.kernel import (
     LOOKAHEAD,
     NONE,
     Flags,
@@ -41,7 +41,7 @@ from skmorse._kernel import (
     kernel,
     prefetch,
 )
-from skmorse._steps import fill_in_steps
+from skmorse._support.steps import fill_in_steps
 
 _NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column
 

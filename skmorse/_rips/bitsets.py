@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from skmorse._kernel import NONE, Bitset, Flags, inline, lowest_bit
+from skmorse._support.kernel import NONE, Bitset, Flags, inline, lowest_bit
 
 _WORDS = 8  # in one vector
 

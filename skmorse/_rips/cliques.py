@@ -6,8 +6,8 @@ import numpy as np
 
 from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._clouds.space import Space
-from skmorse._kernel import Floats, Index, Ints, kernel
-from skmorse._limits import memory_budget, require_simplices, simplex_bytes
+from skmorse._support.kernel import Floats, Index, Ints, kernel
+from skmorse._support.limits import memory_budget, require_simplices, simplex_bytes
 
 _SAMPLE_SIZE = 2000
 _AT_ONCE = 1 << 16

@@ -7,7 +7,7 @@ import numpy as np
 
 from skmorse._algebra.matrix import Matrix, blank_matrix, transposed, uniform_matrix
 from skmorse._algebra.sorting import inverse_permutation
-from skmorse._kernel import Floats, Index, Ints, inline, kernel
+from skmorse._support.kernel import Floats, Index, Ints, inline, kernel
 
 NO_EDGE = np.iinfo(Index).max
 

@@ -9,8 +9,6 @@ from skmorse._algebra.cancel import prune_top
 from skmorse._algebra.chains import Cells, Chains, facets_of, vertex_cells, with_functions
 from skmorse._algebra.flow import Flow, morse_boundary
 from skmorse._algebra.matrix import Matrix, select_columns, simplicial_boundary, uniform_matrix
-from skmorse._kernel import NONE, Floats, Index, Ints, inline, kernel
-from skmorse._limits import require_memory
 from skmorse._rips.bitsets import intersect, subtract, toggle
 from skmorse._rips.graph import Graph, Lengths, ends_of, table_position, vertices_of
 from skmorse._rips.lunes import (
@@ -21,7 +19,9 @@ from skmorse._rips.lunes import (
     join,
     vertex_sets,
 )
-from skmorse._steps import Rows, blank_rows, fill_in_steps
+from skmorse._support.kernel import NONE, Floats, Index, Ints, inline, kernel
+from skmorse._support.limits import require_memory
+from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 _VISITS_AT_ONCE = 1 << 21
 _BYTES_PER_FACET = 60

@@ -6,8 +6,8 @@ from skmorse._algebra.cancel import prune_top
 from skmorse._algebra.chains import Cells, Chains, vertex_cells, with_functions
 from skmorse._algebra.flow import Flow, morse_boundary
 from skmorse._algebra.matrix import Matrix, blank_matrix, select_columns, simplicial_boundary
-from skmorse._kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 from skmorse._rips.graph import Graph, Lengths, edge_between, ends_of, vertices_of
+from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 
 
 def low_degree_chains(

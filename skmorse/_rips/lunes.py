@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._kernel import NONE, Bitset, Floats, Index, Ints, inline, kernel
 from skmorse._rips.bitsets import blank_sets, intersect, subtract, toggle, write_sets
 from skmorse._rips.graph import Graph, ends_of, table_position
-from skmorse._steps import Rows, blank_rows, fill_in_steps
+from skmorse._support.kernel import NONE, Bitset, Floats, Index, Ints, inline, kernel
+from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 _BLOCK_SIZE = 32
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, span
-from skmorse._kernel import NONE, Floats, Index, Ints, choose, inline, kernel
 from skmorse._rips.graph import NO_EDGE, Graph
-from skmorse._steps import Rows, blank_rows, fill_in_steps
+from skmorse._support.kernel import NONE, Floats, Index, Ints, choose, inline, kernel
+from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 
 class _Marks(NamedTuple):

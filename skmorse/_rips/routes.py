@@ -9,13 +9,13 @@ from skmorse._algebra.cancel import has_equal_grades, reduce_chains
 from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
 from skmorse._clouds.space import EVERY_SCALE, Space
-from skmorse._kernel import Floats, Ints
-from skmorse._limits import require_indexable, require_memory
 from skmorse._rips.graph import dense_graph, sparse_graph
 from skmorse._rips.high_degree import high_degree_chains
 from skmorse._rips.low_degree import low_degree_chains
 from skmorse._rips.lunes import dense_gradient
 from skmorse._rips.neighbours import sparse_gradient
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.limits import require_indexable, require_memory
 
 _ALWAYS_DENSE = 256
 _SPARSE_SHARE = 1 / 16  # of all pairs; above it, bitsets beat lists of neighbours

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 _ROUNDING = 1 + 1e-9
 _ANGLES = np.pi * (0.5 + np.arange(50) / 50)  # persim's

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermevander
 from scipy.special import ndtr
 
-from skmorse._checks import check_finite
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._kernel import Floats, Ints, fill, inline, kernel
+from skmorse._support.checks import check_finite
+from skmorse._support.kernel import Floats, Ints, fill, inline, kernel
 from skmorse._vectors.infinite import with_deaths
 
 # The normal distribution function takes most of the time. Taylor polynomials about closely spaced

@@ -3,7 +3,7 @@
 import numpy as np
 
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 
 def death_of_infinite_bars(policy: str, spans: Floats) -> Floats:

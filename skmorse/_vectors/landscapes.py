@@ -3,7 +3,7 @@
 import numpy as np
 
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._kernel import Floats, Ints, kernel
+from skmorse._support.kernel import Floats, Ints, kernel
 
 
 def landscapes(

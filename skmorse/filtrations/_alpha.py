@@ -8,9 +8,9 @@ import numpy as np
 
 from skmorse._clouds.frames import flat_dimension, within_flat
 from skmorse._clouds.space import Space
-from skmorse._kernel import Floats, Ints
-from skmorse._limits import require_memory
-from skmorse._stored import public
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.limits import require_memory
+from skmorse._support.stored import public
 from skmorse.filtrations._base import Filtration
 from skmorse.filtrations._duplicates import with_duplicates
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._algebra.chains import with_functions
-from skmorse._checks import EPSILON, check_field, check_integer, check_numbers, is_integer
 from skmorse._clouds.precomputed import CONDENSED, check_distances
 from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._clouds.table import Table
@@ -17,8 +16,9 @@ from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.parameters import Parameters
-from skmorse._kernel import Floats, Ints
-from skmorse._options import Options
+from skmorse._support.checks import EPSILON, check_field, check_integer, check_numbers, is_integer
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.options import Options
 from skmorse.functions import DTM, Column, _Computed
 
 Function = Column | Callable[[Floats], ArrayLike]

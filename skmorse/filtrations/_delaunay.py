@@ -8,8 +8,8 @@ import numpy as np
 from skmorse._clouds.space import Space
 from skmorse._delaunay.balls import ball_diameters
 from skmorse._delaunay.history import insertion_history, require_history, with_faces
-from skmorse._kernel import Floats, Index, Ints
-from skmorse._stored import public
+from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.stored import public
 from skmorse.filtrations._base import Cloud, Filtration
 from skmorse.filtrations._duplicates import with_duplicates
 

@@ -13,8 +13,8 @@ from itertools import combinations
 import numpy as np
 
 from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
-from skmorse._kernel import Floats, Index, Ints
-from skmorse._limits import require_simplices
+from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.limits import require_simplices
 
 _Complex = tuple[list[Ints], list[Floats]]
 _PYTHON_OVERHEAD = 3  # the memory of a simplex as a tuple, over that of one in arrays

@@ -9,10 +9,10 @@ from skmorse._algebra.chains import vertex_cells
 from skmorse._clouds.precomputed import SparseSpace
 from skmorse._clouds.space import Space
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
-from skmorse._kernel import Floats, Index, Ints
 from skmorse._rips.cliques import cliques, require_cliques
 from skmorse._rips.routes import Route, choose_route, rips_chains
-from skmorse._stored import public
+from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.stored import public
 from skmorse.filtrations._base import Cloud, Filtration, Function
 
 

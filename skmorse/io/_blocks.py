@@ -11,7 +11,7 @@ from skmorse._algebra.matrix import Matrix, matrix_of
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._complexes.parameters import Parameters
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 from skmorse.io._text import Line, TextFile, spelled
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from skmorse._algebra.matrix import blank_matrix
-from skmorse._checks import check_degree, check_field, check_integer
 from skmorse._complexes.listing import SimplexError, checked_listing
 from skmorse._complexes.morse import MorseComplex, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.parameters import Parameters
-from skmorse._kernel import Floats
+from skmorse._support.checks import check_degree, check_field, check_integer
+from skmorse._support.kernel import Floats
 from skmorse.filtrations import Rips
 from skmorse.functions import Column
 from skmorse.io._blocks import (

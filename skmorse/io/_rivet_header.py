@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._checks import check_choice
-from skmorse._kernel import Floats
+from skmorse._support.checks import check_choice
+from skmorse._support.kernel import Floats
 from skmorse.io._text import Line, TextFile
 
 _KINDS = ("points", "points_fn", "metric", "metric_fn", "bifiltration", "firep")

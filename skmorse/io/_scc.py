@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from skmorse._checks import is_integer
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._complexes.parameters import unnamed
-from skmorse._kernel import Floats
+from skmorse._support.checks import is_integer
+from skmorse._support.kernel import Floats
 from skmorse.io._blocks import (
     Block,
     block_lines,

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
 from skmorse._algebra.sorting import unique_rows
-from skmorse._checks import check_finite, check_integer
 from skmorse._fibers.classes import line_classes
 from skmorse._fibers.levels import axes_of
-from skmorse._kernel import Floats
-from skmorse._options import Options
-from skmorse._stored import public
+from skmorse._support.checks import check_finite, check_integer
+from skmorse._support.kernel import Floats
+from skmorse._support.options import Options
+from skmorse._support.stored import public
 from skmorse.lines._lines import Lines, check_directions, check_lines, union
 
 _CANDIDATES_PER_LINE = 16

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._checks import check_finite, is_integer, read_only
 from skmorse._fibers.exact import ExactLine
-from skmorse._kernel import Floats
-from skmorse._stored import current, public, versioned
+from skmorse._support.checks import check_finite, is_integer, read_only
+from skmorse._support.kernel import Floats
+from skmorse._support.stored import current, public, versioned
 
 
 @public("skmorse.lines")

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from skmorse._checks import is_integer
 from skmorse._clouds.table import Table
 from skmorse._complexes.morse import MorseComplex
-from skmorse._kernel import NONE, Floats
+from skmorse._support.checks import is_integer
+from skmorse._support.kernel import NONE, Floats
 from skmorse.lines._lines import Lines, entry_times
 from skmorse.plot._common import as_morse, axes_or_new, one_line
 

@@ -10,9 +10,9 @@ from matplotlib.widgets import Slider
 from mpl_toolkits.axes_grid1 import make_axes_locatable
 from numpy.typing import ArrayLike
 
-from skmorse._checks import check_degree
 from skmorse._complexes.morse import MorseComplex
-from skmorse._kernel import Floats
+from skmorse._support.checks import check_degree
+from skmorse._support.kernel import Floats
 from skmorse.lines import Lines
 from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_of, view_of
 from skmorse.plot._fiber import DiagramPicture

@@ -8,11 +8,11 @@ from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._checks import check_finite, check_integer
 from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
 from skmorse._estimators.vectorizer import FiberedVectorizer
-from skmorse._kernel import Floats
+from skmorse._support.checks import check_finite, check_integer
+from skmorse._support.kernel import Floats
 from skmorse.lines._lines import time_spans
 from skmorse.plot._common import axes_or_new, check_plane, frame_plane, points_on
 

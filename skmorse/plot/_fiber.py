@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from skmorse._complexes.morse import MorseComplex
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 from skmorse.lines import Lines
 from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_of, one_line
 

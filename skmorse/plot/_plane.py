@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from skmorse._checks import check_finite, check_integer
 from skmorse._complexes.morse import MorseComplex
-from skmorse._kernel import Floats
+from skmorse._support.checks import check_finite, check_integer
+from skmorse._support.kernel import Floats
 from skmorse.lines._lines import Lines, check_lines, time_spans
 from skmorse.plot._common import (
     as_morse,

@@ -10,7 +10,7 @@ import numpy as np
 from gudhi.representations import BettiCurve
 
 import skmorse
-from skmorse._stored import FORMAT_VERSION
+from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations import Alpha, Delaunay, Rips
 from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
 from skmorse.lines import LineGrid, Lines, ParallelLines, RandomLines, RepresentativeLines

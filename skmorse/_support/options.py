@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from sklearn.base import BaseEstimator
 
-from skmorse._stored import current, versioned
+from skmorse._support.stored import current, versioned
 
 
 class Options(BaseEstimator):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from skmorse._kernel import Index, Ints
-from skmorse._limits import require_memory
+from skmorse._support.kernel import Index, Ints
+from skmorse._support.limits import require_memory
 
 
 class Rows(NamedTuple):

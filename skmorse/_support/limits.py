@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from skmorse._kernel import Index
-from skmorse._memory import available_memory
+from skmorse._support.kernel import Index
+from skmorse._support.memory import available_memory
 
 _GIB = 2**30
 _BYTES_PER_SIMPLEX, _BYTES_PER_VERTEX = 100, 30

@@ -30,7 +30,7 @@ def _hash_source(package: Path) -> str:
 
 
 # Taken on import, so that it is of the code that runs even if the files change afterwards.
-SOURCE_HASH = _hash_source(Path(__file__).parent)
+SOURCE_HASH = _hash_source(Path(__file__).parents[1])
 
 _STAMP = repr((SOURCE_HASH, sys.version, numba.__version__, llvmlite.__version__, np.__version__))
 _SEAL_SIZE = hashlib.sha256().digest_size

@@ -14,7 +14,7 @@ from numba import njit, types
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
-from skmorse._machine_code import KernelCache
+from skmorse._support.machine_code import KernelCache
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[Any]
@@ -22,7 +22,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 Bitset: TypeAlias = NDArray[np.int64]
 
 Index = np.int32
-"""The type that numbers cells. `_limits.require_indexable` guards its range."""
+"""The type that numbers cells. `limits.require_indexable` guards its range."""
 
 NONE = -1
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from skmorse._kernel import Floats
+from skmorse._support.kernel import Floats
 
 EPSILON = float(np.finfo(np.float64).eps)
 

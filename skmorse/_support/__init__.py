@@ -1,0 +1,1 @@
+"""What every layer needs: compiling, limits, checks of arguments, and stable pickles."""
