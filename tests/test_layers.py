@@ -12,6 +12,7 @@ LAYERS = [
     "_delaunay",
     "_fibers",
     "lines",
+    "_atlas",
     "_complexes",
     "filtrations",
     "_vectors",
@@ -20,7 +21,7 @@ LAYERS = [
     "plot",
     "__init__",
 ]
-MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_vectors"}
+MATHEMATICS = {"_atlas", "_algebra", "_rips", "_delaunay", "_fibers", "_vectors"}
 
 
 def test_imports_point_one_way_and_the_mathematics_knows_no_scikit_learn():

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from strategies import filtrations, generators, noisy_circle, random_lines
 
 from skmorse import MultiFiltration
+from skmorse._atlas.divisions import space_lines
 from skmorse._fibers import templates
-from skmorse._fibers.space import space_lines
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Height
 from skmorse.lines import Lines

@@ -1,1 +1,1 @@
-"""The objects that users hold: explicit filtrations, Morse complexes and atlases."""
+"""The objects that users hold: explicit filtrations and Morse complexes."""

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import unique_rows
-from skmorse._complexes.atlas import Atlas, rounded_lines
+from skmorse._atlas.atlas import Atlas, rounded_lines
+from skmorse._atlas.closure import closure
+from skmorse._atlas.exact import ExactLevels
+from skmorse._atlas.representatives import class_representatives
 from skmorse._complexes.parameters import Parameters, parameters_from_state, parameters_state
 from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes, signature_keys
-from skmorse._fibers.closure import closure
-from skmorse._fibers.exact import ExactLevels
-from skmorse._fibers.representatives import class_representatives
 from skmorse._fibers.templates import Incidence, incidence_of, staged_pairs
 from skmorse._support.checks import check_degree, check_integer, check_numbers, read_only
 from skmorse._support.kernel import NONE, Floats, Ints

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._fibers.exact import ExactLine
 from skmorse._support.checks import check_finite, is_integer, read_only
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import current, public, versioned
+
+
+class ExactLine(NamedTuple):
+    basepoint: tuple[Fraction, ...]
+    direction: tuple[Fraction, ...]
 
 
 @public("skmorse.lines")

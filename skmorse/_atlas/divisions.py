@@ -11,9 +11,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from skmorse._fibers.cones import Cone, divide
-from skmorse._fibers.exact import ExactLine, as_integers
+from skmorse._atlas.cones import Cone, divide
+from skmorse._atlas.exact import as_integers
 from skmorse._support.kernel import Floats
+from skmorse.lines._lines import ExactLine
 
 _Event = tuple[int, int]
 """An axis and a value on it. A line passes it at some time."""

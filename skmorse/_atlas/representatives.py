@@ -3,11 +3,11 @@
 from fractions import Fraction
 from itertools import islice
 
-from skmorse._fibers.closure import COARSEN, closure, estimate_closure
-from skmorse._fibers.exact import ExactLine
-from skmorse._fibers.plane import estimate_plane_classes, plane_lines
-from skmorse._fibers.space import estimate_space_classes, space_lines
+from skmorse._atlas.closure import COARSEN, closure, estimate_closure
+from skmorse._atlas.divisions import estimate_space_classes, space_lines
+from skmorse._atlas.plane import estimate_plane_classes, plane_lines
 from skmorse._support.kernel import Floats
+from skmorse.lines._lines import ExactLine
 
 _ESTIMATE_MARGIN = 1.5
 _QUICK_TO_COUNT = 2000

@@ -3,17 +3,12 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from skmorse._fibers.levels import Axes
 from skmorse._support.kernel import Floats, Ints
-
-
-class ExactLine(NamedTuple):
-    basepoint: tuple[Fraction, ...]
-    direction: tuple[Fraction, ...]
+from skmorse.lines._lines import ExactLine
 
 
 def as_integers(values: Floats) -> tuple[list[int], int]:

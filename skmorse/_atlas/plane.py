@@ -10,8 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from skmorse._fibers.exact import ExactLine, as_integers
+from skmorse._atlas.exact import as_integers
 from skmorse._support.kernel import Floats
+from skmorse.lines._lines import ExactLine
 
 _Pair = tuple[int, int]
 _SAMPLE_SIZE = 24

@@ -1,0 +1,1 @@
+"""The exact enumeration of all classes of lines, and the atlas of their templates."""
