@@ -4,12 +4,12 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from skmorse import filtrations, functions, lines
+from skmorse._batches.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._estimators.diagrams import FiberedDiagrams
 from skmorse._estimators.distance import FiberedDistance
 from skmorse._estimators.image import FiberedImage
-from skmorse._estimators.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
 from skmorse._estimators.reduction import MorseReduction
 from skmorse._estimators.vectorizer import FiberedVectorizer

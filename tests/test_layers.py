@@ -16,12 +16,14 @@ LAYERS = [
     "_complexes",
     "filtrations",
     "_vectors",
+    "_batches",
+    "_cache",
     "_estimators",
     "io",
     "plot",
     "__init__",
 ]
-MATHEMATICS = {"_atlas", "_algebra", "_rips", "_delaunay", "_fibers", "_vectors"}
+MATHEMATICS = {"_atlas", "_algebra", "_rips", "_delaunay", "_fibers"}
 
 
 def test_imports_point_one_way_and_the_mathematics_knows_no_scikit_learn():

@@ -180,7 +180,7 @@ def test_upgrading_a_library_without_a_version_attribute_changes_the_key(tmp_pat
 def test_a_compiled_function_counts_with_its_library(monkeypatch):
     from scipy.special import erf
 
-    from skmorse._estimators import fingerprint
+    from skmorse._cache import fingerprint
 
     before = [fingerprint.fingerprint(function) for function in (erf, np.sin, np.array)]
     monkeypatch.setattr(fingerprint, "library_version", lambda name: "upgraded")

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import TransformerMixin, clone
 
-from skmorse._estimators.index import keeping_index
-from skmorse._estimators.parallel import map_samples
+from skmorse._batches.index import keeping_index
+from skmorse._batches.parallel import map_samples
 from skmorse._support.checks import check_choice, check_field, check_integer, is_integer
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
+from skmorse._batches.parallel import count_workers
+from skmorse._batches.samples import Layout, Sample, digest, read_samples, size_of
+from skmorse._cache.reducer import Reducer
+from skmorse._complexes.box import check_box, extent_of, learn_box
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.parameters import shared_parameters, unnamed
 from skmorse._estimators.base import Transformer
-from skmorse._estimators.box import check_box, extent_of, learn_box
-from skmorse._estimators.parallel import count_workers
-from skmorse._estimators.reducer import Reducer
-from skmorse._estimators.samples import Layout, Sample, digest, read_samples, size_of
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes
 from skmorse._support.kernel import Floats, Ints

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from skmorse._complexes.box import check_box, learn_box
 from skmorse._complexes.morse import MorseComplex, bounds_of
 from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._estimators.box import check_box, learn_box
 from skmorse._support.checks import check_integer
 from skmorse._support.kernel import Floats
 from skmorse.lines._lines import Lines, check_lines

@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from skmorse._estimators.libraries import library_version
+from skmorse._cache.libraries import library_version
 
 _CLASS_RECORDS = ("__dict__", "__weakref__", "__slotnames__", "__annotations__", "_abc_impl")
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from joblib import Memory
 
+from skmorse._batches.samples import Sample, digest
+from skmorse._cache.fingerprint import calling, fingerprint, function_fingerprint
 from skmorse._complexes.archive import read_archive, replacing, write_archive
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._estimators.fingerprint import calling, fingerprint, function_fingerprint
-from skmorse._estimators.samples import Sample, digest
 from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations._base import Filtration
 

@@ -9,7 +9,7 @@ import numpy as np
 from joblib.parallel import get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
-from skmorse._estimators.samples import naming
+from skmorse._batches.samples import naming
 from skmorse._support.steps import abandoned_runs, current_run
 
 _BATCH_SIZE = 4000  # in points: a few hundredths of a second

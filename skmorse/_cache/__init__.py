@@ -1,0 +1,1 @@
+"""Reducing each sample once, with `memory=`: the cache on disk, and its keys."""
