@@ -13,6 +13,7 @@ from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
 from skmorse._estimators.reduction import MorseReduction
 from skmorse._estimators.vectorizer import FiberedVectorizer
+from skmorse._support.stored import _blank  # noqa: F401  (pickles name it here)
 
 __version__ = "0.2.0"
 

@@ -1,6 +1,8 @@
 """What users stored with any release opens, whole, in this one."""
 
+import inspect
 import pickle
+import pickletools
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 from oracles import assert_same_diagrams
 from sklearn.base import clone
 
+import skmorse
 from skmorse import FiberedDiagrams, FiberedLandscape, MultiFiltration
 from skmorse._support.stored import FORMAT_VERSION
 from skmorse.io import load
@@ -52,6 +55,32 @@ def test_complexes_lines_and_atlases(version):
         for source, expected in zip([*reduced, content["atlas"]], answers, strict=True):
             for degree in (0, 1):
                 assert_same_diagrams(source.diagrams(lines[::9], degree), expected[degree], 1e-12)
+
+
+def test_pickles_name_no_file_that_may_move():
+    words = {word for _, word, _ in pickletools.genops(pickle.dumps(stored(FORMAT_VERSION)))}
+    assert {word for word in words if str(word).startswith("skmorse")} == {
+        "skmorse",
+        "skmorse.filtrations",
+        "skmorse.functions",
+        "skmorse.lines",
+        "skmorse._complexes.atlas",
+    }
+
+
+class Subclass(FiberedLandscape):
+    pass
+
+
+def test_a_subclass_pickles_as_itself():
+    assert type(pickle.loads(pickle.dumps(Subclass(3)))) is Subclass
+
+
+@pytest.mark.parametrize("module", [skmorse, skmorse.filtrations, skmorse.functions, skmorse.lines])
+def test_inspect_finds_the_source(module):
+    for name in module.__all__:
+        if isinstance(kind := getattr(module, name), type):
+            assert f"class {name}" in inspect.getsource(kind)
 
 
 def test_a_later_format_is_refused():

@@ -1,6 +1,7 @@
 """What keeps users' pickles readable: public class paths, and a version on every state."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, TypeVar
 
 FORMAT_VERSION = 2
@@ -10,13 +11,28 @@ _Class = TypeVar("_Class", bound=type)
 
 
 def public(module: str) -> Callable[[_Class], _Class]:
-    """Make pickles name a class by its public module, so that private files are free to move."""
+    """Make pickles name the class of an object by its public module, so that its file may move.
 
-    def rename(cls: _Class) -> _Class:
-        cls.__module__ = module
+    Changing `__module__` would do that too, but `inspect` would no longer find the source.
+    """
+
+    def mark(cls: Any) -> Any:
+        def reduce(self: Any, protocol: int) -> Any:
+            if type(self) is not cls:  # a user's subclass
+                return object.__reduce_ex__(self, protocol)
+            return _blank, (module, cls.__name__), self.__getstate__()
+
+        cls.__reduce_ex__ = reduce
         return cls
 
-    return rename
+    return mark
+
+
+def _blank(module: str, name: str) -> Any:
+    return object.__new__(getattr(import_module(module), name))
+
+
+_blank.__module__ = "skmorse"  # pickles name it there
 
 
 def versioned(state: dict[str, Any]) -> dict[str, Any]:
