@@ -91,6 +91,26 @@ def test_diagrams_stay_sorted_and_right_when_rounding_merges_times(case, far, ra
     oracles.assert_matches_gudhi(MultiFiltration(*case).reduce(), *case, lines, 3)
 
 
+@given(
+    filtrations(max_parameters=2, max_vertices=4, tied=True),
+    generators,
+    st.sampled_from([(1, 0), [2], range(4), np.array([0, 5])]),
+)
+def test_several_degrees_come_in_one_call(case, random, degrees):
+    morse, lines = MultiFiltration(*case).reduce(), random_lines(random, case[1].shape[1])
+    expected, pairs = oracles.gudhi_diagrams(*case, lines, 6), morse.critical_pairs(lines, degrees)
+    for source in (morse, morse.atlas()):
+        for degree, found in zip(degrees, source.diagrams(lines, degrees), strict=True):
+            oracles.assert_same_diagrams(found, expected[degree])
+    np.testing.assert_equal(pairs, [morse.critical_pairs(lines, degree) for degree in degrees])
+
+
+@pytest.mark.parametrize("degree", [(), (0, 0), (0, 2), (0, -1), [0.5], "01"])
+def test_degrees_that_a_complex_does_not_have(degree):
+    with pytest.raises(ValueError, match="degree"):
+        Rips().reduce(noisy_circle(5)).diagrams(Lines([0, 0], [1, 1]), degree)
+
+
 def test_answers_do_not_depend_on_what_was_asked_before():
     points, random = noisy_circle(40), np.random.default_rng(0)
     morse, line_sets = Rips().reduce(points), [random_lines(random, 2), random_lines(random, 2)]

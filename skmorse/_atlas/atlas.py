@@ -1,5 +1,6 @@
 """The paper's offline step: the template of every class of lines."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,18 @@ from skmorse._fibers.barcodes import joined, push_templates
 from skmorse._fibers.classes import signature_keys
 from skmorse._fibers.levels import Axes, axes_of
 from skmorse._fibers.templates import Incidence, Templates, find_templates, staged_pairs
-from skmorse._support.checks import check_degree
-from skmorse._support.kernel import Floats, Index
+from skmorse._support.checks import check_degrees
+from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import current, public, versioned
-from skmorse.lines._lines import ExactLine, Lines, check_lines
+from skmorse.lines._lines import (
+    ExactLine,
+    Lines,
+    check_lines,
+    coordinates_of,
+    exact_lines_in,
+    with_exact_lines,
+)
 
 
 def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
@@ -24,11 +32,9 @@ def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
     except OverflowError:
         raise ValueError(f"The grades span more than lines of floats can. {COARSEN}") from None
     lines = Lines(coordinates[:, 0], coordinates[:, 1])
-    exact, keys = ExactLevels(axes), signature_keys(axes, *lines._arrays)
-    for i, (line, key) in enumerate(zip(exact_lines, keys, strict=True)):
-        if key != exact.key(line):
-            lines._exact[i] = line
-    return lines
+    exact, keys = ExactLevels(axes), signature_keys(axes, *coordinates_of(lines))
+    both = enumerate(zip(exact_lines, keys, strict=True))
+    return with_exact_lines(lines, {i: line for i, (line, key) in both if key != exact.key(line)})
 
 
 @public("skmorse._complexes.atlas")
@@ -41,11 +47,12 @@ class Atlas:
         require_memory(size, f"An atlas of {len(lines):,} classes", COARSEN)
         n_dimensions = len(incidence.first) - 2
         degrees = list(range(n_dimensions if max_degree is None else max_degree + 1))
-        rounded = lines[[i for i in range(len(lines)) if i not in lines._exact]]
-        keys = list(signature_keys(incidence.axes, *rounded._arrays))
-        parts = [find_templates(incidence, *rounded._arrays, degrees)]
+        thin = exact_lines_in(lines)
+        rounded = lines[[i for i in range(len(lines)) if i not in thin]]
+        keys = list(signature_keys(incidence.axes, *coordinates_of(rounded)))
+        parts = [find_templates(incidence, *coordinates_of(rounded), degrees)]
         exact = ExactLevels(incidence.axes)
-        for line in lines._exact.values():
+        for line in thin.values():
             keys.append(exact.key(line))
             all_pairs = staged_pairs(incidence, exact.signature(line)[0], degrees)
             parts.append([Templates(np.array([0, len(pairs)]), pairs) for pairs in all_pairs])
@@ -59,19 +66,25 @@ class Atlas:
         self._class_of = {key: i for i, key in enumerate(keys)}
         self._templates, self._max_degree = templates, max_degree
 
-    def diagrams(self, lines: Lines, degree: int) -> list[Floats]:
+    def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
         """Return what `MorseComplex.diagrams` does, by locating classes and pushing templates."""
-        degree = check_degree(degree, self._max_degree)
+        degrees = check_degrees(degree, "degree", self._max_degree)
         lines = check_lines(lines, self._grades.shape[1])
-        if degree >= len(self._templates):
-            return [np.empty((0, 2)) for _ in range(len(lines))]
         classes = np.empty(len(lines), np.int64)
-        for i, key in enumerate(signature_keys(self._axes, *lines._arrays)):
+        for i, key in enumerate(signature_keys(self._axes, *coordinates_of(lines))):
             if key not in self._class_of:  # a slice, or ties that only rounding could make
                 line = exact_line(self._axes, lines.basepoints[i], lines.directions[i])
                 key = ExactLevels(self._axes).key(line)
             classes[i] = self._class_of[key]
-        barcodes = push_templates(self._grades, self._templates[degree], classes, *lines._arrays)
+        found = [self._pushed(lines, classes, d) for d in degrees]
+        return found if np.ndim(degree) else found[0]
+
+    def _pushed(self, lines: Lines, classes: Ints, degree: int) -> list[Floats]:
+        if degree >= len(self._templates):
+            return [np.empty((0, 2)) for _ in range(len(lines))]
+        barcodes = push_templates(
+            self._grades, self._templates[degree], classes, *coordinates_of(lines)
+        )
         return barcodes.by_line(barcodes.bars)
 
     def __len__(self) -> int:

@@ -9,7 +9,6 @@ import numpy as np
 from joblib.parallel import get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
-from skmorse._batches.samples import naming
 from skmorse._support.steps import abandoned_runs, current_run
 
 _BATCH_SIZE = 4000  # in points: a few hundredths of a second
@@ -71,11 +70,18 @@ def _run_batches(batches: list[tuple[Any, ...]], n_workers: int) -> Iterator[lis
 
 
 def _run_batch(task: Callable[[Any], Any], items: Sequence[Any], first: int, run: str) -> list[Any]:
-    token, results = current_run.set(run), []
+    """Return the result for each item. Any error says which sample it is about."""
+    results: list[Any] = []
+    token = current_run.set(run)
     try:
-        for index, item in enumerate(items, first):
-            with naming(index):
-                results.append(task(item))
+        for item in items:
+            results.append(task(item))
+    except (TypeError, ValueError) as error:
+        kind = ValueError if isinstance(error, ValueError) else TypeError
+        raise kind(f"X[{first + len(results)}]: {error}") from error
+    except Exception as error:
+        error.add_note(f"While working on X[{first + len(results)}].")
+        raise
     finally:
         current_run.reset(token)
     return results

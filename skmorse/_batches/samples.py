@@ -1,38 +1,30 @@
-"""Reading X: a sequence of clouds, explicit filtrations or Morse complexes."""
+"""Reading X: a sequence of samples for a filtration, explicit filtrations or Morse complexes."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Set
-from contextlib import contextmanager
-from numbers import Number
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._clouds.precomputed import CONDENSED
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._support.checks import EPSILON
-from skmorse.filtrations._base import Cloud, Filtration
+from skmorse._complexes.multifiltration import MultiFiltration, listing_in, parameters_of
+from skmorse._complexes.parameters import Parameters
+from skmorse.filtrations._base import Fact, Reading, Recipe, is_row_of_values
 
-Sample = Cloud | MultiFiltration | MorseComplex
+Sample = Reading | MultiFiltration | MorseComplex
 
 Layout = dict[str, tuple[Any, str]]
 """What all samples must agree on: for each fact, its value and the sample that set it."""
 
-_ADVICE = {
-    "parameters": "All samples must have the same number.",
-    "columns": "All clouds must have the same columns.",
-    "as its coordinates and Columns": "All clouds must have the same columns, in the same order.",
-}
-
 
 def read_samples(
-    X: Any, filtration: Filtration, max_degree: int, field: int, layout: Layout
+    X: Any, recipe: Recipe, max_degree: int, field: int, layout: Layout
 ) -> list[Sample]:
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
-    samples: list[Sample] = []
-    for i, given in enumerate(_members(X, filtration._is_precomputed)):
+    members, samples = _members(X), []
+    recipe.check_batch(X, members)
+    for i, given in enumerate(members):
         name = f"X[{i}]"
         if isinstance(given, MorseComplex):
             _check_complex(given, name, max_degree, field)
@@ -40,35 +32,27 @@ def read_samples(
             raise TypeError(
                 f"{name} is a SimplexTree. Wrap it in MultiFiltration.from_simplex_tree."
             )
-        sample = (
-            given
-            if isinstance(given, MorseComplex | MultiFiltration)
-            else filtration._read(given, name)
-        )
-        for fact, value in zip(_ADVICE, _facts(sample, filtration), strict=True):
+        sample = given if _is_complex(given) else recipe.read(given, name)
+        for value, fact, advice in _facts(sample):
             if value is not None:
                 expected, witness = layout.setdefault(fact, (value, name))
                 if value != expected:
                     raise ValueError(
-                        f"{name} has {value} {fact}, but {witness} has {expected}. {_ADVICE[fact]}"
+                        f"{name} has {value} {fact}, but {witness} has {expected}. {advice}"
                     )
         samples.append(sample)
     return samples
 
 
 def digest(sample: Sample) -> str:
-    """Return a name for the content of a cloud or an explicit filtration, else an empty one."""
+    """Return a name for the content of a sample; for a Morse complex, an empty one."""
     if isinstance(sample, MorseComplex):
         return ""
-    if isinstance(sample, Cloud):
-        points = sample.points
-        arrays = [points.indptr, points.indices, points.data] if issparse(points) else [points]
-        arrays.append(sample.columns)
-        if sample.precision != EPSILON:
-            arrays.append(np.array(sample.precision))
+    if isinstance(sample, MultiFiltration):
+        labels, simplices, _, grades = listing_in(sample)
+        arrays = [labels, *simplices, *grades, np.array(repr(parameters_of(sample)))]
     else:
-        arrays = [sample._listing.labels, *sample._listing.simplices, *sample._listing.grades]
-        arrays.append(np.array(repr(sample._parameters)))
+        arrays = sample.content()
     content = hashlib.sha256()
     for array in arrays:
         content.update(f"{array.dtype}{array.shape}".encode())
@@ -76,33 +60,30 @@ def digest(sample: Sample) -> str:
     return content.hexdigest()
 
 
-def size_of(sample: Sample) -> int:
+def size_of(sample: Any) -> int:
     """Return a rough measure of the work that a sample is."""
-    return len(sample.columns) if isinstance(sample, Cloud) else len(sample) // 4
+    return len(sample) // 4 if _is_complex(sample) else sample.size()
 
 
-@contextmanager
-def naming(index: int) -> Iterator[None]:
-    """Make any error say which sample it is about."""
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        kind = ValueError if isinstance(error, ValueError) else TypeError
-        raise kind(f"X[{index}]: {error}") from error
-    except Exception as error:
-        error.add_note(f"While working on X[{index}].")
-        raise
+def parameters_of_sample(sample: Any) -> Parameters:
+    return parameters_of(sample) if _is_complex(sample) else sample.parameters
 
 
-def _members(X: Any, is_precomputed: bool) -> list[Any]:
-    if isinstance(X, MorseComplex | MultiFiltration) or issparse(X):
+def _is_complex(sample: Any) -> bool:
+    return isinstance(sample, MorseComplex | MultiFiltration)
+
+
+def _members(X: Any) -> list[Any]:
+    if _is_complex(X) or issparse(X):
         raise TypeError(f"X is one {type(X).__name__}. Pass a sequence of samples: [X].")
     if (
         isinstance(X, str | bytes | Mapping | Set)
         or not isinstance(X, Iterable)
         or getattr(X, "ndim", 1) == 0
     ):
-        raise TypeError(f"X must be a sequence of point clouds, not a {type(X).__name__}.")
+        raise TypeError(
+            f"X must be a sequence of point clouds or other samples, not a {type(X).__name__}."
+        )
     if hasattr(X, "to_list"):  # polars would yield a Series of Series for each cloud
         members = X.to_list()
     elif hasattr(X, "iter_rows"):
@@ -110,23 +91,16 @@ def _members(X: Any, is_precomputed: bool) -> list[Any]:
     else:
         members = list(np.asarray(X) if hasattr(X, "columns") else X)
     if not members:
-        raise ValueError("X has no clouds. Pass at least one.")
-    first = members[0]
-    if isinstance(first, list | tuple) or getattr(first, "ndim", None) == 1:
-        if len(first) and isinstance(next(iter(first)), Number | str):
-            raise ValueError(
-                f"X looks like one cloud of shape {(len(members), len(first))}. "
-                "Pass a sequence of clouds: [X]." + (f" {CONDENSED}" if is_precomputed else "")
-            )
-        if getattr(X, "shape", ())[1:] == (1,):  # a column of clouds, as ColumnTransformer gives
-            return [row[0] for row in members]
+        raise ValueError("X has no clouds or other samples. Pass at least one.")
+    if getattr(X, "shape", ())[1:] == (1,) and not is_row_of_values(members[0]):
+        return [row[0] for row in members]  # a column of samples, as ColumnTransformer gives
     return members
 
 
-def _facts(sample: Sample, filtration: Filtration) -> tuple[Any, ...]:
-    if isinstance(sample, Cloud):
-        return len(filtration._functions) + 1, sample.n_columns, sample.labels
-    return sample._n_parameters, None, None
+def _facts(sample: Any) -> list[Fact]:
+    n_parameters = len(parameters_of_sample(sample).names)
+    own = [] if _is_complex(sample) else sample.facts()
+    return [*own, Fact(n_parameters, "parameters", "All samples must have the same number.")]
 
 
 def _check_complex(sample: MorseComplex, name: str, max_degree: int, field: int) -> None:

@@ -14,32 +14,24 @@ from skmorse._complexes.archive import read_archive, replacing, write_archive
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._support.stored import FORMAT_VERSION
-from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._base import Recipe
+from skmorse.functions._base import names_of
 
 
 class Reducer:
     """Reduces samples with fixed options. Workers get it instead of the estimator."""
 
-    def __init__(self, filtration: Filtration, max_degree: int, field: int, memory: Any) -> None:
-        self._filtration, self._max_degree, self._field = filtration, max_degree, field
+    def __init__(self, recipe: Recipe, max_degree: int, field: int, memory: Any) -> None:
+        self._recipe, self._max_degree, self._field = recipe, max_degree, field
         self._folder, self._prints = _cache_folder(memory), []
         if self._folder is None:
             return
-        options = filtration.get_params(deep=False)
+        kind, names = type(recipe.filtration), names_of(recipe.functions)
+        options = recipe.filtration.get_params(deep=False)
         del options["functions"]
         try:
-            prints = [function_fingerprint(function) for function in filtration._functions]
-            key = fingerprint(
-                (
-                    FORMAT_VERSION,
-                    type(filtration),
-                    options,
-                    prints,
-                    filtration._parameters,
-                    max_degree,
-                    field,
-                )
-            )
+            prints = [function_fingerprint(function) for function in recipe.functions]
+            key = fingerprint((FORMAT_VERSION, kind, options, prints, names, max_degree, field))
         except Exception as error:  # whatever pickling the user's objects raises
             warnings.warn(
                 "memory is not used, because a function of the filtration refers to something "
@@ -52,7 +44,7 @@ class Reducer:
 
     def running(self) -> AbstractContextManager[None]:
         """Return the context in which to call it."""
-        return calling(self._filtration._functions, self._prints)
+        return calling(self._recipe.functions, self._prints)
 
     def __call__(self, sample: Sample) -> MorseComplex:
         if isinstance(sample, MorseComplex):
@@ -76,7 +68,7 @@ class Reducer:
     def _reduce(self, sample: Any) -> MorseComplex:
         if isinstance(sample, MultiFiltration):
             return sample.reduce(self._max_degree, self._field)
-        return self._filtration._reduce(sample, self._max_degree, self._field)
+        return self._recipe.reduce(sample, self._max_degree, self._field)
 
 
 def _cache_folder(memory: Any) -> Path | None:

@@ -15,8 +15,13 @@ import numpy as np
 from skmorse._algebra.chains import Cells, Chains, chain_fault
 from skmorse._algebra.matrix import blank_matrix, matrix_of
 from skmorse._complexes.listing import checked_listing
-from skmorse._complexes.morse import MorseComplex, morse_complex
-from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
+from skmorse._complexes.multifiltration import (
+    MultiFiltration,
+    listing_in,
+    multifiltration,
+    parameters_of,
+)
 from skmorse._complexes.parameters import Parameters, unnamed
 from skmorse._support.checks import check_field
 from skmorse._support.kernel import NONE
@@ -62,16 +67,17 @@ def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
     parts: dict[str, list[Any]] = {name: [] for name in _TYPES}
     for sample in complexes:
         if isinstance(sample, MorseComplex):
-            blocks, field, max_degree = list(sample._chains.cells), sample.field, sample.max_degree
-            parts["bounds"].append(sample._bounds)
+            (all_cells, field), max_degree, bounds, _ = core_of(sample)
+            blocks = list(all_cells)
+            parts["bounds"].append(bounds)
         else:
-            labels, simplices, _, grades = sample._listing
+            labels, simplices, _, grades = listing_in(sample)
             pairs, field, max_degree = zip(grades, simplices, strict=True), 0, None
             blocks = [Cells(at, labels[rows], blank_matrix(0)) for at, rows in pairs]
         degree = NONE if max_degree is None else max_degree
         parts["complexes"].append([field, degree, blocks[0].grades.shape[1], len(blocks)])
-        names = [name.encode(errors="replace") for name in sample._parameters.names]
-        parts["has_scale"].append(sample._parameters.has_scale)
+        names = [name.encode(errors="replace") for name in parameters_of(sample).names]
+        parts["has_scale"].append(parameters_of(sample).has_scale)
         parts["name_sizes"].append([len(name) for name in names])
         parts["names"].append(np.frombuffer(b"".join(names), np.uint8))
         for cells in blocks:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.morse import MorseComplex, core_of, incidence_in
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats
@@ -21,13 +21,13 @@ def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
     persistence, or has its own range if no bar tells. None of that depends on the cells that the
     reduction kept.
     """
-    extent = morse._bounds.copy()
-    if len(morse) == 0 or not morse._parameters.has_scale:
+    extent = core_of(morse).bounds.copy()
+    if len(morse) == 0 or not core_of(morse).parameters.has_scale:
         return extent
     basepoint, direction = np.full((1, extent.shape[1]), np.inf), np.zeros((1, extent.shape[1]))
     basepoint[0, 0], direction[0, 0] = 0, 1
     degrees = list(range(max_degree + 1))
-    barcodes = find_barcodes(morse._incidence, basepoint, direction, np.zeros(1, int), degrees)
+    barcodes = find_barcodes(incidence_in(morse), basepoint, direction, np.zeros(1, int), degrees)
     ends = np.concatenate([of_degree.bars.ravel() for of_degree in barcodes])
     last = ends.max(where=ends < np.inf, initial=-np.inf)
     if last > extent[0, 0]:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from skmorse._algebra.chains import Cells, Chains
+from skmorse._algebra.matrix import simplicial_boundary
 from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._complexes.simplices import find_facets
 from skmorse._support.checks import check_numbers
@@ -64,6 +66,12 @@ def checked_listing(simplices: Iterable[Iterable[int]], grades: Any) -> Listing:
     for d in range(1, len(listing.facets)):
         _check_facets(listing, d)
     return listing
+
+
+def simplicial_chains(listing: Listing, field: int) -> Chains:
+    """Return the chain complex, with vertices by number instead of by label."""
+    boundaries = (simplicial_boundary(below, field) for below in listing.facets)
+    return Chains(tuple(map(Cells, listing.grades, listing.simplices, boundaries)), field)
 
 
 def tree_simplices(tree: Any) -> tuple[list[list[int]], Floats]:

@@ -1,7 +1,8 @@
 """The Morse complex, and the questions that it answers."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,13 +19,26 @@ from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes, signature_keys
 from skmorse._fibers.templates import Incidence, incidence_of, staged_pairs
-from skmorse._support.checks import check_degree, check_integer, check_numbers, read_only
+from skmorse._support.checks import (
+    check_degree,
+    check_degrees,
+    check_integer,
+    check_numbers,
+    read_only,
+)
 from skmorse._support.kernel import NONE, Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import current, public, versioned
-from skmorse.lines._lines import Lines, check_lines
+from skmorse.lines._lines import Lines, check_lines, coordinates_of, exact_lines_in
 
-_SMALL_JOB = 1 << 19  # cells times lines: some hundredths of a second
+
+class Core(NamedTuple):
+    """All that a Morse complex consists of."""
+
+    chains: Chains
+    max_degree: int | None
+    bounds: Floats  # the range of the data on each axis, NaN if it is empty
+    parameters: Parameters
 
 
 @public("skmorse")
@@ -45,10 +59,7 @@ class MorseComplex:
     [[[4.0, 5.0]], [[4.5, 5.0]]]
     """
 
-    _chains: Chains
-    _max_degree: int | None
-    _bounds: Floats
-    _parameters: Parameters
+    _core: Core
 
     def __init__(self) -> None:
         raise TypeError("A MorseComplex comes from reduce(), as in Rips().reduce(cloud).")
@@ -56,12 +67,12 @@ class MorseComplex:
     @property
     def grades(self) -> Floats:
         """Where each critical cell enters, as an array of shape (n_cells, n_parameters)."""
-        return read_only(np.concatenate([cells.grades for cells in self._chains.cells]))
+        return read_only(np.concatenate([cells.grades for cells in self._core.chains.cells]))
 
     @property
     def dimensions(self) -> Ints:
         """The dimension of each critical cell, increasing."""
-        sizes = [len(cells.grades) for cells in self._chains.cells]
+        sizes = [len(cells.grades) for cells in self._core.chains.cells]
         return read_only(np.repeat(np.arange(len(sizes)), sizes))
 
     @cached_property
@@ -70,7 +81,9 @@ class MorseComplex:
 
         The tuples are empty for a chain complex from a file that names no vertices.
         """
-        return tuple(tuple(row) for cells in self._chains.cells for row in cells.vertices.tolist())
+        return tuple(
+            tuple(row) for cells in self._core.chains.cells for row in cells.vertices.tolist()
+        )
 
     @property
     def critical_values(self) -> Floats:
@@ -80,36 +93,37 @@ class MorseComplex:
     @property
     def max_degree(self) -> int | None:
         """The highest degree of homology that it has. None stands for every degree."""
-        return self._max_degree
+        return self._core.max_degree
 
     @property
     def field(self) -> int:
         """The prime p of the coefficients Z/p."""
-        return self._chains.field
+        return self._core.chains.field
 
     @property
     def parameter_names(self) -> tuple[str, ...]:
         """A name for each axis, such as ``("scale", "DTM", "-charge")``."""
-        return self._parameters.names
+        return self._core.parameters.names
 
-    def diagrams(self, lines: Lines, degree: int) -> list[Floats]:
+    def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
         """Return the persistence diagram of each line.
 
         Parameters
         ----------
         lines : Lines
-        degree : int
-            The degree of homology, at most ``max_degree``.
+        degree : int or sequence of int
+            The degree of homology, at most ``max_degree``. Several are found in one pass, which is
+            quicker than one by one, and give ``out[position of degree][line]``.
 
         Returns
         -------
         list of arrays of shape (n_bars, 2)
             (birth, death) in the line's parameter, sorted, with ``inf`` for a bar that never dies.
         """
-        barcodes = self._barcodes(lines, degree)
-        return barcodes.by_line(barcodes.bars)
+        found = [x.by_line(x.bars) for x in self._barcodes(lines, degree)]
+        return found if np.ndim(degree) else found[0]
 
-    def critical_pairs(self, lines: Lines, degree: int) -> list[Ints]:
+    def critical_pairs(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
         """Return the cells that start and end each bar of `diagrams`.
 
         Returns
@@ -117,8 +131,8 @@ class MorseComplex:
         list of integer arrays of shape (n_bars, 2)
             Indices into `cells` and `grades`; the death cell of a bar that never dies is -1.
         """
-        barcodes = self._barcodes(lines, degree)
-        return barcodes.by_line(barcodes.pairs.astype(np.intp))
+        found = [x.by_line(x.pairs.astype(np.intp)) for x in self._barcodes(lines, degree)]
+        return found if np.ndim(degree) else found[0]
 
     def line_classes(self, lines: Lines) -> Ints:
         """Return, for each line, the index of the first line of its class: its representative.
@@ -127,13 +141,13 @@ class MorseComplex:
         its positive cone. The closure itself is not built.
         """
         lines = check_lines(lines, self._n_parameters)
-        incidence = self._incidence
-        if not lines._exact:
-            return line_classes(incidence.grades, incidence.axes, *lines._arrays)
+        incidence, thin = self._incidence, exact_lines_in(lines)
+        if not thin:
+            return line_classes(incidence.grades, incidence.axes, *coordinates_of(lines))
         exact = ExactLevels(incidence.axes)
         first_with: dict[bytes, int] = {}
-        keys = enumerate(signature_keys(incidence.axes, *lines._arrays))
-        exact_keys = ((i, exact.key(lines._exact[i]) if i in lines._exact else k) for i, k in keys)
+        keys = enumerate(signature_keys(incidence.axes, *coordinates_of(lines)))
+        exact_keys = ((i, exact.key(thin[i]) if i in thin else key) for i, key in keys)
         return np.array([first_with.setdefault(key, i) for i, key in exact_keys])
 
     def closure(self) -> Floats:
@@ -201,7 +215,7 @@ class MorseComplex:
             Its ``diagrams(lines, degree)`` locates each line's class and pushes the template to the
             line, with no matrix reduction. Its length is the number of classes. It pickles.
         """
-        return Atlas(self._incidence, self.representative_lines(max_classes), self._max_degree)
+        return Atlas(self._incidence, self.representative_lines(max_classes), self._core.max_degree)
 
     def coarsen(self, n_bins: int) -> "MorseComplex":
         """Return the complex with its grades rounded up to a grid, reduced again.
@@ -215,20 +229,22 @@ class MorseComplex:
             return self
         grids = [np.linspace(axis.min(), axis.max(), n_bins + 1)[1:] for axis in self.grades.T]
         rounded = []
-        for cells in self._chains.cells:
+        for cells in self._core.chains.cells:
             axes = [
                 grid[grid.searchsorted(x)] for grid, x in zip(grids, cells.grades.T, strict=True)
             ]
             rounded.append(cells._replace(grades=np.column_stack(axes)))
-        chains = reduce_chains(Chains(tuple(rounded), self.field), self._max_degree)
-        return morse_complex(chains, self._max_degree, self._bounds, self._parameters)
+        chains = reduce_chains(Chains(tuple(rounded), self.field), self._core.max_degree)
+        return morse_complex(
+            chains, self._core.max_degree, self._core.bounds, self._core.parameters
+        )
 
     def __len__(self) -> int:
-        return sum(len(cells.grades) for cells in self._chains.cells)
+        return sum(len(cells.grades) for cells in self._core.chains.cells)
 
     def __repr__(self) -> str:
         return (
-            f"<MorseComplex: {[len(cells.grades) for cells in self._chains.cells]} cells by "
+            f"<MorseComplex: {[len(cells.grades) for cells in self._core.chains.cells]} cells by "
             f"dimension, {self._n_parameters} parameters, over Z/{self.field}>"
         )
 
@@ -236,47 +252,40 @@ class MorseComplex:
         raise AttributeError("A MorseComplex is immutable.")
 
     def __getstate__(self) -> dict[str, Any]:
-        max_degree = NONE if self._max_degree is None else self._max_degree
-        state = {**chains_state(self._chains), "max_degree": max_degree, "bounds": self._bounds}
-        return versioned(state | parameters_state(self._parameters))
+        max_degree = NONE if self._core.max_degree is None else self._core.max_degree
+        state = {
+            **chains_state(self._core.chains),
+            "max_degree": max_degree,
+            "bounds": self._core.bounds,
+        }
+        return versioned(state | parameters_state(self._core.parameters))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "MorseComplex")
         max_degree = None if state["max_degree"] == NONE else int(state["max_degree"])
         bounds = np.array(state["bounds"], np.float64)
         chains, parameters = chains_from_state(state), parameters_from_state(state, bounds.shape[1])
-        vars(self).update(vars(morse_complex(chains, max_degree, bounds, parameters)))
+        vars(self)["_core"] = Core(chains, max_degree, bounds, parameters)
 
     @property
     def _n_parameters(self) -> int:
-        return self._bounds.shape[1]
+        return self._core.bounds.shape[1]
 
     @cached_property
     def _incidence(self) -> Incidence:
-        return incidence_of(self._chains)
+        return incidence_of(self._core.chains)
 
-    def _barcodes(self, lines: Lines, degree: int) -> Barcodes:
-        """Return the barcodes of a degree.
-
-        H0 and H1 share most of their work, and are mostly asked for in turn. So a small job on a
-        complex with just those finds both, and the other waits for the next call, once.
-        """
-        degree = check_degree(degree, self._max_degree)
-        lines, incidence = check_lines(lines, self._n_parameters), self._incidence
-        waiting = vars(self).pop("_waiting", None)
-        if waiting is not None and waiting[0] is lines and waiting[1] == degree:
-            return waiting[2]
-        both = self._max_degree == 1 and len(self) * len(lines) <= _SMALL_JOB
-        classes = line_classes(incidence.grades, incidence.axes, *lines._arrays)
-        degrees = [degree, 1 - degree] if both else [degree]
-        found = find_barcodes(incidence, *lines._arrays, classes, degrees)
-        if both:
-            vars(self)["_waiting"] = lines, 1 - degree, found[1]
-        return found[0]
+    def _barcodes(self, lines: Lines, degree: int | Sequence[int]) -> list[Barcodes]:
+        degrees = check_degrees(degree, "degree", self.max_degree)
+        coordinates = coordinates_of(check_lines(lines, self._n_parameters))
+        classes = line_classes(self._incidence.grades, self._incidence.axes, *coordinates)
+        return find_barcodes(self._incidence, *coordinates, classes, degrees)
 
     def _staged_bars(self, stages: Ints, degree: int) -> tuple[Floats, Floats]:
         """Return the births and deaths of the filtration in which each cell enters at its stage."""
-        pairs = staged_pairs(self._incidence, stages, [check_degree(degree, self._max_degree)])[0]
+        pairs = staged_pairs(
+            self._incidence, stages, [check_degree(degree, self._core.max_degree)]
+        )[0]
         births, deaths = np.append(stages, np.inf)[pairs].T
         return births, deaths
 
@@ -304,12 +313,18 @@ class MorseComplex:
 def morse_complex(
     chains: Chains, max_degree: int | None, bounds: Floats, parameters: Parameters
 ) -> MorseComplex:
-    """Wrap reduced chains. `bounds` has the range of the data on each axis, NaN if it is empty."""
+    """Wrap reduced chains, with the rest of a `Core`."""
     result = object.__new__(MorseComplex)
-    vars(result).update(
-        _chains=chains, _max_degree=max_degree, _bounds=bounds, _parameters=parameters
-    )
+    vars(result)["_core"] = Core(chains, max_degree, bounds, parameters)
     return result
+
+
+def core_of(morse: MorseComplex) -> Core:
+    return morse._core
+
+
+def incidence_in(morse: MorseComplex) -> Incidence:
+    return morse._incidence
 
 
 def bounds_of(grades: Floats) -> Floats:

@@ -8,11 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import Cells, Chains, with_functions
+from skmorse._algebra.chains import Chains, with_functions
 from skmorse._algebra.gradient import find_gradient
-from skmorse._algebra.matrix import simplicial_boundary
-from skmorse._complexes.listing import Listing, checked_listing, listing_of, tree_simplices
-from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.listing import (
+    Listing,
+    checked_listing,
+    listing_of,
+    simplicial_chains,
+    tree_simplices,
+)
+from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._complexes.parameters import (
     Parameters,
     parameters_from_state,
@@ -140,7 +145,7 @@ class MultiFiltration:
         order = find_gradient(facets[needed], grades[needed]).order
         bounds = pairwise(np.cumsum([0, *map(len, grades[needed])]))
         orders = [order[(order >= first) & (order < stop)] - first for first, stop in bounds]
-        reduced = reduce_chains(self._chains(field), max_degree, orders)
+        reduced = reduce_chains(simplicial_chains(self._listing, field), max_degree, orders)
         labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
         return morse_complex(
             Chains(labelled, field), max_degree, bounds_of(self.grades), self._parameters
@@ -149,12 +154,6 @@ class MultiFiltration:
     @property
     def _n_parameters(self) -> int:
         return self._listing.grades[0].shape[1]
-
-    def _chains(self, field: int) -> Chains:
-        """Return the simplicial chain complex, with vertices by number instead of by label."""
-        _, simplices, facets, grades = self._listing
-        boundaries = (simplicial_boundary(below, field) for below in facets)
-        return Chains(tuple(map(Cells, grades, simplices, boundaries)), field)
 
     def __len__(self) -> int:
         return sum(len(rows) for rows in self._listing.simplices)
@@ -181,6 +180,14 @@ def multifiltration(listing: Listing, parameters: Parameters) -> MultiFiltration
     result = object.__new__(MultiFiltration)
     result._listing, result._parameters = listing, parameters
     return result
+
+
+def listing_in(filtration: MultiFiltration) -> Listing:
+    return filtration._listing
+
+
+def parameters_of(sample: MorseComplex | MultiFiltration) -> Parameters:
+    return sample._parameters if isinstance(sample, MultiFiltration) else core_of(sample).parameters
 
 
 def _values_at(labels: Ints, vertex_values: Any) -> Floats:

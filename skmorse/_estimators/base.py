@@ -3,18 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
-import numpy as np
 from sklearn.base import TransformerMixin, clone
 
 from skmorse._batches.index import keeping_index
 from skmorse._batches.parallel import map_samples
-from skmorse._support.checks import check_choice, check_field, check_integer, is_integer
+from skmorse._support.checks import check_choice, check_degrees, check_field, is_integer
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips
-from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._base import Filtration, Recipe
 
-_SHARED_PARAMETERS = """filtration : Rips, Alpha or Delaunay, default=None
-        How a cloud becomes a filtration. None is ``Rips()``. Samples that are a `MultiFiltration`
+_SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
+        How a sample becomes a filtration. None is ``Rips()``. Samples that are a `MultiFiltration`
         or a `MorseComplex` are taken as they are.
     homology_dimensions : int or sequence of int, default=(0, 1)
         The degrees of homology, in the order of the output.
@@ -86,25 +85,20 @@ class Transformer(TransformerMixin, Options):
     def _defaults(self) -> dict[str, Callable[[], Any]]:
         return {"filtration": Rips}
 
-    def _reduction_options(self) -> tuple[Filtration, list[int], int]:
+    def _reduction_options(self) -> tuple[Recipe, list[int], int]:
         """Return a checked copy of the filtration, the degrees and the field."""
         if not isinstance(self.filtration, Filtration | None):
             raise TypeError(
-                f"filtration must be Rips(), Alpha() or Delaunay(), not {self.filtration!r:.80}."
+                "filtration must be one of skmorse.filtrations, such as Rips(), not "
+                f"{self.filtration!r:.80}."
             )
-        filtration = Rips() if self.filtration is None else self.filtration
-        filtration._check()
+        filtration = Recipe(Rips() if self.filtration is None else self.filtration).filtration
         if self.n_jobs is not None and (not is_integer(self.n_jobs) or self.n_jobs == 0):
             raise ValueError(
                 f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}."
             )
-        given: Any = self.homology_dimensions
-        degrees = [check_integer(d, "homology_dimensions", 0) for d in np.array(given, object).flat]
-        if not degrees or len(set(degrees)) < len(degrees):
-            raise ValueError(
-                f"homology_dimensions must be one or more distinct degrees, not {given}."
-            )
-        return clone(filtration), degrees, check_field(self.field)
+        degrees = check_degrees(self.homology_dimensions, "homology_dimensions")
+        return Recipe(clone(filtration)), degrees, check_field(self.field)
 
     def _map(
         self, task: Callable[[Any], Any], items: Sequence[Any], sizes: Sequence[int], title: str

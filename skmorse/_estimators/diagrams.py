@@ -4,17 +4,11 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-from sklearn.utils.validation import check_is_fitted
-
 from skmorse._estimators.base import RaggedOutput
-from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.checks import is_integer
 from skmorse._support.stored import public
-
-_FLOATS_PER_DIAGRAM = 20  # what even an empty array takes
 
 
 @public("skmorse")
@@ -44,10 +38,7 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
     [[array([[4., 5.]])]]
     """
 
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """Return a name for each diagram of a sample, such as ``h1_line3``."""
-        check_is_fitted(self)
-        return self._names(line=len(self.lines_))
+    _bytes_per_feature = 160  # what even an empty array takes
 
     def fit_transform(self, X: Any, y: Any = None) -> list[Any]:
         """Fit to X and return its diagrams, doing nothing twice."""
@@ -57,8 +48,8 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
         """Return the diagrams of each sample of X. Training samples are not reduced again."""
         return self._transform(X)
 
-    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
-        return n_degrees * n_lines * _FLOATS_PER_DIAGRAM
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
+        return {"line": n_lines}
 
     def _summary(self) -> Summary:
         return partial(_nested_diagrams, is_integer(self.homology_dimensions))

@@ -1,7 +1,7 @@
 """Distances between samples, from their diagrams along lines."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._estimators.fibered import Fibered, Summary
-from skmorse._fibers.barcodes import Barcodes
+from skmorse._estimators.fibered import FeatureAxes, Learning, Summary
 from skmorse._support.checks import check_choice
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
@@ -26,7 +25,7 @@ _Distance = Callable[[list[Floats], list[Floats]], float]
 
 
 @public("skmorse")
-class FiberedDistance(Fibered):
+class FiberedDistance(Learning):
     """The distances from each cloud to the training clouds, for ``metric="precomputed"``.
 
     The distance is the largest, over degrees and lines, of the line's weight times the distance of
@@ -96,55 +95,36 @@ class FiberedDistance(Fibered):
         choices = ("keep", "clip", "drop") if keeps else ("clip", "drop")
         return check_choice(self.infinite_bars or choices[0], "infinite_bars", choices)
 
-    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         self._policy()
-        return n_degrees * n_lines
+        return {"line": n_lines}
 
-    def _learn(
-        self,
-        summaries: Callable[[Summary | None], Iterator[Any]],
-        n_samples: int,
-        with_output: bool,
-    ) -> Any:
-        self._diagrams = list(summaries(self._diagrams_of()))
-        if not with_output:
-            return None
-        task = partial(_distances_to_earlier, self._distance(), self._diagrams)
-        output = np.zeros((n_samples, n_samples))
-        sizes = [_SIZE_OF_A_DISTANCE * row for row in range(n_samples)]
-        for row, distances in enumerate(self._map(task, range(n_samples), sizes, "Distances")):
-            output[row, :row] = output[:row, row] = distances
-        return _warn_if_infinite(output)
-
-    def _diagrams_of(self) -> Summary:
+    def _summary(self) -> Summary:
         spans = time_spans(self.lines_, self.box_)
         return partial(all_diagrams, deaths=death_of_infinite_bars(self._policy(), spans))
 
-    def _distance(self) -> _Distance:
-        weights = np.tile(self.lines_.weights, len(self._degrees))
-        return partial(_METRICS[self.metric], weights=weights)
-
-    def _summary(self) -> Summary:
-        return partial(_distances_to_all, self._distance(), self._diagrams, self._diagrams_of())
+    def _learn(self, diagrams: list[list[Floats]]) -> None:
+        self._diagrams = diagrams
 
     def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
-        return _warn_if_infinite(super()._collect(summaries, n_samples))
+        is_training, n_training = summaries is self._diagrams, len(self._diagrams)
+        items = [(x, row if is_training else n_training) for row, x in enumerate(summaries)]
+        weights = np.tile(self.lines_.weights, len(self._degrees))
+        task = partial(_distances, partial(_METRICS[self.metric], weights=weights), self._diagrams)
+        output, sizes = (
+            np.zeros((n_samples, n_training)),
+            [_SIZE_OF_A_DISTANCE * n for _, n in items],
+        )
+        for row, distances in enumerate(self._map(task, items, sizes, "Distances")):
+            output[row, : len(distances)] = distances
+        return _warn_if_infinite(output + output.T if is_training else output)
 
 
-def _distances_to_earlier(
-    distance: _Distance, training: list[list[Floats]], row: int
+def _distances(
+    distance: _Distance, training: list[list[Floats]], item: tuple[list[Floats], int]
 ) -> list[float]:
-    return [distance(training[row], other) for other in training[:row]]
-
-
-def _distances_to_all(
-    distance: _Distance,
-    training: list[list[Floats]],
-    diagrams_of: Summary,
-    by_degree: list[Barcodes],
-) -> Floats:
-    diagrams = diagrams_of(by_degree)
-    return np.array([distance(diagrams, other) for other in training])
+    diagrams, n_columns = item
+    return [distance(diagrams, other) for other in training[:n_columns]]
 
 
 def _warn_if_infinite(distances: Floats) -> Floats:

@@ -5,10 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from sklearn.utils.validation import check_is_fitted
+from numpy.typing import ArrayLike
 
-from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
 from skmorse._support.checks import check_choice, check_integer, check_positive
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
@@ -93,29 +92,20 @@ class FiberedImage(Fibered):
         self.weight = weight
         self.infinite_bars = infinite_bars
 
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """Return a name for each feature, such as ``h1_line3_birth0_persistence7``."""
-        check_is_fitted(self)
-        return self._names(
-            line=len(self.lines_),
-            birth=self.birth_edges_.shape[1] - 1,
-            persistence=self.persistence_edges_.shape[1] - 1,
-        )
-
     def _pixels(self) -> list[int]:
         sides = np.array(self.resolution, object)
         if sides.shape not in ((), (2,)):
             raise ValueError(f"resolution must be one or two integers, not {self.resolution!r}.")
         return [check_integer(side, "resolution") for side in np.broadcast_to(sides, 2)]
 
-    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         check_choice(self.infinite_bars, "infinite_bars", ("clip", "drop"))
         if not callable(self.weight):
             check_choice(self.weight, "weight", ("persistence", "uniform"))
         if self.bandwidth is not None:
             check_positive(self.bandwidth, "bandwidth")
         across, up = self._pixels()
-        return n_degrees * n_lines * across * up
+        return {"line": n_lines, "birth": across, "persistence": up}
 
     def _prepare(self) -> None:
         (start, end), (across, up) = time_spans(self.lines_, self.box_).T, self._pixels()

@@ -1,15 +1,13 @@
 """Landscapes: along any lines, and Vipond's on a grid."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from sklearn.utils.validation import check_is_fitted
+from numpy.typing import ArrayLike
 
-from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.checks import check_choice, check_integer
 from skmorse._support.kernel import Floats, Ints
@@ -17,9 +15,8 @@ from skmorse._support.stored import public
 from skmorse._vectors.infinite import death_of_infinite_bars
 from skmorse._vectors.landscapes import landscapes
 from skmorse.filtrations._base import Filtration
-from skmorse.lines._lines import Lines, time_spans
-
-_MANY_LINES = 50_000  # seconds a sample
+from skmorse.lines._grids import GridDiagonals, diagonals
+from skmorse.lines._lines import time_spans
 
 
 @public("skmorse")
@@ -86,17 +83,13 @@ class FiberedLandscape(Fibered):
         self.resolution = resolution
         self.infinite_bars = infinite_bars
 
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """Return a name for each feature, such as ``h1_line3_landscape0_t7``."""
-        check_is_fitted(self)
-        return self._names(
-            line=len(self.lines_), landscape=self.n_landscapes, t=self.grid_.shape[1]
-        )
-
-    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         check_choice(self.infinite_bars, "infinite_bars", ("keep", "clip", "drop"))
-        n_landscapes = check_integer(self.n_landscapes, "n_landscapes")
-        return n_degrees * n_lines * n_landscapes * check_integer(self.resolution, "resolution")
+        return {
+            "line": n_lines,
+            "landscape": check_integer(self.n_landscapes, "n_landscapes"),
+            "t": check_integer(self.resolution, "resolution"),
+        }
 
     def _prepare(self) -> None:
         start, end = time_spans(self.lines_, self.box_).T[:, :, None]
@@ -169,46 +162,21 @@ class MultiparameterLandscape(Fibered):
         self.n_landscapes = n_landscapes
         self.resolution = resolution
 
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """Return a name for each feature, such as ``h1_landscape0_x0at3_x1at7``."""
-        check_is_fitted(self)
-        axes = {f"x{axis}at": self._resolution for axis in range(self.box_.shape[1])}
-        return self._names(landscape=self.n_landscapes, **axes)
+    def _lines(self) -> GridDiagonals:
+        return GridDiagonals(check_integer(self.resolution, "resolution", 2))
 
-    def _count_lines(self, n_parameters: int) -> int:
-        resolution = check_integer(self.resolution, "resolution", 2)
-        n_lines = resolution**n_parameters - (resolution - 1) ** n_parameters
-        if n_lines > _MANY_LINES:
-            warnings.warn(
-                f"A grid of resolution {resolution} in {n_parameters} parameters has "
-                f"{resolution**n_parameters:,} points on {n_lines:,} lines, which is slow and "
-                "large for every sample. Lower the resolution, or use FiberedLandscape.",
-                stacklevel=2,
-            )
-        return n_lines
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
+        is_fitted = self.__sklearn_is_fitted__()
+        resolution = self._resolution if is_fitted else int(self.resolution)
+        axes = {f"x{axis}at": resolution for axis in range(n_parameters)}
+        return {"landscape": check_integer(self.n_landscapes, "n_landscapes"), **axes}
 
-    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
-        n_landscapes = check_integer(self.n_landscapes, "n_landscapes")
-        return n_degrees * n_landscapes * int(self.resolution) ** n_parameters
-
-    def _lay_out(self) -> Lines:
-        """Return the diagonals of the grid, each based where it enters the box."""
-        self._resolution = int(self.resolution)
-        starts = _diagonals(self._resolution, self.box_.shape[1])[0]
-        nodes = np.linspace(self.box_[0], self.box_[1], self._resolution)
-        return Lines(np.take_along_axis(nodes, starts, axis=0), self.box_[1] - self.box_[0])
+    def _prepare(self) -> None:
+        self._resolution: int = int(self.resolution)
 
     def _summary(self) -> Summary:
-        _, line_of_node, step_of_node = _diagonals(self._resolution, self.box_.shape[1])
+        _, line_of_node, step_of_node = diagonals(self._resolution, self.box_.shape[1])
         return partial(_on_grid, self.n_landscapes, self._resolution, line_of_node, step_of_node)
-
-
-def _diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:
-    """Return the node at which each diagonal starts, and each node's diagonal and place on it."""
-    nodes = np.indices((resolution,) * n_parameters).reshape(n_parameters, -1)
-    steps = nodes.min(axis=0)
-    start_of_node = np.arange(len(steps)) - steps * sum(resolution**i for i in range(n_parameters))
-    return nodes.T[steps == 0], (np.cumsum(steps == 0) - 1)[start_of_node], steps
 
 
 def _on_grid(

@@ -55,6 +55,6 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
         return tags
 
     def _read(self, X: Any) -> tuple[list[Sample], Reducer]:
-        filtration, degrees, field = self._reduction_options()
-        samples = read_samples(X, filtration, max(degrees), field, {})
-        return samples, Reducer(filtration, max(degrees), field, self.memory)
+        recipe, degrees, field = self._reduction_options()
+        samples = read_samples(X, recipe, max(degrees), field, {})
+        return samples, Reducer(recipe, max(degrees), field, self.memory)

@@ -1,7 +1,7 @@
 """Any vectorizer of diagrams, along lines."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._estimators.fibered import Fibered, Summary
+from skmorse._estimators.fibered import FeatureAxes, Learning, Summary
 from skmorse._support.checks import check_choice, is_integer
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory
@@ -28,7 +28,7 @@ from skmorse.lines._lines import time_spans
 
 
 @public("skmorse")
-class FiberedVectorizer(Fibered):
+class FiberedVectorizer(Learning):
     """A vectorizer of diagrams, such as one of gudhi's, fitted for each degree and line.
 
     A row of the output is the vectors of each degree and line, one after another, without the
@@ -96,22 +96,18 @@ class FiberedVectorizer(Fibered):
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return a name for each feature, such as ``h1_line3_x7``."""
         check_is_fitted(self)
-        fibers = zip(self._names(line=len(self.lines_)), self._widths, strict=True)
+        names = (f"h{degree}_line{i}" for degree in self._degrees for i in range(len(self.lines_)))
+        fibers = zip(names, self._widths, strict=True)
         return np.array([f"{fiber}_x{i}" for fiber, width in fibers for i in range(width)], object)
 
-    def _count_features(self, n_degrees: int, n_lines: int, n_parameters: int) -> int:
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         check_choice(self.infinite_bars, "infinite_bars", ("clip", "drop", "keep"))
         check_vectorizer(self.vectorizer)
         resolution = getattr(self.vectorizer, "resolution", 1)
-        return n_degrees * n_lines * (int(resolution) if is_integer(resolution) else 1)
+        return {"line": n_lines, "x": int(resolution) if is_integer(resolution) else 1}  # a guess
 
-    def _learn(
-        self,
-        summaries: Callable[[Summary | None], Iterator[Any]],
-        n_samples: int,
-        with_output: bool,
-    ) -> Any:
-        diagrams, n_lines = list(summaries(self._summary())), len(self.lines_)
+    def _learn(self, diagrams: list[list[Floats]]) -> None:
+        n_lines = len(self.lines_)
         spans, fitted, self._widths = time_spans(self.lines_, self.box_), [], []
         for fiber, column in enumerate(zip(*diagrams, strict=True)):
             self._check_finite(column)
@@ -122,7 +118,6 @@ class FiberedVectorizer(Fibered):
             fitted.append(fit_clone(self.vectorizer, *training))
             self._widths.append(vectors_of(fitted[-1], stand_in).size)
         self.vectorizers_ = [fitted[i : i + n_lines] for i in range(0, len(fitted), n_lines)]
-        return self._collect(diagrams, n_samples) if with_output else None
 
     def _summary(self) -> Summary:
         spans = time_spans(self.lines_, self.box_)

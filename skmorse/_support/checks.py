@@ -84,3 +84,12 @@ def check_degree(degree: Any, max_degree: int | None) -> int:
             f"Reduce with max_degree={degree}."
         )
     return degree
+
+
+def check_degrees(given: Any, name: str, max_degree: int | None = None) -> list[int]:
+    """Return one degree, or a sequence of them, as a list."""
+    members = [given] if is_integer(given) else np.array(given, object).flat
+    degrees = [check_degree(check_integer(degree, name, 0), max_degree) for degree in members]
+    if not degrees or len(set(degrees)) < len(degrees):
+        raise ValueError(f"{name} must be one or more distinct degrees, not {given}.")
+    return degrees

@@ -11,14 +11,14 @@ from skmorse._clouds.space import Space
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
 
 _BYTES_PER_SIMPLEX = 400
 
 
 @public("skmorse.filtrations")
-class Alpha(Filtration):
+class Alpha(CloudFiltration):
     """The alpha complex of the whole cloud, filtered by scale and by any number of functions.
 
     A simplex enters at twice its alpha radius, and at the largest value of each function on its

@@ -10,12 +10,12 @@ from skmorse._delaunay.balls import ball_diameters
 from skmorse._delaunay.history import insertion_history, require_history, with_faces
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Cloud, Filtration
+from skmorse.filtrations._clouds import Cloud, CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
 
 
 @public("skmorse.filtrations")
-class Delaunay(Filtration):
+class Delaunay(CloudFiltration):
     """The sublevel Delaunay bifiltration, for one function on points in up to three dimensions.
 
     At each grade it has the homology of the union of the balls of that diameter around the points

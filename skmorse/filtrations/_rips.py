@@ -13,11 +13,12 @@ from skmorse._rips.cliques import cliques, require_cliques
 from skmorse._rips.routes import Route, choose_route, rips_chains
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Cloud, Filtration, Function
+from skmorse.filtrations._base import Functions
+from skmorse.filtrations._clouds import Cloud, CloudFiltration
 
 
 @public("skmorse.filtrations")
-class Rips(Filtration):
+class Rips(CloudFiltration):
     """The Vietoris-Rips complexes of the sublevel sets of any number of functions.
 
     A simplex enters at its diameter and at the largest value of each function on its vertices.
@@ -49,7 +50,7 @@ class Rips(Filtration):
 
     def __init__(
         self,
-        functions: Function | Sequence[Function] | None = None,
+        functions: Functions = None,
         *,
         max_scale: float | None = None,
         metric: str | Callable[[Floats, Floats], float] = "euclidean",
@@ -82,7 +83,7 @@ class Rips(Filtration):
         values = self._values(cloud, space)
         chains = rips_chains(space, values, self._scale_limit, max_degree, field, route)
         return morse_complex(
-            chains, max_degree, bounds_of(vertex_cells(values).grades), self._parameters
+            chains, max_degree, bounds_of(vertex_cells(values).grades), cloud.parameters
         )
 
     def _simplices(

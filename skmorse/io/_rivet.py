@@ -4,8 +4,13 @@ import numpy as np
 
 from skmorse._algebra.matrix import blank_matrix
 from skmorse._complexes.listing import SimplexError, checked_listing
-from skmorse._complexes.morse import MorseComplex, morse_complex
-from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
+from skmorse._complexes.multifiltration import (
+    MultiFiltration,
+    listing_in,
+    multifiltration,
+    parameters_of,
+)
 from skmorse._complexes.parameters import Parameters
 from skmorse._support.checks import check_degree, check_field, check_integer
 from skmorse._support.kernel import Floats
@@ -73,7 +78,7 @@ def read_rivet(
         cloud, max(1, header.degree) if max_degree is None else max_degree, field
     )
     parameters = Parameters(("scale", header.name(0, "function")), has_scale=True)
-    return morse_complex(morse._chains, morse.max_degree, morse._bounds, parameters)
+    return morse_complex(core_of(morse).chains, morse.max_degree, core_of(morse).bounds, parameters)
 
 
 def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degree: int = 1) -> None:
@@ -91,13 +96,15 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
         A firep has the homology of one degree: this one. `read_rivet` finds it in degree 1.
     """
     cells = cells_to_write(sample)
-    if sample._n_parameters != 2:
-        raise ValueError(f"RIVET takes 2 parameters, not {sample._n_parameters}. Use write_scc.")
-    names = (" ".join(name.replace("#", " ").split()) for name in sample._parameters.names)
+    if len(parameters_of(sample).names) != 2:
+        raise ValueError(
+            f"RIVET takes 2 parameters, not {len(parameters_of(sample).names)}. Use write_scc."
+        )
+    names = (" ".join(name.replace("#", " ").split()) for name in parameters_of(sample).names)
     flags = [f"--{axis}label {name}" for axis, name in zip("xy", names, strict=True)]
     if isinstance(sample, MultiFiltration):
         check_integer(degree, "degree", 0)
-        labels = sample._listing.labels
+        labels = listing_in(sample).labels
         labels = labels if labels.min(initial=0) >= 0 else np.arange(len(labels))
         lines = ["--datatype bifiltration", *flags]
         for part in cells:

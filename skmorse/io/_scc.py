@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.multifiltration import MultiFiltration, parameters_of
 from skmorse._complexes.parameters import unnamed
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import Floats
@@ -138,8 +138,11 @@ def write_scc(path: PathLike, sample: MorseComplex | MultiFiltration) -> None:
     lines = ["scc2020"]
     if isinstance(sample, MorseComplex) and sample.max_degree is not None:
         lines.append(f"{_DEGREE_NOTE}{sample.max_degree}")
-    lines += [_NAME_NOTE + " ".join(name.split()) for name in sample._parameters.names]
-    lines += [str(sample._n_parameters), " ".join(str(len(cells.grades)) for cells in blocks)]
+    lines += [_NAME_NOTE + " ".join(name.split()) for name in parameters_of(sample).names]
+    lines += [
+        str(len(parameters_of(sample).names)),
+        " ".join(str(len(cells.grades)) for cells in blocks),
+    ]
     for cells in blocks:
         lines += block_lines(cells.grades, cells.boundary)
     write_lines(path, lines)

@@ -1,6 +1,6 @@
 """Families of lines, laid out in a box that is rescaled to the unit cube."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,22 +19,30 @@ from skmorse.lines._lines import Lines, check_directions, check_lines, union
 _CANDIDATES_PER_LINE = 16
 
 
-class _Graded(Protocol):
+class Graded(Protocol):
     @property
     def grades(self) -> Floats: ...
 
 
-class _Family(Options):
-    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+class Family(Options):
+    """Lines that depend on the box. Most are given in the unit cube, and rescaled from there."""
+
+    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
         """Return basepoints and directions in the unit cube."""
         raise NotImplementedError
 
-    def _count(self) -> int:
+    def _count(self, n_parameters: int) -> int:
         return check_integer(self.n_lines, "n_lines")
+
+    def _lay_out(self, box: Floats, complexes: Iterable[Graded]) -> Lines:
+        basepoints, directions = self._in_cube(box, complexes)
+        weights = directions.min(axis=1, where=directions > 0, initial=1)
+        widths = box[1] - box[0]
+        return Lines(box[0] + basepoints * widths, directions * widths, weights)
 
 
 @public("skmorse.lines")
-class ParallelLines(_Family):
+class ParallelLines(Family):
     """Lines of one direction, spread evenly across the box.
 
     Parameters
@@ -50,15 +58,15 @@ class ParallelLines(_Family):
         self.n_lines = n_lines
         self.direction = direction
 
-    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
-        n_lines, n_parameters = self._count(), box.shape[1]
+    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+        n_lines, n_parameters = self.n_lines, box.shape[1]
         direction = np.ones(n_parameters)
         if self.direction is not None:
             direction = check_finite(self.direction, "direction")
         if direction.shape != (n_parameters,):
             raise ValueError(
                 f"direction has shape {direction.shape}, but the filtration has {n_parameters} "
-                "parameters: the scale, then one for each function."
+                "parameters: its scale if it has one, then one for each function."
             )
         check_directions(direction[None])
         directions = np.tile(direction / direction.max(), (n_lines, 1))
@@ -66,7 +74,7 @@ class ParallelLines(_Family):
 
 
 @public("skmorse.lines")
-class LineGrid(_Family):
+class LineGrid(Family):
     """Parallel lines in each of several directions: ``n_directions * n_offsets`` lines in all.
 
     Parameters
@@ -82,11 +90,11 @@ class LineGrid(_Family):
         self.n_directions = n_directions
         self.n_offsets = n_offsets
 
-    def _count(self) -> int:
+    def _count(self, n_parameters: int) -> int:
         n_directions = check_integer(self.n_directions, "n_directions")
         return n_directions * check_integer(self.n_offsets, "n_offsets")
 
-    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
+    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
         n_directions, n_offsets, n_functions = self.n_directions, self.n_offsets, box.shape[1] - 1
         turns = (_spread(n_directions, n_functions) - 0.5) * n_directions / (n_directions + 1)
         directions = np.repeat(_directions_at(turns), n_offsets, axis=0)
@@ -95,7 +103,7 @@ class LineGrid(_Family):
 
 
 @public("skmorse.lines")
-class RandomLines(_Family):
+class RandomLines(Family):
     """Lines of random direction that cross the box at random.
 
     Parameters
@@ -110,13 +118,13 @@ class RandomLines(_Family):
         self.n_lines = n_lines
         self.random_state = random_state
 
-    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
-        shape = (self._count(), 2 * (box.shape[1] - 1))
+    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+        shape = (self.n_lines, 2 * (box.shape[1] - 1))
         return _lines_at(check_random_state(self.random_state).uniform(size=shape))
 
 
 @public("skmorse.lines")
-class RepresentativeLines(_Family):
+class RepresentativeLines(Family):
     """Lines from distinct classes of the training set's critical values, rounded to a grid.
 
     Unlike the other families, this one depends on which cells the reduction kept, so a release with
@@ -136,8 +144,8 @@ class RepresentativeLines(_Family):
         self.n_lines = n_lines
         self.n_bins = n_bins
 
-    def _in_cube(self, box: Floats, complexes: Sequence[_Graded]) -> tuple[Floats, Floats]:
-        n_lines, n_bins = self._count(), check_integer(self.n_bins, "n_bins")
+    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+        n_lines, n_bins = self.n_lines, check_integer(self.n_bins, "n_bins")
         values = _pooled_values((sample.grades for sample in complexes), box, n_bins)
         candidates = _spread(_CANDIDATES_PER_LINE * n_lines, 2 * (box.shape[1] - 1))
         basepoints, directions = _lines_at(candidates)
@@ -157,8 +165,8 @@ def count_lines(lines: Any, n_parameters: int) -> int:
     """Check a family, explicit lines or a list of those, and return the number of lines."""
     if isinstance(lines, list | tuple) and lines:
         return sum(count_lines(member, n_parameters) for member in lines)
-    if isinstance(lines, _Family):
-        return lines._count()
+    if isinstance(lines, Family):
+        return lines._count(n_parameters)
     if isinstance(lines, Lines) and len(lines):
         return len(check_lines(lines, n_parameters))
     raise TypeError(
@@ -167,16 +175,11 @@ def count_lines(lines: Any, n_parameters: int) -> int:
     )
 
 
-def lay_out(lines: Any, box: Floats, complexes: Sequence[_Graded]) -> Lines:
+def lay_out(lines: Any, box: Floats, complexes: Iterable[Graded]) -> Lines:
     """Return the explicit lines that an argument which `count_lines` accepts stands for."""
     if isinstance(lines, list | tuple):
         return union([lay_out(member, box, complexes) for member in lines])
-    if isinstance(lines, Lines):
-        return lines
-    basepoints, directions = lines._in_cube(box, complexes)
-    weights = directions.min(axis=1, where=directions > 0, initial=1)
-    widths = box[1] - box[0]
-    return Lines(box[0] + basepoints * widths, directions * widths, weights)
+    return lines if isinstance(lines, Lines) else lines._lay_out(box, complexes)
 
 
 def _spread(n_points: int, dimension: int) -> Floats:

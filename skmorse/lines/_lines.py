@@ -1,6 +1,6 @@
 """An explicit, immutable set of lines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -80,11 +80,6 @@ class Lines:
         """Array of shape (n_lines,)."""
         return read_only(self._weights)
 
-    @property
-    def _arrays(self) -> tuple[Floats, Floats]:
-        """Return the basepoints and directions as the kernels take them."""
-        return self._basepoints, self._directions
-
     def __len__(self) -> int:
         return len(self._weights)
 
@@ -117,6 +112,22 @@ class Lines:
         Lines.__init__(self, state["basepoints"], state["directions"], state["weights"])
         for i, vectors in state["exact"].items():
             self._exact[i] = ExactLine(*(tuple(Fraction(*x) for x in vector) for vector in vectors))
+
+
+def coordinates_of(lines: Lines) -> tuple[Floats, Floats]:
+    """Return the basepoints and directions as the kernels take them."""
+    return lines._basepoints, lines._directions
+
+
+def exact_lines_in(lines: Lines) -> Mapping[int, ExactLine]:
+    """Return, by position, the true coordinates of the lines that rounding has moved."""
+    return lines._exact
+
+
+def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:
+    result = lines[:]
+    result._exact = exact
+    return result
 
 
 def check_directions(directions: Floats) -> None:
@@ -157,7 +168,7 @@ def check_lines(lines: Any, n_parameters: int) -> Lines:
     if lines._basepoints.shape[1] != n_parameters:
         raise ValueError(
             f"The lines have {lines._basepoints.shape[1]} parameters, but the filtration has "
-            f"{n_parameters}: the scale, then one for each function."
+            f"{n_parameters}: its scale if it has one, then one for each function."
         )
     return lines
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from skmorse._clouds.table import Table
-from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.morse import MorseComplex, core_of
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import NONE, Floats
 from skmorse.lines._lines import Lines, entry_times
@@ -49,13 +49,13 @@ def critical_cells(
     bar = int((bars[:, 1] - bars[:, 0]).argmax()) if bar is None else bar
     if not is_integer(bar) or not -len(bars) <= bar < len(bars):
         raise ValueError(f"bar must be a row of a diagram with {len(bars)} bars, not {bar!r}.")
-    rows = np.concatenate([cells.vertices.ravel() for cells in morse._chains.cells])
+    rows = np.concatenate([cells.vertices.ravel() for cells in core_of(morse).chains.cells])
     if len(rows) == 0 or rows.min() < 0 or rows.max() >= len(places):
         raise ValueError(
             f"The cells of this complex are not made of the {len(places)} rows of points."
         )
 
-    vertices, is_late = morse._chains.cells[0], np.zeros(len(places), bool)
+    vertices, is_late = core_of(morse).chains.cells[0], np.zeros(len(places), bool)
     times = entry_times(vertices.grades, line.basepoints[0], line.directions[0])
     is_late[vertices.vertices[:, 0]] = (times > bars[bar, 1]) | (times == np.inf)
     ax = axes_or_new(ax)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from skmorse._complexes.box import check_box, learn_box
 from skmorse._complexes.morse import MorseComplex, bounds_of
-from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.multifiltration import MultiFiltration, parameters_of
 from skmorse._support.checks import check_integer
 from skmorse._support.kernel import Floats
 from skmorse.lines._lines import Lines, check_lines
@@ -47,13 +47,13 @@ def degrees_of(morse: MorseComplex, degree: int | None) -> list[int]:
 def view_of(morse: MorseComplex, box: Any) -> Floats:
     """Return the box to show: the given one, or that of the critical values with a margin."""
     if box is not None:
-        return check_box(box, morse._n_parameters)
-    lower, upper = learn_box(np.array([bounds_of(morse.grades)]), morse._parameters.has_scale)
+        return check_box(box, len(morse.parameter_names))
+    lower, upper = learn_box(np.array([bounds_of(morse.grades)]), parameters_of(morse).has_scale)
     return np.array([lower, upper + 0.05 * (upper - lower)])
 
 
 def one_line(line: Any, morse: MorseComplex) -> Lines:
-    line = check_lines(line, morse._n_parameters)
+    line = check_lines(line, len(morse.parameter_names))
     if len(line) != 1:
         raise ValueError(f"line must be one line, such as lines[0], not {len(line)}.")
     return line

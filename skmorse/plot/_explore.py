@@ -116,7 +116,7 @@ class _Explorer:
         start, step = self._handles[0], self._handles[1] - self._handles[0]
         pace = (step / self._widths[:2]).max()
         line = Lines(np.append(start, values), np.append(step, slopes * pace * self._widths[2:]))
-        diagrams = [self._morse.diagrams(line, degree)[0] for degree in self._degrees]
+        diagrams = [bars for (bars,) in self._morse.diagrams(line, self._degrees)]
 
         self._marks.set_data(*self._handles.T)
         self._line.set_data(*(start + np.outer([-3 / pace, 3 / pace], step)).T)

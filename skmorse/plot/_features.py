@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from skmorse._estimators.fibered import feature_layout, lengths_of
 from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
 from skmorse._estimators.vectorizer import FiberedVectorizer
@@ -42,13 +43,8 @@ def landscape(
     """
     values = _of_degree(estimator, (FiberedLandscape, MultiparameterLandscape), features, degree)
     if isinstance(estimator, MultiparameterLandscape):
-        return _heat_map(
-            estimator, _member(_grids(estimator, values), index, "index"), "landscape", ax
-        )
-    curves = _member(
-        values.reshape(len(estimator.lines_), -1, estimator.grid_.shape[1]), index, "index"
-    )
-    ax = axes_or_new(ax)
+        return _heat_map(estimator, _member(values, index, "index"), "landscape", ax)
+    curves, ax = _member(values, index, "index"), axes_or_new(ax)
     for k, curve in enumerate(curves):
         ax.plot(estimator.grid_[index], curve, label=rf"$\lambda_{{{k + 1}}}$")
     ax.set(xlabel="t", ylabel=f"$H_{degree}$ landscapes of line {index}")
@@ -78,8 +74,7 @@ def image(
         None makes a new figure.
     """
     values = _of_degree(estimator, (FiberedImage,), features, degree)
-    shape = (len(estimator.lines_), estimator.birth_edges_.shape[1] - 1, -1)
-    pixels, ax = _member(values.reshape(shape), line, "line"), axes_or_new(ax)
+    pixels, ax = _member(values, line, "line"), axes_or_new(ax)
     mesh = ax.pcolormesh(estimator.birth_edges_[line], estimator.persistence_edges_[line], pixels.T)
     ax.figure.colorbar(mesh, ax=ax, label=f"$H_{degree}$ image of line {line}")
     ax.set(xlabel="birth", ylabel="persistence")
@@ -115,18 +110,14 @@ def feature_importances(
     kinds = (FiberedLandscape, FiberedImage, FiberedVectorizer, MultiparameterLandscape)
     _check_estimator(estimator, kinds)
     sizes = np.abs(np.atleast_2d(check_finite(importances, "importances"))).sum(axis=0)
-    degrees = estimator._degrees if degree is None else [degree]
+    degrees = feature_layout(estimator)[0] if degree is None else [degree]
     total = np.sum([_of_degree(estimator, kinds, sizes, d) for d in degrees], axis=0)
     if isinstance(estimator, MultiparameterLandscape):
-        return _heat_map(estimator, _grids(estimator, total).sum(axis=0), "importance", ax)
+        return _heat_map(estimator, total.sum(axis=0), "importance", ax)
 
     lines, plane = estimator.lines_, check_plane(parameters, estimator.box_.shape[1])
-    if isinstance(estimator, FiberedLandscape):
-        along = total.reshape(len(lines), -1, estimator.grid_.shape[1]).sum(axis=1)
-    elif isinstance(estimator, FiberedImage):
-        along = total.reshape(len(lines), estimator.birth_edges_.shape[1] - 1, -1).sum(axis=2)
-    else:
-        along = total[:, None]
+    along = total.sum(axis=1) if isinstance(estimator, FiberedLandscape) else total
+    along = along.sum(axis=2) if isinstance(estimator, FiberedImage) else along
     start, end = time_spans(lines, estimator.box_).T
     edges = np.linspace(start, end, along.shape[1] + 1, axis=1)
     pieces = np.stack([edges[:, :-1], edges[:, 1:]], axis=2)
@@ -154,18 +145,20 @@ def _check_estimator(estimator: Any, kinds: tuple[type, ...]) -> None:
 
 
 def _of_degree(estimator: Any, kinds: tuple[type, ...], features: ArrayLike, degree: int) -> Floats:
-    """Return the features of one degree; for a vectorizer, their sum on each line."""
+    """Return the features of one degree, by their axes; for a vectorizer, each line's sum."""
     _check_estimator(estimator, kinds)
-    row, n_features = check_finite(features, "features"), len(estimator.get_feature_names_out())
-    if row.shape not in ((n_features,), (1, n_features)):
-        raise ValueError(f"Expected one row of {n_features} features, not shape {row.shape}.")
-    if degree not in estimator._degrees:
-        raise ValueError(
-            f"degree must be one of the estimator's, {estimator._degrees}, not {degree}."
-        )
+    row, names = check_finite(features, "features"), estimator.get_feature_names_out()
+    if row.shape not in ((len(names),), (1, len(names))):
+        raise ValueError(f"Expected one row of {len(names)} features, not shape {row.shape}.")
+    degrees, axes = feature_layout(estimator)
+    if degree not in degrees:
+        raise ValueError(f"degree must be one of the estimator's, {degrees}, not {degree}.")
     if isinstance(estimator, FiberedVectorizer):
-        row = np.add.reduceat(row.ravel(), np.cumsum(estimator._widths) - estimator._widths)
-    return row.reshape(len(estimator._degrees), -1)[estimator._degrees.index(degree)]
+        starts = [i for i, name in enumerate(names) if name.endswith("_x0")]
+        return np.add.reduceat(row.ravel(), starts).reshape(len(degrees), -1, 1)[
+            degrees.index(degree)
+        ]
+    return row.reshape(len(degrees), *lengths_of(axes))[degrees.index(degree)]
 
 
 def _member(array: Floats, index: int, name: str) -> Floats:
@@ -174,17 +167,11 @@ def _member(array: Floats, index: int, name: str) -> Floats:
     return array[index]
 
 
-def _grids(estimator: MultiparameterLandscape, values: Floats) -> Floats:
-    if estimator.box_.shape[1] != 2:
-        raise ValueError(
-            f"A heat map has 2 parameters, and this estimator {estimator.box_.shape[1]}."
-        )
-    return values.reshape(-1, estimator._resolution, estimator._resolution)
-
-
 def _heat_map(
     estimator: MultiparameterLandscape, values: Floats, label: str, ax: Axes | None
 ) -> Axes:
+    if values.ndim != 2:
+        raise ValueError(f"A heat map has 2 parameters, and this estimator {values.ndim}.")
     ax = axes_or_new(ax)
     xs, ys = np.linspace(estimator.box_[0], estimator.box_[1], len(values)).T
     ax.figure.colorbar(ax.pcolormesh(xs, ys, values.T, cmap="magma_r"), ax=ax, label=label)

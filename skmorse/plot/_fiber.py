@@ -26,7 +26,7 @@ def diagram(
     """
     morse = as_morse(morse)
     line, degrees = one_line(line, morse), degrees_of(morse, degree)
-    diagrams = [morse.diagrams(line, d)[0] for d in degrees]
+    diagrams = [bars for (bars,) in morse.diagrams(line, degrees)]
     picture = DiagramPicture(axes_or_new(ax), degrees)
     picture.show(diagrams)
     return picture.ax

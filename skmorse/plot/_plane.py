@@ -55,7 +55,7 @@ def parameter_plane(
         None makes a new figure.
     """
     morse = as_morse(morse)
-    plane, view = check_plane(parameters, morse._n_parameters), view_of(morse, box)
+    plane, view = check_plane(parameters, len(morse.parameter_names)), view_of(morse, box)
     max_bars, ax = check_integer(max_bars, "max_bars", 0), axes_or_new(ax)
     for dimension in np.unique(morse.dimensions):
         marker, colour = _CELL_STYLES[dimension % len(_CELL_STYLES)]
@@ -64,7 +64,7 @@ def parameter_plane(
             x, y, 9, colour, marker=marker, linewidths=0.6, label=f"critical {dimension}-cells"
         )
     if lines is not None:
-        lines = check_lines(lines, morse._n_parameters)
+        lines = check_lines(lines, len(morse.parameter_names))
         spans, bars = time_spans(lines, view), []
         for line, of_line in enumerate(morse.diagrams(lines, degree)):
             bars += bar_segments(lines, line, of_line, view, plane, max_bars)
@@ -126,10 +126,12 @@ def betti_numbers(
         None makes a new figure.
     """
     morse, resolution = as_morse(morse), check_integer(resolution, "resolution")
-    plane, view = check_plane(parameters, morse._n_parameters), view_of(morse, box)
+    plane, view = check_plane(parameters, len(morse.parameter_names)), view_of(morse, box)
     fixed = view[1] if at is None else check_finite(at, "at")
     if fixed.shape != view[1].shape:
-        raise ValueError(f"at must be a grade of {morse._n_parameters} parameters, not {at!r}.")
+        raise ValueError(
+            f"at must be a grade of {len(morse.parameter_names)} parameters, not {at!r}."
+        )
     lower, upper = view[:, plane]
     xs, ys = np.linspace(lower, upper, 2 * resolution + 1)[1::2].T
     basepoints = np.tile(fixed, (resolution, 1))

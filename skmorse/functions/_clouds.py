@@ -1,13 +1,9 @@
-"""Functions on the points of a cloud. Each adds one parameter to a filtration.
-
-Low values enter first. Any callable ``f(points) -> (n_points,)`` serves as a function too, and
-those here that are computed from coordinates can be called in the same way. Within a filtration
-they measure with its metric.
-"""
+"""Functions of the coordinates or distances of a cloud."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,28 +12,11 @@ from skmorse._clouds.space import Space
 from skmorse._clouds.table import Table
 from skmorse._support.checks import check_finite, check_positive
 from skmorse._support.kernel import Floats
-from skmorse._support.options import Options
-
-__all__ = ["DTM", "Codensity", "Column", "Eccentricity", "Height"]
-
-
-class Column(Options):
-    """Values that come with the cloud, in one of its columns. That column is then no coordinate.
-
-    Parameters
-    ----------
-    key : int or str
-        The position of the column, or its name in a DataFrame.
-    descending : bool, default=False
-        Whether high values enter first. The parameter is then the negated column.
-    """
-
-    def __init__(self, key: Hashable, descending: bool = False) -> None:
-        self.key = key
-        self.descending = descending
+from skmorse._support.stored import public
+from skmorse.functions._base import BuiltIn, check_values
 
 
-class _Computed(Options):
+class CloudFunction(BuiltIn):
     """A function of the coordinates."""
 
     def __call__(self, points: ArrayLike) -> Floats:
@@ -52,7 +31,8 @@ class _Computed(Options):
         raise NotImplementedError
 
 
-class DTM(_Computed):
+@public("skmorse.functions")
+class DTM(CloudFunction):
     """Distance to measure: the root mean square distance to the nearest share of the points.
 
     It is low where the cloud is dense, so outliers enter last.
@@ -87,7 +67,8 @@ class DTM(_Computed):
         return np.sqrt(sums / k)
 
 
-class Codensity(_Computed):
+@public("skmorse.functions")
+class Codensity(CloudFunction):
     """Minus the logarithm of a Gaussian kernel density estimate.
 
     With precomputed distances the dimension is unknown, and the kernel is not normalised.
@@ -119,14 +100,16 @@ class Codensity(_Computed):
         return volume - np.log(means)
 
 
-class Eccentricity(_Computed):
+@public("skmorse.functions")
+class Eccentricity(CloudFunction):
     """The mean distance to all points of the cloud. It is low at the centre."""
 
     def _values(self, space: Space) -> Floats:
         return _row_means(self, space, np.asarray)
 
 
-class Height(_Computed):
+@public("skmorse.functions")
+class Height(CloudFunction):
     """The inner product of a point with a direction.
 
     Parameters
@@ -150,7 +133,7 @@ class Height(_Computed):
         return (space.points * direction).sum(axis=1)
 
 
-def _row_means(function: _Computed, space: Space, term: Callable[[Floats], Floats]) -> Floats:
+def _row_means(function: CloudFunction, space: Space, term: Callable[[Floats], Floats]) -> Floats:
     """Return each point's mean of a term of its distances. Sorting makes the rounding canonical."""
     means = np.empty(len(space))
     for rows, block in space.blocks():
@@ -162,3 +145,10 @@ def _row_means(function: _Computed, space: Space, term: Callable[[Floats], Float
             )
         means[rows] = term(np.sort(block, axis=1)).mean(axis=1)
     return means
+
+
+def values_on_cloud(function: Any, space: Space) -> Floats:
+    """Return the checked values of one of these functions, or of a callable."""
+    if isinstance(function, CloudFunction) and type(function).__call__ is CloudFunction.__call__:
+        return check_values(function._values(space), function, len(space), "point")
+    return check_values(function(space.points.copy()), function, len(space), "point")

@@ -1,0 +1,70 @@
+"""What all functions share: `Column`, their names, and the check of their values."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from skmorse._support.checks import check_numbers, is_integer
+from skmorse._support.kernel import Floats
+from skmorse._support.options import Options
+from skmorse._support.stored import public
+
+
+class BuiltIn(Options):
+    """A function of this package. A filtration says which kinds fit it; callables fit all."""
+
+
+@public("skmorse.functions")
+class Column(BuiltIn):
+    """Values that come with the cloud, in one of its columns. That column is then no coordinate.
+
+    Parameters
+    ----------
+    key : int or str
+        The position of the column, or its name in a DataFrame.
+    descending : bool, default=False
+        Whether high values enter first. The parameter is then the negated column.
+    """
+
+    def __init__(self, key: Hashable, descending: bool = False) -> None:
+        self.key = key
+        self.descending = descending
+
+
+def sign_of(function: Any) -> float:
+    return -1.0 if isinstance(function, BuiltIn) and getattr(function, "descending", False) else 1.0
+
+
+def names_of(functions: list[Any]) -> list[str]:
+    """Return a name for each function. Where two would share one, their options or places tell."""
+    names = [("-" if sign_of(function) < 0 else "") + name_of(function) for function in functions]
+    names = [
+        repr(function) if names.count(name) > 1 and isinstance(function, BuiltIn) else name
+        for name, function in zip(names, functions, strict=True)
+    ]
+    names = [name.replace("<lambda>", "function") for name in names]
+    return [f"{name} {i + 1}" if names.count(name) > 1 else name for i, name in enumerate(names)]
+
+
+def name_of(function: Any) -> str:
+    if isinstance(function, BuiltIn) and hasattr(function, "key"):
+        return f"column {function.key}" if is_integer(function.key) else str(function.key)
+    function = getattr(function, "func", function)  # of a partial
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def check_values(result: Any, function: Any, count: int, item: str) -> Floats:
+    """Return what a function gave for `count` items, if it is a finite number for each."""
+    name = f"The function {name_of(function)}"
+    values = check_numbers(result, f"{name}'s result")
+    if values.shape not in ((count,), (count, 1)):
+        raise ValueError(
+            f"{name} returned shape {values.shape} for {count} {item}s. "
+            f"It must return one value for each {item}."
+        )
+    if not np.isfinite(values).all():
+        raise ValueError(
+            f"{name} returned NaN or infinity ({item} {np.isfinite(values).argmin()})."
+        )
+    return values.ravel()

@@ -1,0 +1,47 @@
+"""Families of lines that pass through all the nodes of a grid over the box."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from skmorse._support.kernel import Floats, Ints
+from skmorse.lines._families import Family, Graded
+from skmorse.lines._lines import Lines
+
+_MANY_LINES = 50_000  # seconds a sample
+
+
+class GridDiagonals(Family):
+    """The diagonals of the grid `linspace(lower, upper, resolution)`, based where they enter it."""
+
+    def __init__(self, resolution: int) -> None:
+        self.resolution = resolution
+
+    def _count(self, n_parameters: int) -> int:
+        n_lines = self.resolution**n_parameters - (self.resolution - 1) ** n_parameters
+        return _with_warning(n_lines, self.resolution, n_parameters)
+
+    def _lay_out(self, box: Floats, complexes: Iterable[Graded]) -> Lines:
+        starts = diagonals(self.resolution, box.shape[1])[0]
+        nodes = np.linspace(box[0], box[1], self.resolution)
+        return Lines(np.take_along_axis(nodes, starts, axis=0), box[1] - box[0])
+
+
+def diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:
+    """Return the node at which each diagonal starts, and each node's diagonal and place on it."""
+    nodes = np.indices((resolution,) * n_parameters).reshape(n_parameters, -1)
+    steps = nodes.min(axis=0)
+    start_of_node = np.arange(len(steps)) - steps * sum(resolution**i for i in range(n_parameters))
+    return nodes.T[steps == 0], (np.cumsum(steps == 0) - 1)[start_of_node], steps
+
+
+def _with_warning(n_lines: int, resolution: int, n_parameters: int) -> int:
+    if n_lines > _MANY_LINES:
+        warnings.warn(
+            f"A grid of resolution {resolution} in {n_parameters} parameters has "
+            f"{resolution**n_parameters:,} points on {n_lines:,} lines, which is slow and large "
+            "for every sample. Lower the resolution, or use an estimator with lines=.",
+            stacklevel=2,
+        )
+    return n_lines
