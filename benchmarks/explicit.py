@@ -28,7 +28,7 @@ def _alpha() -> None:
 
     def fibers() -> list[list[Array]]:
         morse = filtration.reduce()
-        return [morse.diagrams(lines, degree) for degree in range(3)]
+        return morse.diagrams(lines, range(3))
 
     ours, building = best_times(fibers, partial(alpha.build, cloud, 3))
     making, computing, found = 0.0, 0.0, []

@@ -19,7 +19,7 @@ from skmorse.lines import Lines
 
 STAGES = {
     "distances": ["matrix"],
-    "functions": ["_call"],
+    "functions": ["values_on_cloud"],
     "sorting": ["dense_graph"],
     "gradient": ["dense_gradient"],
     "flows and pruning": ["low_degree_chains", "reduce_chains"],
@@ -61,7 +61,7 @@ def cases() -> Iterator[tuple[str, Rips, Array, Array]]:
 
 def fibers(filtration: Rips, cloud: Array, lines: Lines) -> list[list[Array]]:
     morse = filtration.reduce(cloud)
-    return [morse.diagrams(lines, degree) for degree in (0, 1)]
+    return morse.diagrams(lines, (0, 1))
 
 
 def floor(points: Array) -> None:
