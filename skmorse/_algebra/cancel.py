@@ -118,7 +118,7 @@ def same_grade(grades: Floats, i: int, others: Floats, j: int) -> bool:
 def _meets_own_grade(boundary: Matrix, grades: Floats, facet_grades: Floats) -> bool:
     for cell in range(len(grades)):
         for k in span(boundary, cell):
-            if same_grade(grades, cell, facet_grades, boundary.entries[k, 0] + 0):
+            if same_grade(grades, cell, facet_grades, boundary.entries[k, 0]):
                 return True
     return False
 

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, span
-from skmorse._support.kernel import NONE, Bitset, Index, Ints, highest_bit, inline, n_words, set_bit
+from skmorse._support.kernel import (
+    NONE,
+    Bitset,
+    Index,
+    Ints,
+    highest_bit,
+    inline,
+    n_words,
+    set_bit,
+)
 
 
 class WorkingColumn(NamedTuple):
@@ -38,7 +47,7 @@ def cancelling_factor(coefficient: int, field: int) -> int:
     """Return the number whose product with `coefficient` is -1."""
     if coefficient == 1:
         return field - 1
-    inverse, base, exponent = 1, coefficient + 0, field - 2
+    inverse, base, exponent = 1, coefficient, field - 2
     while exponent:
         if exponent & 1:
             inverse = inverse * base % field
@@ -53,7 +62,7 @@ def add_entry(column: WorkingColumn, row: int, coefficient: int) -> None:
     else:
         total = column.coefficients[row] + coefficient
         column.coefficients[row] = total - column.field if total >= column.field else total
-        set_bit(column.leaves, row + 0)
+        set_bit(column.leaves, row)
     set_bit(column.branches, row >> 6)
     set_bit(column.roots, row >> 12)
 
@@ -88,7 +97,7 @@ def pivot(column: WorkingColumn) -> int:
 
 @inline
 def pivot_coefficient(column: WorkingColumn, row: int) -> int:
-    return 1 if column.field == 2 else column.coefficients[row] + 0
+    return 1 if column.field == 2 else column.coefficients[row]
 
 
 @inline

@@ -44,7 +44,7 @@ def morse_boundary(flow: Flow, boundary: Matrix, field: int) -> Matrix:
 def add_image(column: WorkingColumn, chains: Matrix, j: int, images: Matrix) -> None:
     """Add the image of chain j under the map that sends row r to `images[r]`."""
     for k in span(chains, j):
-        add_column(column, images, chains.entries[k, 0] + 0, chains.entries[k, 1] + 0)
+        add_column(column, images, chains.entries[k, 0], chains.entries[k, 1])
 
 
 @inline

@@ -41,7 +41,7 @@ def find_gradient(facets: list[Ints], grades: list[Floats]) -> Gradient:
 def _compare_grades(facets: Ints, grades: Floats, facet_grades: Floats, level: Flags) -> None:
     for cell in range(len(facets)):
         for i in range(facets.shape[1]):
-            level[cell, i] = same_grade(grades, cell, facet_grades, facets[cell, i] + 0)
+            level[cell, i] = same_grade(grades, cell, facet_grades, facets[cell, i])
 
 
 @inline
@@ -68,14 +68,14 @@ def _coreduce(
             tail += 1
     while n_removed < len(removed):
         if head < tail:
-            cell = queue[head] + 0
+            cell = queue[head]
             head += 1
             if removed[cell] or n_facets[cell] != 1:
                 continue
             k = below.start[cell]
             while removed[below.entries[k, 0]]:
                 k += 1
-            facet = below.entries[k, 0] + 0
+            facet = below.entries[k, 0]
             gradient.partner[cell], gradient.partner[facet] = facet, cell
             removed[facet], gradient.order[n_removed] = True, facet
             n_removed += 1

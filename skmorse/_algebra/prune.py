@@ -158,11 +158,11 @@ def _refresh(
         else:
             if stale:
                 for k in range(first, stop):
-                    generator, coefficient = images.entries[k, 0], images.entries[k, 1] + 0
+                    generator, coefficient = images.entries[k, 0], images.entries[k, 1]
                     if substitute[generator] == NONE:
                         add_entry(column, generator, coefficient)
                     else:
-                        add_column(column, images, substitute[generator] + 0, coefficient)
+                        add_column(column, images, substitute[generator], coefficient)
                 if not store(column, images, j, 1):
                     return False
             progress.fresh_at[j] = now
@@ -181,7 +181,7 @@ def _load_image(
 ) -> bool:
     """Put the image of chain j in the working column, unless room runs out."""
     for k in span(chains, j):
-        row = chains.entries[k, 0] + 0
+        row = chains.entries[k, 0]
         if (
             images.size[row]
             and progress.fresh_at[row] != progress.n_eliminated[0]
@@ -205,13 +205,13 @@ def _reduce(
         generator = pivot(column)
         if generator == NONE:
             return generator
-        image = generators.substitute[generator] + 0
+        image = generators.substitute[generator]
         if image == NONE:
-            other = generators.waiting[generator] + 0
+            other = generators.waiting[generator]
             while other != NONE and not _not_above(
                 relations.heights, other, relations.heights, relation
             ):
-                other = relations.following[other] + 0
+                other = relations.following[other]
             if other == NONE:
                 return generator
             image = len(generators.of_row) + other
@@ -227,9 +227,9 @@ def _settle(
     progress: _Progress,
 ) -> None:
     """File a stored relation under its pivot, and displace those there that it can reduce."""
-    other, staying = generators.waiting[generator] + 0, NONE
+    other, staying = generators.waiting[generator], NONE
     while other != NONE:
-        following = relations.following[other] + 0
+        following = relations.following[other]
         if _not_above(relations.heights, relation, relations.heights, other):
             relations.following[other], progress.displaced[0] = progress.displaced[0], other
         else:

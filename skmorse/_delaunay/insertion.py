@@ -37,7 +37,7 @@ class Locator(NamedTuple):
 
 @inline
 def orientation(points: Points, simplex: Ints, axes: Ints) -> int:
-    return determinant_sign(points, simplex[1:], simplex[0] + 0, axes)
+    return determinant_sign(points, simplex[1:], simplex[0], axes)
 
 
 @inline
@@ -66,7 +66,7 @@ def _is_destroyed(points: Points, cells: Ints, cell: int, point: int, axes: Ints
         side = _side(points, cells[cell], i, point, axes)
         if side:
             return side > 0
-        cell = cells[cell, NEIGHBOURS + i] + 0
+        cell = cells[cell, NEIGHBOURS + i]
     return determinant_sign(points, cells[cell][:width], point, axes) == (1 if width & 1 else -1)
 
 
@@ -76,13 +76,13 @@ def _locate(points: Points, cells: Ints, locator: Locator, point: int, axes: Int
     node, width = locator.leaf[point], len(axes) + 1
     while locator.latest[node] == NONE:
         node >>= 1
-    cell, came_from = locator.cell_at[locator.latest[node]] + 0, NONE
+    cell, came_from = locator.cell_at[locator.latest[node]], NONE
     i = _place_of(cells[cell], 0, width, INFINITY)
     if i != NONE:
-        cell = cells[cell, NEIGHBOURS + i] + 0
+        cell = cells[cell, NEIGHBOURS + i]
     while _place_of(cells[cell], 0, width, INFINITY) == NONE:
         for i in range(width):
-            beyond = cells[cell, NEIGHBOURS + i] + 0
+            beyond = cells[cell, NEIGHBOURS + i]
             if beyond != came_from and _side(points, cells[cell], i, point, axes) < 0:
                 cell, came_from = beyond, cell
                 break
@@ -97,7 +97,7 @@ def _mark_cavity(points: Points, cells: Ints, first: int, point: int, axes: Ints
     cells[first, DESTROYED_BY], cell, last, n_facets = point, first, first, 0
     while cell != NONE:
         for i in range(len(axes) + 1):
-            other = cells[cell, NEIGHBOURS + i] + 0
+            other = cells[cell, NEIGHBOURS + i]
             if cells[other, DESTROYED_BY] == point:
                 continue
             if cells[other, _SPARED_BY] != point and _is_destroyed(
@@ -107,16 +107,16 @@ def _mark_cavity(points: Points, cells: Ints, first: int, point: int, axes: Ints
             else:
                 cells[other, _SPARED_BY] = point
                 n_facets += 1
-        cell = cells[cell, _NEXT_IN_CAVITY] + 0
+        cell = cells[cell, _NEXT_IN_CAVITY]
     return n_facets
 
 
 @inline
 def _across_ridge(cells: Ints, cell: int, i: int, j: int, width: int, first_new: int) -> int:
     """Turn through the cavity about the face of a cell without vertices i and j, to a new cell."""
-    kept, left = cells[cell, i] + 0, cells[cell, j] + 0
+    kept, left = cells[cell, i], cells[cell, j]
     while True:
-        beyond = cells[cell, NEIGHBOURS + _place_of(cells[cell], 0, width, left)] + 0
+        beyond = cells[cell, NEIGHBOURS + _place_of(cells[cell], 0, width, left)]
         if beyond >= first_new:
             return beyond
         entered = left
@@ -131,7 +131,7 @@ def _fill_cavity(table: Rows, first: int, point: int, width: int, cell_at: Ints)
     cells, first_new, cell = table.entries, table.used[0], first
     while cell != NONE:
         for i in range(width):
-            outside, new = cells[cell, NEIGHBOURS + i] + 0, table.used[0]
+            outside, new = cells[cell, NEIGHBOURS + i], table.used[0]
             if cells[outside, DESTROYED_BY] != point:
                 for k in range(N_COLUMNS):
                     cells[new, k] = cells[cell, k] if k < width else NONE
@@ -142,9 +142,9 @@ def _fill_cavity(table: Rows, first: int, point: int, width: int, cell_at: Ints)
                 cells[cell, NEIGHBOURS + i] = new
                 cells[new, _NEXT_IN_CAVITY] = cell  # until it is linked
                 table.used[0] += 1
-        cell = cells[cell, _NEXT_IN_CAVITY] + 0
+        cell = cells[cell, _NEXT_IN_CAVITY]
     for new in range(first_new, table.used[0]):
-        cell, i = cells[new, _NEXT_IN_CAVITY] + 0, _place_of(cells[new], 0, width, point)
+        cell, i = cells[new, _NEXT_IN_CAVITY], _place_of(cells[new], 0, width, point)
         cells[new, _NEXT_IN_CAVITY] = NONE
         for j in range(width):
             if j != i:
@@ -164,7 +164,7 @@ def insert_points(
             cell = _locate(points, cells, locator, point, axes)
             if table.used[0] + _mark_cavity(points, cells, cell, point, axes) > len(cells):
                 while cell != NONE:
-                    following = cells[cell, _NEXT_IN_CAVITY] + 0
+                    following = cells[cell, _NEXT_IN_CAVITY]
                     cells[cell, DESTROYED_BY] = cells[cell, _NEXT_IN_CAVITY] = NONE
                     cell = following
                 return point

@@ -127,7 +127,7 @@ def _sign(
             rank_of_level[level], total = total, total + rank_of_level[level]
         for cell in range(n_cells):
             level = levels.of_cell[cell]
-            result.ranks[line, cell] = rank_of_level[level] + 0 if level < never else -1
+            result.ranks[line, cell] = rank_of_level[level] if level < never else -1
         for axis in range(n_parameters):
             for cell in range(n_cells):
                 level = levels.of_cell[cell]

@@ -152,7 +152,7 @@ def first_places(keys: Ints, never: int, places: Ints) -> None:
 def sort_by_level(keys: Ints, never: int, places: Ints, order: Ints) -> int:
     """Put the stable order of `keys` in `order`, and return how many of them are below `never`."""
     first_places(keys, never, places)
-    n_entering = places[never] + 0
+    n_entering = places[never]
     for i in range(len(keys)):
         key = keys[i]
         order[places[key]] = i

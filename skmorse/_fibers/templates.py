@@ -215,7 +215,7 @@ def _load_coboundary(incidence: Incidence, dimension: int, sweep: _Sweep, column
     start, size, entries, _ = incidence.coboundary
     best, previous, stop = 0, NONE, start[first_cofacet - 1] + size[first_cofacet - 1]
     for k in range(np.uint64(start[first]), np.uint64(stop)):
-        cell, row = incidence.entry_cells[k] + 0, sweep.row[Level(entries[k, 0])]
+        cell, row = incidence.entry_cells[k], sweep.row[Level(entries[k, 0])]
         columns.entries[k, 0], columns.entries[k, 1] = row, entries[k, 1]
         best, previous = max(row << 32 | entries[k, 1], best * (cell == previous)), cell
         sweep.first_pivot[np.uint64(cell)] = best
@@ -252,9 +252,9 @@ def _reduce_coboundary(
         if columns.size[np.uint64(row)] == 0:
             columns.start[row], columns.size[row] = start[cell], size[cell] * (row != _NO_ROW)
         else:
-            add_column(column, unreduced, cell + 0, 1)
+            add_column(column, unreduced, cell, 1)
             while row > _NO_ROW and columns.size[row]:
-                factor = cancelling_factor(sweep.leading[row] + 0, column.field)
+                factor = cancelling_factor(sweep.leading[row], column.field)
                 factor = product(pivot_coefficient(column, row), factor, column.field)
                 add_column(column, columns, row, factor)
                 row = pivot(column)

@@ -98,13 +98,13 @@ def table_position(a: int, b: int) -> int:
 def edge_between(graph: Graph, a: int, b: int) -> int:
     """Return the number of an edge that exists."""
     if len(graph.table):
-        return graph.table[table_position(a, b)] + 0
-    at, size = graph.neighbours.start[a], graph.neighbours.size[a] + 0
+        return graph.table[table_position(a, b)]
+    at, size = graph.neighbours.start[a], graph.neighbours.size[a]
     while size > 1:
         half = size >> 1
         at += half * (graph.neighbours.entries[at + half, 0] <= b)
         size -= half
-    return graph.neighbours.entries[at, 1] + 0
+    return graph.neighbours.entries[at, 1]
 
 
 @kernel

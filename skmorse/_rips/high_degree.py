@@ -225,7 +225,7 @@ def _search_edges(
 @inline
 def _cones_off(table: Ints, heights: Floats, simplex: Ints, last_edge: int, u: int) -> bool:
     for vertex in simplex:
-        if table[table_position(u, vertex + 0)] > last_edge:
+        if table[table_position(u, vertex)] > last_edge:
             return False
     for j in range(heights.shape[1]):
         top = -np.inf
@@ -245,9 +245,9 @@ def _find_partners(
         simplex, last_edge, a, b = simplices[row], NONE, 0, 0
         for j in range(len(simplex)):
             for i in range(j):
-                edge = table[table_position(simplex[i] + 0, simplex[j] + 0)] + 0
+                edge = table[table_position(simplex[i], simplex[j])]
                 if edge > last_edge:
-                    last_edge, a, b = edge, simplex[i] + 0, simplex[j] + 0
+                    last_edge, a, b = edge, simplex[i], simplex[j]
         stop = len(heights)
         for vertex in simplex:
             if vertex != a and vertex != b:

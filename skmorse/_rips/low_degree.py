@@ -58,10 +58,10 @@ def _mark_sides(graph: Graph, edge: int, vertex: int, reached: Flags) -> None:
 def _mark_reached(graph: Graph, apexes: Ints, triangles: Ints, reached: Flags) -> None:
     for j in range(len(triangles)):
         reached[triangles[j, 0]] = True
-        _mark_sides(graph, triangles[j, 0] + 0, triangles[j, 1] + 0, reached)
+        _mark_sides(graph, triangles[j, 0], triangles[j, 1], reached)
     for edge in range(len(apexes) - 1, -1, -1):
         if reached[edge] and apexes[edge] != NONE:
-            _mark_sides(graph, edge, apexes[edge] + 0, reached)
+            _mark_sides(graph, edge, apexes[edge], reached)
 
 
 @inline
@@ -78,8 +78,8 @@ def _append_detour(
 ) -> None:
     """Append the path from one end of an edge to the other by way of a vertex."""
     a, b = ends_of(graph, edge)
-    _append(matrix, j, row_of[edge_between(graph, a, vertex)] + 0, 1 if a < vertex else field - 1)
-    _append(matrix, j, row_of[edge_between(graph, b, vertex)] + 0, 1 if vertex < b else field - 1)
+    _append(matrix, j, row_of[edge_between(graph, a, vertex)], 1 if a < vertex else field - 1)
+    _append(matrix, j, row_of[edge_between(graph, b, vertex)], 1 if vertex < b else field - 1)
 
 
 @kernel
@@ -102,8 +102,8 @@ def _write_flow(
             n_critical += 1
         else:
             flow.critical[row] = NONE
-            _append_detour(graph, edge, apexes[edge] + 0, row_of, field, flow.steps, row)
+            _append_detour(graph, edge, apexes[edge], row_of, field, flow.steps, row)
     for j in range(len(triangles)):
-        edge = triangles[j, 0] + 0
-        _append_detour(graph, edge, triangles[j, 1] + 0, row_of, field, boundary, j)
-        _append(boundary, j, row_of[edge] + 0, field - 1)
+        edge = triangles[j, 0]
+        _append_detour(graph, edge, triangles[j, 1], row_of, field, boundary, j)
+        _append(boundary, j, row_of[edge], field - 1)

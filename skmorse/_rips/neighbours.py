@@ -69,7 +69,7 @@ def _covering_vertex(
     """Return a covered vertex that cones off the triangle `abw`, or else `w`."""
     around = neighbours.entries
     for k in span(neighbours, w):
-        u = around[k, 0] + 0
+        u = around[k, 0]
         is_joined = (around[k, 1] < edge) & (marks.covered_for[u] == edge)
         if is_joined and _not_above(heights, u, a, b, w, 0):
             return u
@@ -90,7 +90,7 @@ def _cover(
         w = np.uint32(around[k, 0])
         covers = (around[k, 1] < edge) & (marks.in_lune_of[w] == edge)
         if not is_low:
-            covers &= _not_above(heights, u, a, b, around[k, 0] + 0, 1)
+            covers &= _not_above(heights, u, a, b, around[k, 0], 1)
         marks.covered_for[w] = choose(covers, Index(edge), marks.covered_for[w])
 
 
@@ -107,22 +107,22 @@ def _tour_edges(
 ) -> int:
     around = neighbours.entries
     for step in range(first, stop):
-        a, n_found = tour[step] + 0, found.used[0]
+        a, n_found = tour[step], found.used[0]
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = around[k, 1]
         for k in span(neighbours, a):
-            b, edge = around[k, 0] + 0, around[k, 1] + 0
+            b, edge = around[k, 0], around[k, 1]
             if b < a:
                 continue
             lune, apexes[edge] = marks.lune[: _find_lune(neighbours, edge, b, marks)], NONE
             for w in lune:
-                if _not_above(heights, w + 0, a, b, b, 0):
+                if _not_above(heights, w, a, b, b, 0):
                     apexes[edge] = w
-                    _cover(neighbours, heights, edge, a, b, w + 0, marks)
+                    _cover(neighbours, heights, edge, a, b, w, marks)
                     break
             for w in lune:
                 if marks.covered_for[w] != edge:
-                    u = _covering_vertex(neighbours, heights, edge, a, b, w + 0, marks)
+                    u = _covering_vertex(neighbours, heights, edge, a, b, w, marks)
                     if u == w and n_found < len(found.entries):
                         found.entries[n_found, 0], found.entries[n_found, 1] = edge, w
                     n_found += u == w

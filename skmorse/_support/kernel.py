@@ -1,9 +1,13 @@
-"""How kernels are compiled, and the array types and bit operations that they share.
+"""How kernels are compiled, and the words that they share.
 
-Kernels allocate nothing: their callers hand them every buffer. That lets numba leave out reference
-counting, whose atomic operations would otherwise dominate the small functions of inner loops.
+A *kernel* is a compiled function that Python calls. It checks nothing and allocates nothing: its
+caller hands it every buffer. That lets numba leave out reference counting, whose atomic operations
+would otherwise dominate the small functions of inner loops. The option for that, `_nrt`, is not
+documented, so this is the first place to look if a new numba breaks the build. `fastmath` is never
+used, since it breaks comparisons with infinity.
 """
 
+import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
@@ -11,7 +15,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from skmorse._support.machine_code import KernelCache
@@ -43,12 +47,34 @@ def kernel(function: _Function) -> _Function:
 
 def inline(function: _Function) -> _Function:
     """Compile a function into the kernels that call it."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return _part_of_kernels(function, forceinline=True)
 
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function that kernels call from many places, and that is too large to copy."""
-    return register_jitable(**_OPTIONS)(function)
+    return _part_of_kernels(function)
+
+
+def _part_of_kernels(function: _Function, **options: bool) -> _Function:
+    """Compile a function once, with 64 bits for each argument that is annotated `int`.
+
+    Left alone, numba compiles it again for every width of integer that an array happens to hold.
+    """
+    compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
+    if compiled is function:  # under NUMBA_DISABLE_JIT
+        return function
+    is_int = [x.annotation is int for x in inspect.signature(function).parameters.values()]
+    resolve = compiled.get_call_template
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        widened = (
+            types.int64 if is_wanted and isinstance(kind, types.Integer) else types.unliteral(kind)
+            for kind, is_wanted in zip(arguments, is_int, strict=True)
+        )
+        return resolve(tuple(widened), keywords)
+
+    compiled.get_call_template = resolve_widened
+    return compiled
 
 
 @intrinsic
