@@ -8,7 +8,7 @@ import sys
 import pytest
 from numba.core import caching
 
-from skmorse._support import kernel, machine_code
+from skmorse._support import compiler, kernel, machine_code
 
 CALLER = """
 from skmorse._support.kernel import kernel
@@ -27,7 +27,7 @@ HELPER = "from skmorse._support.kernel import inline\n@inline\ndef factor():\n  
 def package(tmp_path):
     folder = tmp_path / "skmorse"
     (folder / "_support").mkdir(parents=True)
-    for module in (kernel, machine_code):
+    for module in (compiler, kernel, machine_code):
         shutil.copy(module.__file__, folder / "_support")
     (folder / "__init__.py").touch()
     (folder / "caller.py").write_text(CALLER)

@@ -58,7 +58,7 @@ def cancelling_factor(coefficient: int, field: int) -> int:
 @inline
 def add_entry(column: WorkingColumn, row: int, coefficient: int) -> None:
     if column.field == 2:
-        column.leaves[np.uint64(row >> 6)] ^= 1 << (row & 63)
+        column.leaves[row >> 6] ^= 1 << (row & 63)
     else:
         total = column.coefficients[row] + coefficient
         column.coefficients[row] = total - column.field if total >= column.field else total
@@ -104,7 +104,7 @@ def pivot_coefficient(column: WorkingColumn, row: int) -> int:
 def take(column: WorkingColumn, row: int) -> int:
     """Remove the entry of the pivot row, and return its coefficient."""
     coefficient = pivot_coefficient(column, row)
-    column.leaves[np.uint64(row >> 6)] ^= 1 << (row & 63)
+    column.leaves[row >> 6] ^= 1 << (row & 63)
     if column.field != 2:
         column.coefficients[row] = 0
     return coefficient

@@ -84,9 +84,8 @@ def transposed(matrix: Matrix, n_rows: int) -> Matrix:
 
 @inline
 def span(matrix: Matrix, j: int) -> range:
-    """Return the positions of the entries of a column, unsigned so that they index quickly."""
-    first = matrix.start[np.uint64(j)]
-    return range(np.uint64(first), np.uint64(first + matrix.size[np.uint64(j)]))
+    """Return the positions of the entries of a column."""
+    return range(matrix.start[j], matrix.start[j] + matrix.size[j])
 
 
 @kernel

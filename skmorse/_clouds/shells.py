@@ -77,13 +77,13 @@ def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
             return low
         fill(counts, 0)
         for i in range(size):
-            counts[np.uint32((spare[i] - low) * scale)] += 1
+            counts[int((spare[i] - low) * scale)] += 1
         chosen = 0
         while counts[chosen] < k:
             k, chosen = k - counts[chosen], chosen + 1
         n_left = 0
         for i in range(size):
-            if np.uint32((spare[i] - low) * scale) == chosen:
+            if int((spare[i] - low) * scale) == chosen:
                 spare[n_left] = spare[i]
                 n_left += 1
         size = n_left
@@ -127,7 +127,7 @@ def _narrow(group: Floats, shells: _Shells, depth: int, k: int) -> None:
         centre, total, total_square = shells.centre[depth + 1, axis], 0.0, 0.0
         n_kept = n_inside = 0
         for i in range(len(squares)):
-            kept[np.uint64(n_kept)] = column[i]
+            kept[n_kept] = column[i]
             n_kept += (inner <= squares[i]) & (squares[i] <= outer)
             n_inside += squares[i] < inner
             offset = (column[i] - centre) * (squares[i] < inner)

@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._support.kernel import Floats, Ints, fill, inline
-
-Level = np.uint32
-"""Unsigned, so that indexing with it needs no test for negative positions."""
+from skmorse._support.kernel import Floats, Index, Ints, fill, inline
 
 
 class Axes(NamedTuple):
@@ -37,7 +34,7 @@ class Levels(NamedTuple):
 def axes_of(grades: Floats) -> Axes:
     n_cells, n_parameters = grades.shape
     values, first = [], np.zeros(n_parameters + 1, np.int64)
-    positions = np.empty((n_parameters, n_cells), Level)
+    positions = np.empty((n_parameters, n_cells), Index)
     for axis in range(n_parameters):
         distinct, position = np.unique(grades[:, axis], return_inverse=True)
         values.append(distinct)
@@ -49,10 +46,10 @@ def axes_of(grades: Floats) -> Axes:
 def blank_levels(axes: Axes) -> Levels:
     n_values = len(axes.values)
     return Levels(
-        np.empty(n_values, Level),
-        np.empty(axes.positions.shape[1], Level),
+        np.empty(n_values, Index),
+        np.empty(axes.positions.shape[1], Index),
         np.empty((3, n_values)),
-        np.empty(n_values + 2, Level),
+        np.empty(n_values + 2, Index),
     )
 
 
@@ -76,28 +73,27 @@ def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) 
 @inline
 def _merge(a: Floats, b: Floats, merged: Floats, level_of_a: Ints, level_of_b: Ints) -> int:
     """Merge two increasing lists, giving equal heads one level, and return the number of levels."""
-    i = j = np.uint64(0)
-    one, n_a, n_b = np.uint64(1), np.uint64(len(a)), np.uint64(len(b))
+    i, j, n_a, n_b = 0, 0, len(a), len(b)
     while i < n_a and n_b and a[i] < b[0]:
         merged[i], level_of_a[i] = a[i], i
-        i += one
+        i += 1
     while j < n_b and n_a and b[j] < a[0]:
         merged[j], level_of_b[j] = b[j], j
-        j += one
+        j += 1
     level = i + j
     while i < n_a and j < n_b:
         x, y = a[i], b[j]
         merged[level], level_of_a[i], level_of_b[j] = min(x, y), level, level
-        i += np.uint64(x <= y)
-        j += np.uint64(y <= x)
-        level += one
+        i += x <= y
+        j += y <= x
+        level += 1
     while i < n_a:
         merged[level], level_of_a[i] = a[i], level
-        i, level = i + one, level + one
+        i, level = i + 1, level + 1
     while j < n_b:
         merged[level], level_of_b[j] = b[j], level
-        j, level = j + one, level + one
-    return np.int64(level)  # type: ignore[return-value]
+        j, level = j + 1, level + 1
+    return level
 
 
 @inline
@@ -131,7 +127,7 @@ def find_levels(
         positions = axes.positions[axis]
         for cell in range(n_cells):
             of_cell[cell] = max(of_cell[cell], levels.of_value[positions[cell]])
-    never = Level(n_levels)
+    never = Index(n_levels)  # of the same width as the levels, so that the loop is vectorised
     for cell in range(n_cells):
         of_cell[cell] = min(of_cell[cell], never)
     return n_levels

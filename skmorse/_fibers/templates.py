@@ -20,7 +20,6 @@ from skmorse._algebra.column import (
 from skmorse._algebra.matrix import Matrix, blank_matrix, matrix_of, transposed
 from skmorse._fibers.levels import (
     Axes,
-    Level,
     Levels,
     axes_of,
     blank_levels,
@@ -107,9 +106,9 @@ def incidence_of(chains: Chains) -> Incidence:
         axes_of(grades),
         first,
         coboundary,
-        np.repeat(np.arange(len(grades), dtype=Level), coboundary.size),
+        np.repeat(np.arange(len(grades), dtype=Index), coboundary.size),
         ends is not None,
-        np.empty((0, 2), Level) if ends is None else ends.astype(Level),
+        np.empty((0, 2), Index) if ends is None else ends.astype(Index),
         chains.field,
     )
 
@@ -126,15 +125,15 @@ def find_templates(
         first[d, 0], room = room, room + n_lines * sizes[d] * (d in degrees)
     pairs = np.empty((room, 2), Index)
     sweep = _Sweep(
-        np.empty(n_cells, Level),
+        np.empty(n_cells, Index),
         np.empty(len(sizes) + 1, np.int64),
         np.empty(n_cells, Index),
-        np.empty(n_cells + 1, Level),
-        np.empty(incidence.first[1], Level),
+        np.empty(n_cells + 1, Index),
+        np.empty(incidence.first[1], Index),
         np.empty(n_cells, Index),
         np.zeros(n_cells, np.int64),
         np.empty(n_cells + 1, Index),
-        np.empty((3, n_cells + 1), Level),
+        np.empty((3, n_cells + 1), Index),
     )
     levels, column = blank_levels(incidence.axes), working_column(n_cells + 1, incidence.field)
     result = Templates(first, pairs)
@@ -186,7 +185,7 @@ def _join_components(incidence: Incidence, level: Ints, never: int, sweep: _Swee
         parent[vertex] = vertex
     n_edges = sweep.n_entering[1]
     for place in range(n_edges):
-        prefetch(ends, 2 * order[np.uint64(min(place + LOOKAHEAD, n_edges - 1))])
+        prefetch(ends, 2 * order[min(place + LOOKAHEAD, n_edges - 1)])
         a, b = _root(parent, ends[order[place], 0]), _root(parent, ends[order[place], 1])
         younger = choose(level[a] <= level[b], b, a)
         parent[younger] = a ^ b ^ younger
@@ -214,11 +213,11 @@ def _load_coboundary(incidence: Incidence, dimension: int, sweep: _Sweep, column
         return
     start, size, entries, _ = incidence.coboundary
     best, previous, stop = 0, NONE, start[first_cofacet - 1] + size[first_cofacet - 1]
-    for k in range(np.uint64(start[first]), np.uint64(stop)):
-        cell, row = incidence.entry_cells[k], sweep.row[Level(entries[k, 0])]
+    for k in range(start[first], stop):
+        cell, row = incidence.entry_cells[k], sweep.row[entries[k, 0]]
         columns.entries[k, 0], columns.entries[k, 1] = row, entries[k, 1]
         best, previous = max(row << 32 | entries[k, 1], best * (cell == previous)), cell
-        sweep.first_pivot[np.uint64(cell)] = best
+        sweep.first_pivot[cell] = best
     columns.used[0] = stop
 
 
@@ -234,7 +233,7 @@ def _reduce_coboundary(
     first, n_rows = incidence.first[dimension], sweep.n_entering[dimension + 1]
     order, killed, cells, n_cells = sweep.order[first:], sweep.killed[first:], sweep.lists[0], 0
     for place in range(sweep.n_entering[dimension]):
-        cells[np.uint64(n_cells)] = first + order[place]
+        cells[n_cells] = first + order[place]
         n_cells += (dimension == 0) | (killed[place] == NONE)
     owners = sweep.killed[incidence.first[dimension + 1] :][:n_rows]
     fill(owners, NONE)
@@ -243,13 +242,13 @@ def _reduce_coboundary(
     unreduced = Matrix(start, size, columns.entries, columns.used)
 
     for i in range(n_cells - 1, -1, -1):
-        coming = cells[np.uint64(max(i - LOOKAHEAD, 0))]
+        coming = cells[max(i - LOOKAHEAD, 0)]
         prefetch(columns.entries, 2 * start[coming])
-        prefetch(columns.entries, 2 * columns.start[np.uint64(sweep.first_pivot[coming] >> 32)])
+        prefetch(columns.entries, 2 * columns.start[sweep.first_pivot[coming] >> 32])
 
-        cell = cells[np.uint64(i)]
+        cell = cells[i]
         row, leading = sweep.first_pivot[cell] >> 32, sweep.first_pivot[cell] & 0xFFFFFFFF
-        if columns.size[np.uint64(row)] == 0:
+        if columns.size[row] == 0:
             columns.start[row], columns.size[row] = start[cell], size[cell] * (row != _NO_ROW)
         else:
             add_column(column, unreduced, cell, 1)
@@ -265,7 +264,7 @@ def _reduce_coboundary(
                 if not store(column, columns, row, 1):
                     return NONE
         if row > _NO_ROW:
-            owners[np.uint64(n_rows - row)], sweep.leading[np.uint64(row)] = cell, leading
+            owners[n_rows - row], sweep.leading[row] = cell, leading
         else:
             sweep.lasting[n_lasting] = cell
             n_lasting += 1
@@ -288,9 +287,9 @@ def _write_pairs(
     n_bars, cofacets, killed = 0, sweep.order[first_cofacet:], sweep.killed[first_cofacet:]
     n_cofacets = sweep.n_entering[degree + 1]
     for place in range(n_cofacets):
-        prefetch(level, killed[np.uint64(min(place + LOOKAHEAD, n_cofacets - 1))])
-        death, at = Level(first_cofacet + cofacets[place]), np.uint64(n_bars)
-        birth = choose(killed[place] == NONE, death, Level(killed[place]))
+        prefetch(level, killed[min(place + LOOKAHEAD, n_cofacets - 1)])
+        death, at = first_cofacet + cofacets[place], n_bars
+        birth = choose(killed[place] == NONE, death, killed[place])
         born, died = level[birth], level[death]
         births[at], deaths[at], keys[at] = birth, death, born
         n_bars += born != died

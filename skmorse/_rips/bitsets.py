@@ -72,7 +72,7 @@ def _masked(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any
 
 @inline
 def _first(sets: Bitset, row: int, word: int) -> int:
-    bits = sets[np.uint64(row), np.uint64(max(word, 0))]
+    bits = sets[row, max(word, 0)]
     return word << 6 | lowest_bit(bits | 1 << 63) | word >> 63
 
 
@@ -90,4 +90,4 @@ def subtract(sets: Bitset, out: int, a: int, b: int) -> int:
 
 @inline
 def toggle(sets: Bitset, row: int, vertex: int) -> None:
-    sets[np.uint64(row), np.uint64(vertex >> 6)] ^= 1 << (vertex & 63)
+    sets[row, vertex >> 6] ^= 1 << (vertex & 63)

@@ -84,14 +84,14 @@ def vertices_of(graph: Graph, numbers: Ints) -> Ints:
 
 @inline
 def ends_of(graph: Graph, edge: int) -> tuple[int, int]:
-    key, mask = graph.edges[np.uint64(edge)], (1 << graph.shift) - 1
+    key, mask = graph.edges[edge], (1 << graph.shift) - 1
     return key & mask, key >> graph.shift & mask
 
 
 @inline
 def table_position(a: int, b: int) -> int:
     later = max(a, b)
-    return np.uint64((later * (later - 1) >> 1) + min(a, b))  # type: ignore[return-value]
+    return (later * (later - 1) >> 1) + min(a, b)
 
 
 @inline
@@ -114,8 +114,8 @@ def _pack_edges(distances: Ints, order: Ints, reach: Ints, shift: int, edges: In
     for b in range(len(order)):
         row, limit = distances[order[b]], reach[b]
         for a in range(b):
-            length = row[np.uint64(order[a])]
-            edges[np.uint64(n_edges)] = length & leading_bits | b << shift | a
+            length = row[order[a]]
+            edges[n_edges] = length & leading_bits | b << shift | a
             n_edges += length <= limit
     return n_edges
 

@@ -81,7 +81,7 @@ def dense_gradient(graph: Graph, heights: Floats) -> tuple[Ints, Ints]:
 @inline
 def higher(vertices: Vertices, function: int, u: int, v: int) -> int:
     heights = vertices.heights[function]
-    return u if heights[np.uint64(u)] > heights[np.uint64(v)] else v
+    return u if heights[u] > heights[v] else v
 
 
 @inline
@@ -96,7 +96,7 @@ def first_not_above(
     for j in range(len(highest)):
         low = vertices.not_above[j] + higher(vertices, j, highest[j], w)
         first, among = intersect(vertices.sets, vertices.spare, among, low), vertices.spare
-    return first if first <= vertices.last_level[np.uint64(max(latest, w))] else NONE
+    return first if first <= vertices.last_level[max(latest, w)] else NONE
 
 
 @inline
@@ -174,14 +174,14 @@ def _sweep_edges(
         for place in range(len(apex_of)):
             cover = block.empty if apex_of[place] == NONE else apex_of[place]
             w = subtract(vertices.sets, block.uncovered + place, block.lunes + place, cover)
-            open_edges[np.uint64(n_open), 0], open_edges[np.uint64(n_open), 1] = place, w
+            open_edges[n_open, 0], open_edges[n_open, 1] = place, w
             n_open += w != NONE
         while n_open:
             n_left, n_open = n_open, 0
             for i in range(n_left):
                 place, w = open_edges[i, 0], open_edges[i, 1]
                 w = _cover_next(graph, vertices, block, start + place, place, w, found)
-                open_edges[np.uint64(n_open), 0], open_edges[np.uint64(n_open), 1] = place, w
+                open_edges[n_open, 0], open_edges[n_open, 1] = place, w
                 n_open += w != NONE
         for place in range(len(apex_of)):
             a, b = ends_of(graph, start + place)

@@ -54,8 +54,8 @@ def _not_above(heights: Floats, u: int, a: int, b: int, w: int, first_function: 
 def _find_lune(neighbours: Matrix, edge: int, b: int, marks: _Marks) -> int:
     size, around = 0, neighbours.entries
     for k in span(neighbours, b):
-        vertex = np.uint32(around[k, 0])
-        marks.lune[np.uint64(size)] = vertex
+        vertex = around[k, 0]
+        marks.lune[size] = vertex
         size += max(around[k, 1], marks.edge_from_a[vertex]) < edge
     for vertex in marks.lune[:size]:
         marks.in_lune_of[vertex] = edge
@@ -87,7 +87,7 @@ def _cover(
     around, is_low = neighbours.entries, _not_above(heights, u, a, b, b, 1)
     marks.covered_for[u] = edge
     for k in span(neighbours, u):
-        w = np.uint32(around[k, 0])
+        w = around[k, 0]
         covers = (around[k, 1] < edge) & (marks.in_lune_of[w] == edge)
         if not is_low:
             covers &= _not_above(heights, u, a, b, around[k, 0], 1)

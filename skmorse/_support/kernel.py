@@ -4,10 +4,9 @@ A *kernel* is a compiled function that Python calls. It checks nothing and alloc
 caller hands it every buffer. That lets numba leave out reference counting, whose atomic operations
 would otherwise dominate the small functions of inner loops. The option for that, `_nrt`, is not
 documented, so this is the first place to look if a new numba breaks the build. `fastmath` is never
-used, since it breaks comparisons with infinity.
+used, since it breaks comparisons with infinity. An index never counts from the end: see `compiler`.
 """
 
-import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
@@ -18,6 +17,7 @@ from numba import njit, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from skmorse._support.compiler import KernelCompiler, widen_integers
 from skmorse._support.machine_code import KernelCache
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -34,7 +34,12 @@ LOOKAHEAD = 32
 """How many turns ahead a loop prefetches what it will read out of order."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": KernelCompiler,
+}
 
 
 def kernel(function: _Function) -> _Function:
@@ -56,24 +61,9 @@ def subroutine(function: _Function) -> _Function:
 
 
 def _part_of_kernels(function: _Function, **options: bool) -> _Function:
-    """Compile a function once, with 64 bits for each argument that is annotated `int`.
-
-    Left alone, numba compiles it again for every width of integer that an array happens to hold.
-    """
-    compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
-    if compiled is function:  # under NUMBA_DISABLE_JIT
-        return function
-    is_int = [x.annotation is int for x in inspect.signature(function).parameters.values()]
-    resolve = compiled.get_call_template
-
-    def resolve_widened(arguments: Any, keywords: Any) -> Any:
-        widened = (
-            types.int64 if is_wanted and isinstance(kind, types.Integer) else types.unliteral(kind)
-            for kind, is_wanted in zip(arguments, is_int, strict=True)
-        )
-        return resolve(tuple(widened), keywords)
-
-    compiled.get_call_template = resolve_widened
+    compiled = njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        widen_integers(compiled)
     return compiled
 
 
@@ -127,7 +117,7 @@ def prefetch(context: Any, array: Any, offset: Any) -> Any:
 
 @inline
 def set_bit(bits: Bitset, position: int) -> None:
-    bits[np.uint64(position >> 6)] |= 1 << (position & 63)
+    bits[position >> 6] |= 1 << (position & 63)
 
 
 @inline

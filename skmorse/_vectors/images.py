@@ -64,8 +64,8 @@ def _taylor_table() -> Floats:
 @inline
 def _normal_distribution(x: float, table: Floats) -> float:
     position = min(max(x, -_REACH), _REACH) * _NODES_PER_UNIT
-    node = np.uint64(np.int64(position + (_REACH * _NODES_PER_UNIT + 0.5)))
-    step, value = position - (np.int64(node) - _REACH * _NODES_PER_UNIT), table[node, _DEGREE]
+    node = int(position + (_REACH * _NODES_PER_UNIT + 0.5))
+    step, value = position - (node - _REACH * _NODES_PER_UNIT), table[node, _DEGREE]
     for k in range(_DEGREE - 1, -1, -1):
         value = value * step + table[node, k]
     return value
