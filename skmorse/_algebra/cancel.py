@@ -1,4 +1,10 @@
-"""Cancelling every pair of incident cells of equal grade, which leaves the fewest cells."""
+"""Cancelling every pair of incident cells of equal grade, which leaves the fewest cells.
+
+Cells are sorted by grade, so the facets of a cell's own grade come last in its boundary. While the
+last is paired already, it is replaced by its *step*, the chain that it flows to. If a free one
+turns up, the two are paired, and what is left of the boundary is that facet's step. If none does,
+the cell stays critical.
+"""
 
 from itertools import pairwise
 

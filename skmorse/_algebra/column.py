@@ -1,4 +1,9 @@
-"""The working column of a reduction: dense coefficients, under a tree of bits to find the pivot."""
+"""The *working column* of a reduction, to which sparse columns are added one after another.
+
+It is dense, so adding costs only the size of what is added. Its *pivot* is its last row that is not
+zero. To find that, the rows lie under a tree of bits: a bit of the *leaves* for each row, one of
+the *branches* for each word of leaves, and one of the *roots* for each word of branches.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""Following a discrete gradient down to the critical cells: the Morse boundary."""
+"""Following a discrete gradient down to the critical cells: the Morse boundary.
+
+A cell that is paired with a cofacet *steps* to the rest of that cofacet's boundary. Stepping until
+only critical cells are left gives its *limit*. Steps lead to earlier cells, so the limits are found
+in order, each once, and only for the cells that the boundary *reaches*.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +11,16 @@ import numpy as np
 
 from skmorse._algebra.column import WorkingColumn, add_column, add_entry, store, working_column
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, select_columns, span
-from skmorse._support.kernel import LOOKAHEAD, NONE, Flags, Index, Ints, inline, kernel, prefetch
+from skmorse._support.kernel import (
+    LOOKAHEAD,
+    NONE,
+    Flags,
+    Index,
+    Ints,
+    inline,
+    kernel,
+    prefetch_row,
+)
 from skmorse._support.steps import fill_in_steps
 
 
@@ -52,10 +66,10 @@ def prefetch_image(chains: Matrix, j: int, images: Matrix) -> None:
     """Start loading, in two stages, what `add_image` will read for the chains that follow j."""
     last = len(chains.size) - 1
     for k in span(chains, min(j + LOOKAHEAD // 2, last)):
-        prefetch(images.start, chains.entries[k, 0])
-        prefetch(images.size, chains.entries[k, 0])
+        prefetch_row(images.start, chains.entries[k, 0])
+        prefetch_row(images.size, chains.entries[k, 0])
     for k in span(chains, min(j + LOOKAHEAD // 4, last)):
-        prefetch(images.entries, 2 * images.start[chains.entries[k, 0]])
+        prefetch_row(images.entries, images.start[chains.entries[k, 0]])
 
 
 @inline

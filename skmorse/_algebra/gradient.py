@@ -1,4 +1,9 @@
-"""A discrete gradient consistent with an explicit filtration, by coreductions."""
+"""A discrete gradient consistent with an explicit filtration, by coreductions.
+
+Only facets of a simplex's own grade count. A *coreduction* removes a simplex that has one such
+facet left, together with that facet, as a pair. When there is none, the first simplex left has no
+facet, and is removed as critical.
+"""
 
 from typing import NamedTuple
 

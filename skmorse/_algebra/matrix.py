@@ -1,4 +1,8 @@
-"""Sparse matrices over a prime field, stored by column, to which kernels can append."""
+"""Sparse matrices over a prime field, stored by column, to which kernels can append.
+
+An *entry* is a row with its coefficient. Columns may lie anywhere among the entries, so a kernel
+rewrites one by appending it anew. A matrix is *packed* if they lie in order, with nothing between.
+"""
 
 from typing import NamedTuple
 

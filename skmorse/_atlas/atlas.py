@@ -9,8 +9,9 @@ from skmorse._atlas.closure import COARSEN
 from skmorse._atlas.exact import ExactLevels, exact_line
 from skmorse._fibers.barcodes import joined, push_templates
 from skmorse._fibers.classes import signature_keys
+from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.levels import Axes, axes_of
-from skmorse._fibers.templates import Incidence, Templates, find_templates, staged_pairs
+from skmorse._fibers.templates import Templates, find_templates, staged_pairs
 from skmorse._support.checks import check_degrees
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import require_memory

@@ -18,7 +18,8 @@ from skmorse._complexes.parameters import Parameters, parameters_from_state, par
 from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes, signature_keys
-from skmorse._fibers.templates import Incidence, incidence_of, staged_pairs
+from skmorse._fibers.incidence import Incidence, incidence_of
+from skmorse._fibers.templates import staged_pairs
 from skmorse._support.checks import (
     check_degree,
     check_degrees,

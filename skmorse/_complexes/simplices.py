@@ -1,4 +1,9 @@
-"""Simplices held in arrays: a row of increasing vertices each, in lexicographic order."""
+"""Finding the facets of simplices that are rows of increasing vertices, in lexicographic order.
+
+The *extensions* of a simplex by a last vertex are adjacent, so together the arrays form a trie. A
+simplex less its last vertex, its *prefix*, is found by walking down it. Each other facet is an
+extension of a facet of the prefix.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The diameter of the smallest ball around each simplex."""
+"""The diameter of the smallest ball around each simplex.
+
+A simplex is *central* if it holds the centre of its circumball, and then that ball is the smallest.
+Otherwise the largest ball of a facet is. So the dimensions are taken in turn, from the edges up.
+"""
 
 import numpy as np
 

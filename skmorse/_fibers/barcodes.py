@@ -1,13 +1,26 @@
-"""Barcodes on many lines: one template for each class, pushed to the lines of the class."""
+"""Barcodes on many lines.
+
+One line of each class, its *representative*, gets a template. To *push* a template to a line is to
+give each of its cells the time at which it enters that line.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
+from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.levels import entry_time
-from skmorse._fibers.templates import Incidence, Templates, find_templates
-from skmorse._support.kernel import LOOKAHEAD, NONE, Floats, Index, Ints, kernel, prefetch
+from skmorse._fibers.templates import Templates, find_templates
+from skmorse._support.kernel import (
+    NONE,
+    Floats,
+    Index,
+    Ints,
+    ahead,
+    kernel,
+    prefetch_row,
+)
 
 # Both count cells times lines. The first bounds the room that is set aside for templates.
 _CELLS_AT_ONCE = 1 << 25
@@ -100,9 +113,8 @@ def _push(
         last_birth = last_death = -np.inf
         stop = templates.first[template + 1]
         for k in range(templates.first[template], stop):
-            coming = min(k + LOOKAHEAD, stop - 1)
-            prefetch(grades, templates.pairs[coming, 0] * len(basepoint))
-            prefetch(grades, templates.pairs[coming, 1] * len(basepoint))
+            prefetch_row(grades, templates.pairs[ahead(k, stop), 0])
+            prefetch_row(grades, templates.pairs[ahead(k, stop), 1])
             born, killed = templates.pairs[k, 0], templates.pairs[k, 1]
             birth = entry_time(grades, born, basepoint, direction)
             death = np.inf if killed == NONE else entry_time(grades, killed, basepoint, direction)

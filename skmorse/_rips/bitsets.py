@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from skmorse._support.kernel import NONE, Bitset, Flags, inline, lowest_bit
+from skmorse._support.kernel import NONE, Bitset, Flags, choose, inline, lowest_bit
 
 _WORDS = 8  # in one vector
 
@@ -72,8 +72,8 @@ def _masked(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any
 
 @inline
 def _first(sets: Bitset, row: int, word: int) -> int:
-    bits = sets[row, max(word, 0)]
-    return word << 6 | lowest_bit(bits | 1 << 63) | word >> 63
+    """Return the first vertex of a set from the position of its first word, or NONE from NONE."""
+    return choose(word == NONE, NONE, word << 6 | lowest_bit(sets[row, max(word, 0)]))
 
 
 @inline

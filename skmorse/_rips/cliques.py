@@ -1,4 +1,8 @@
-"""Listing a Rips complex: the cliques of a graph."""
+"""Listing a flag complex: the cliques of a graph, one dimension after another.
+
+Two simplices are *siblings* if they differ only in their last vertices. If an edge joins those,
+their union is a simplex, and each simplex arises so once.
+"""
 
 import math
 

@@ -1,4 +1,8 @@
-"""The edges of a Rips filtration in order of length, from a distance matrix or from close pairs."""
+"""The edges of a Rips filtration in order of length, from a distance matrix or from close pairs.
+
+An edge's *number* is its place in that order. To sort them quickly, each is one integer *key*: the
+leading bits of its length, then its two vertices.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

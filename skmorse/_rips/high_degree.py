@@ -1,4 +1,9 @@
-"""The same gradient in every dimension, for H2 and above."""
+"""The same gradient in every dimension, for H2 and above.
+
+The simplices of an edge are the cliques in its lune. A *descent* visits them depth first, adding
+ever earlier lune vertices, and at each covers what could be added next, as `lunes` does. The
+gradient is not stored: to *trace* the flow, the partner of each simplex on the way is found again.
+"""
 
 import math
 from typing import NamedTuple

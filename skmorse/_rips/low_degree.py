@@ -1,4 +1,8 @@
-"""From the gradient on edges and triangles to the Morse complex for H0 and H1."""
+"""From the gradient on edges and triangles to the Morse complex for H0 and H1.
+
+A paired edge flows to its *detour*: the two other sides of the triangle with its apex. Few edges
+are *reached* that way from the critical triangles, and only those get a row in the flow.
+"""
 
 import numpy as np
 

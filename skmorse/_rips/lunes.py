@@ -1,4 +1,10 @@
-"""The gradient on the edges and triangles of a dense graph, with vertex sets as bitsets."""
+"""The gradient on the edges and triangles of a dense graph, with vertex sets as bitsets.
+
+The edges are inserted by length, so the lune of the next is the intersection of two rows. A lune
+vertex w is *covered* once the triangle `abw` is dealt with: as the apex's, as critical, or because
+a covered vertex that is joined to w and not above the triangle *cones it off*. One subtraction
+covers all that a vertex is joined to, so an edge takes a few.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +12,7 @@ import numpy as np
 
 from skmorse._rips.bitsets import blank_sets, intersect, subtract, toggle, write_sets
 from skmorse._rips.graph import Graph, ends_of, table_position
-from skmorse._support.kernel import NONE, Bitset, Floats, Index, Ints, inline, kernel
+from skmorse._support.kernel import NONE, Bitset, Floats, Index, Ints, choose, inline, kernel
 from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 _BLOCK_SIZE = 32
@@ -108,7 +114,8 @@ def clear_covered(vertices: Vertices, uncovered: int, highest: Ints, u: int) -> 
     covered = u
     for j in range(len(highest)):
         is_above = higher(vertices, j, u, highest[j]) == u
-        intersect(vertices.sets, vertices.spare, covered, vertices.not_below[j] * is_above + u)
+        allowed = choose(is_above, vertices.not_below[j] + u, u)  # row u restricts nothing further
+        intersect(vertices.sets, vertices.spare, covered, allowed)
         covered = vertices.spare
     return subtract(vertices.sets, uncovered, uncovered, covered)
 

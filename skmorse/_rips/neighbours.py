@@ -1,4 +1,9 @@
-"""The gradient on a sparse graph, with vertex sets as lists of neighbours."""
+"""The gradient of `lunes` on a sparse graph, with vertex sets as lists of neighbours.
+
+Each neighbour comes with the number of its edge, so the lune of any edge can be read off at any
+time. Sets are *marks* in arrays by vertex, which hold the number of the edge at hand and so never
+need clearing.
+"""
 
 from typing import NamedTuple
 

@@ -5,6 +5,9 @@ caller hands it every buffer. That lets numba leave out reference counting, whos
 would otherwise dominate the small functions of inner loops. The option for that, `_nrt`, is not
 documented, so this is the first place to look if a new numba breaks the build. `fastmath` is never
 used, since it breaks comparisons with infinity. An index never counts from the end: see `compiler`.
+
+Where no processor could predict a branch, kernels do without it, in two ways: `choose`, and writing
+an item to the end of a list in any case, but counting it only if it belongs (`n += is_wanted`).
 """
 
 from collections.abc import Callable
@@ -69,10 +72,10 @@ def _part_of_kernels(function: _Function, **options: bool) -> _Function:
 
 @intrinsic
 def lowest_bit(context: Any, word: Any) -> Any:
-    """Return the position of the lowest set bit of a word that is not zero."""
+    """Return the position of the lowest set bit of a word, or 64."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
 
     return types.int64(types.int64), generate
 
@@ -97,22 +100,30 @@ def choose(context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
         choice.set_metadata("unpredictable", builder.module.add_metadata([]))
         return choice
 
-    return if_true(types.boolean, if_true, if_true), generate
+    kind = context.unify_types(types.unliteral(if_true), types.unliteral(if_false))
+    return kind(types.boolean, kind, kind), generate
 
 
 @intrinsic
-def prefetch(context: Any, array: Any, offset: Any) -> Any:
-    """Start loading the item at a flat offset of an array. Any offset is safe."""
+def prefetch_row(context: Any, array: Any, row: Any) -> Any:
+    """Start loading an item or a row of a contiguous array. Any position is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
+        table = context.make_array(signature.args[0])(context, builder, arguments[0])
+        offset = builder.mul(arguments[1], builder.extract_value(table.strides, 0))
+        address = builder.gep(builder.bitcast(table.data, ir.IntType(8).as_pointer()), [offset])
         flags = [ir.IntType(32)(flag) for flag in (0, 3, 1)]  # to read, into every cache, as data
         kind = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *flags)])
         function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(function, [address, *flags])
 
     return types.void(array, types.int64), generate
+
+
+@inline
+def ahead(turn: int, n_turns: int) -> int:
+    """Return the turn of a loop to prefetch for."""
+    return min(turn + LOOKAHEAD, n_turns - 1)
 
 
 @inline

@@ -1,4 +1,8 @@
-"""Persistence images: Gaussians in the (birth, persistence) plane, integrated over pixels."""
+"""Persistence images: Gaussians in the (birth, persistence) plane, integrated over pixels.
+
+A bar's Gaussian has its weight as its *mass*. It is a product of one along each axis, so its part
+in a pixel is the product of its *shares* between that pixel's edges.
+"""
 
 import math
 from collections.abc import Callable

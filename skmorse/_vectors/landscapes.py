@@ -1,4 +1,8 @@
-"""Persistence landscapes, sampled along each line."""
+"""Persistence landscapes, sampled along each line.
+
+A bar's *tent* rises from its birth and falls to its death, with slope 1. The k-th landscape is the
+k-th highest tent at each time.
+"""
 
 import numpy as np
 
