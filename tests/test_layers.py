@@ -1,35 +1,45 @@
+"""The layout that docs/architecture.md describes."""
+
+import ast
 import re
 from pathlib import Path
 
 import skmorse
 
+ROOT = Path(skmorse.__file__).parent
+GUIDE = (Path(__file__).parents[1] / "docs/architecture.md").read_text("utf-8")
+FILES = sorted(ROOT.rglob("*.py"))
 LAYERS = [
-    "_support",
-    "_clouds",
-    "functions",
-    "_algebra",
-    "_rips",
-    "_delaunay",
-    "_fibers",
-    "lines",
-    "_atlas",
-    "_complexes",
-    "filtrations",
-    "_vectors",
-    "_batches",
-    "_cache",
-    "_estimators",
-    "io",
-    "plot",
-    "__init__",
+    *("_support", "_clouds", "functions", "_algebra", "_rips", "_delaunay", "_fibers", "lines"),
+    *("_atlas", "_complexes", "filtrations", "_vectors", "_batches", "_cache", "_estimators"),
+    *("io", "plot"),
 ]
-MATHEMATICS = {"_atlas", "_algebra", "_rips", "_delaunay", "_fibers"}
+MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_atlas"}
+NOT_OURS = {"_replace", "_cache"}  # of named tuples, and of numba's dispatchers
+
+
+def test_the_package_is_its_layers_and_the_guide_has_each():
+    assert {path.relative_to(ROOT).parts[0] for path in FILES if path.parent != ROOT} == set(LAYERS)
+    assert all(path.stem.startswith("__") for path in ROOT.glob("*.py"))
+    rows = " ".join(re.findall(r"^\| (`.*?) \|", GUIDE, re.MULTILINE))
+    assert re.findall(r"`(\w+)`", rows) == LAYERS
 
 
 def test_imports_point_one_way_and_the_mathematics_knows_no_scikit_learn():
-    root = Path(skmorse.__file__).parent
-    for path in root.rglob("*.py"):
-        layer, source = path.relative_to(root).parts[0].removesuffix(".py"), path.read_text("utf-8")
-        imported = re.findall(r"^from skmorse\.(\w+)", source, re.MULTILINE)
-        assert set(imported) <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+    for path in FILES:
+        layer, source = path.relative_to(ROOT).parts[0], path.read_text("utf-8")
+        allowed = LAYERS[: LAYERS.index(layer) + 1] if layer in LAYERS else LAYERS
+        assert set(re.findall(r"^\s*from skmorse\.(\w+)", source, re.M)) <= set(allowed), path
         assert layer not in MATHEMATICS or "sklearn" not in source, path
+
+
+def test_no_module_reaches_into_the_private_attributes_of_another():
+    for path in FILES:
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        attributes = [
+            x for x in nodes if isinstance(x, ast.Attribute) and re.match("_[^_]", x.attr)
+        ]
+        own = {x.name for x in nodes if isinstance(x, ast.FunctionDef)}
+        own |= {ast.unparse(x.target) for x in nodes if isinstance(x, ast.AnnAssign)}
+        own |= {x.attr for x in attributes if ast.unparse(x.value) in ("self", "super()")}
+        assert {x.attr for x in attributes} <= own | NOT_OURS, path

@@ -35,7 +35,8 @@ def fill_in_steps(
     """Run a kernel over a range of items, and return the Rows or Matrix that it appended to.
 
     `step(output, first, stop)` returns the item at which it ran out of room, or `stop`. Between
-    calls the output grows, and Python can act on Ctrl-C.
+    calls the output grows, and Python can act on Ctrl-C. The kernel starts again at that item, so
+    an item must change nothing unless it completes.
     """
     done = 0
     while done < n_items:

@@ -16,7 +16,7 @@ from skmorse._support.stored import FORMAT_VERSION
 from skmorse.io import load
 from skmorse.lines import Lines
 
-FOLDER = Path(__file__).parent / "stored"
+FOLDER = Path(__file__).parents[1] / "stored"
 each_version = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 
 
