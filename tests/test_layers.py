@@ -15,7 +15,7 @@ LAYERS = [
     *("io", "plot"),
 ]
 MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_atlas"}
-NOT_OURS = {"_replace", "_cache"}  # of named tuples, and of numba's dispatchers
+NOT_OURS = {"_asdict", "_replace", "_cache"}  # of named tuples, and of numba's dispatchers
 
 
 def test_the_package_is_its_layers_and_the_guide_has_each():

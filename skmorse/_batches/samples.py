@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
+from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration, listing_in, parameters_of
-from skmorse._complexes.parameters import Parameters
+from skmorse._complexes.multifiltration import MultiFiltration, legend_of, listing_in
 from skmorse.filtrations._base import Fact, Reading, Recipe, is_row_of_values
 
 Sample = Reading | MultiFiltration | MorseComplex
@@ -50,7 +50,7 @@ def digest(sample: Sample) -> str:
         return ""
     if isinstance(sample, MultiFiltration):
         labels, simplices, _, grades = listing_in(sample)
-        arrays = [labels, *simplices, *grades, np.array(repr(parameters_of(sample)))]
+        arrays = [labels, *simplices, *grades, np.array(repr(legend_of(sample)))]
     else:
         arrays = sample.content()
     content = hashlib.sha256()
@@ -65,8 +65,8 @@ def size_of(sample: Any) -> int:
     return len(sample) // 4 if _is_complex(sample) else sample.size()
 
 
-def parameters_of_sample(sample: Any) -> Parameters:
-    return parameters_of(sample) if _is_complex(sample) else sample.parameters
+def legend_of_sample(sample: Any) -> Legend:
+    return legend_of(sample) if _is_complex(sample) else sample.legend
 
 
 def _is_complex(sample: Any) -> bool:
@@ -98,7 +98,7 @@ def _members(X: Any) -> list[Any]:
 
 
 def _facts(sample: Any) -> list[Fact]:
-    n_parameters = len(parameters_of_sample(sample).names)
+    n_parameters = len(legend_of_sample(sample).names)
     own = [] if _is_complex(sample) else sample.facts()
     return [*own, Fact(n_parameters, "parameters", "All samples must have the same number.")]
 

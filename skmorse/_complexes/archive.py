@@ -14,15 +14,15 @@ import numpy as np
 
 from skmorse._algebra.chains import Cells, Chains, chain_fault
 from skmorse._algebra.matrix import blank_matrix, matrix_of
+from skmorse._complexes.legend import VERTICES, Legend, unnamed
 from skmorse._complexes.listing import checked_listing
 from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
 from skmorse._complexes.multifiltration import (
     MultiFiltration,
+    legend_of,
     listing_in,
     multifiltration,
-    parameters_of,
 )
-from skmorse._complexes.parameters import Parameters, unnamed
 from skmorse._support.checks import check_field
 from skmorse._support.kernel import NONE
 from skmorse._support.limits import require_memory
@@ -39,11 +39,11 @@ _TYPES = {
     "vertices": "<i8",
     "boundary_sizes": "<i4",
     "boundary_entries": "<i4",
-    "has_scale": "<i8",
+    "legends": "<i8",  # has_scale, the kind of vertices, and an image's axes and their lengths
     "name_sizes": "<i8",
     "names": "|u1",
 }
-_SINCE_FORMAT_2 = ("has_scale", "name_sizes", "names")
+_SINCE_FORMAT_2 = ("legends", "name_sizes", "names")
 
 
 @contextmanager
@@ -76,8 +76,12 @@ def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
             blocks = [Cells(at, labels[rows], blank_matrix(0)) for at, rows in pairs]
         degree = NONE if max_degree is None else max_degree
         parts["complexes"].append([field, degree, blocks[0].grades.shape[1], len(blocks)])
-        names = [name.encode(errors="replace") for name in parameters_of(sample).names]
-        parts["has_scale"].append(parameters_of(sample).has_scale)
+        legend = legend_of(sample)
+        names, kind = (
+            [x.encode(errors="replace") for x in legend.names],
+            VERTICES.index(legend.vertices),
+        )
+        parts["legends"].append([legend.has_scale, kind, len(legend.shape), *legend.shape])
         parts["name_sizes"].append([len(name) for name in names])
         parts["names"].append(np.frombuffer(b"".join(names), np.uint8))
         for cells in blocks:
@@ -159,22 +163,24 @@ def _next_complex(
         sizes = arrays.take("boundary_sizes", n_cells if field else 0)
         entries = arrays.take("boundary_entries", int(sizes.sum(dtype=np.int64)), 2)
         blocks.append(Cells(grades, vertices, matrix_of(sizes, *entries.T)))
-    parameters = _next_parameters(arrays, n_parameters)
+    legend = _next_legend(arrays, n_parameters)
     if not field:
         simplices = [row for cells in blocks for row in cells.vertices.tolist()]
         grades = np.concatenate([cells.grades for cells in blocks])
-        return multifiltration(checked_listing(simplices, grades), parameters)
+        return multifiltration(checked_listing(simplices, grades), legend)
     chains = Chains(tuple(blocks), check_field(field))
     if (fault := chain_fault(chains)) is not None:
         raise ValueError(f"cell {fault.cell} of dimension {fault.dimension} {fault.reason}")
     bounds = arrays.take("bounds", 2, n_parameters)
-    return morse_complex(chains, None if max_degree == NONE else max_degree, bounds, parameters)
+    return morse_complex(chains, None if max_degree == NONE else max_degree, bounds, legend)
 
 
-def _next_parameters(arrays: _Arrays, n_parameters: int) -> Parameters:
+def _next_legend(arrays: _Arrays, n_parameters: int) -> Legend:
     if "names" not in arrays.left:
         require_memory(100.0 * n_parameters, f"{n_parameters:,} parameters", "")
         return unnamed(n_parameters)
     sizes = arrays.take("name_sizes", n_parameters).tolist()
     names = tuple(arrays.take("names", size).tobytes().decode() for size in sizes)
-    return Parameters(names, bool(arrays.take("has_scale", 1)[0]))
+    has_scale, kind, n_axes = arrays.take("legends", 3).tolist()
+    shape = tuple(arrays.take("legends", n_axes).tolist())
+    return Legend(names, bool(has_scale), VERTICES[kind], shape)

@@ -22,7 +22,7 @@ def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
     reduction kept.
     """
     extent = core_of(morse).bounds.copy()
-    if len(morse) == 0 or not core_of(morse).parameters.has_scale:
+    if len(morse) == 0 or not core_of(morse).legend.has_scale:
         return extent
     basepoint, direction = np.full((1, extent.shape[1]), np.inf), np.zeros((1, extent.shape[1]))
     basepoint[0, 0], direction[0, 0] = 0, 1

@@ -14,7 +14,7 @@ from skmorse._atlas.atlas import Atlas, rounded_lines
 from skmorse._atlas.closure import closure
 from skmorse._atlas.exact import ExactLevels
 from skmorse._atlas.representatives import class_representatives
-from skmorse._complexes.parameters import Parameters, parameters_from_state, parameters_state
+from skmorse._complexes.legend import Legend, legend_from_state, legend_state
 from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes, signature_keys
@@ -39,7 +39,7 @@ class Core(NamedTuple):
     chains: Chains
     max_degree: int | None
     bounds: Floats  # the range of the data on each axis, NaN if it is empty
-    parameters: Parameters
+    legend: Legend
 
 
 @public("skmorse")
@@ -104,7 +104,7 @@ class MorseComplex:
     @property
     def parameter_names(self) -> tuple[str, ...]:
         """A name for each axis, such as ``("scale", "DTM", "-charge")``."""
-        return self._core.parameters.names
+        return self._core.legend.names
 
     def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
         """Return the persistence diagram of each line.
@@ -236,9 +236,7 @@ class MorseComplex:
             ]
             rounded.append(cells._replace(grades=np.column_stack(axes)))
         chains = reduce_chains(Chains(tuple(rounded), self.field), self._core.max_degree)
-        return morse_complex(
-            chains, self._core.max_degree, self._core.bounds, self._core.parameters
-        )
+        return morse_complex(chains, self._core.max_degree, self._core.bounds, self._core.legend)
 
     def __len__(self) -> int:
         return sum(len(cells.grades) for cells in self._core.chains.cells)
@@ -259,14 +257,14 @@ class MorseComplex:
             "max_degree": max_degree,
             "bounds": self._core.bounds,
         }
-        return versioned(state | parameters_state(self._core.parameters))
+        return versioned(state | legend_state(self._core.legend))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "MorseComplex")
         max_degree = None if state["max_degree"] == NONE else int(state["max_degree"])
         bounds = np.array(state["bounds"], np.float64)
-        chains, parameters = chains_from_state(state), parameters_from_state(state, bounds.shape[1])
-        vars(self)["_core"] = Core(chains, max_degree, bounds, parameters)
+        chains, legend = chains_from_state(state), legend_from_state(state, bounds.shape[1])
+        vars(self)["_core"] = Core(chains, max_degree, bounds, legend)
 
     @property
     def _n_parameters(self) -> int:
@@ -312,11 +310,11 @@ class MorseComplex:
 
 
 def morse_complex(
-    chains: Chains, max_degree: int | None, bounds: Floats, parameters: Parameters
+    chains: Chains, max_degree: int | None, bounds: Floats, legend: Legend
 ) -> MorseComplex:
     """Wrap reduced chains, with the rest of a `Core`."""
     result = object.__new__(MorseComplex)
-    vars(result)["_core"] = Core(chains, max_degree, bounds, parameters)
+    vars(result)["_core"] = Core(chains, max_degree, bounds, legend)
     return result
 
 

@@ -10,6 +10,12 @@ from numpy.typing import ArrayLike
 from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.chains import Chains, with_functions
 from skmorse._algebra.gradient import find_gradient
+from skmorse._complexes.legend import (
+    Legend,
+    legend_from_state,
+    legend_state,
+    unnamed,
+)
 from skmorse._complexes.listing import (
     Listing,
     checked_listing,
@@ -18,12 +24,6 @@ from skmorse._complexes.listing import (
     tree_simplices,
 )
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
-from skmorse._complexes.parameters import (
-    Parameters,
-    parameters_from_state,
-    parameters_state,
-    unnamed,
-)
 from skmorse._support.checks import check_field, check_finite, check_integer, read_only
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import current, public, versioned
@@ -54,7 +54,7 @@ class MultiFiltration:
 
     def __init__(self, simplices: Iterable[Iterable[int]], grades: ArrayLike) -> None:
         self._listing = checked_listing(simplices, grades)
-        self._parameters = unnamed(self._n_parameters)
+        self._legend = unnamed(self._n_parameters)
 
     @classmethod
     def from_simplex_tree(
@@ -148,7 +148,7 @@ class MultiFiltration:
         reduced = reduce_chains(simplicial_chains(self._listing, field), max_degree, orders)
         labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
         return morse_complex(
-            Chains(labelled, field), max_degree, bounds_of(self.grades), self._parameters
+            Chains(labelled, field), max_degree, bounds_of(self.grades), self._legend
         )
 
     @property
@@ -167,18 +167,18 @@ class MultiFiltration:
     def __getstate__(self) -> dict[str, Any]:
         labels, simplices, _, grades = self._listing
         state = {"labels": labels, "simplices": simplices, "grades": grades}
-        return versioned(state | parameters_state(self._parameters))
+        return versioned(state | legend_state(self._legend))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "MultiFiltration")
         self._listing = listing_of(np.array(state["labels"]), state["simplices"], state["grades"])
-        self._parameters = parameters_from_state(state, self._n_parameters)
+        self._legend = legend_from_state(state, self._n_parameters)
 
 
-def multifiltration(listing: Listing, parameters: Parameters) -> MultiFiltration:
+def multifiltration(listing: Listing, legend: Legend) -> MultiFiltration:
     """Wrap a listing that is known to be a filtration."""
     result = object.__new__(MultiFiltration)
-    result._listing, result._parameters = listing, parameters
+    result._listing, result._legend = listing, legend
     return result
 
 
@@ -186,8 +186,8 @@ def listing_in(filtration: MultiFiltration) -> Listing:
     return filtration._listing
 
 
-def parameters_of(sample: MorseComplex | MultiFiltration) -> Parameters:
-    return sample._parameters if isinstance(sample, MultiFiltration) else core_of(sample).parameters
+def legend_of(sample: MorseComplex | MultiFiltration) -> Legend:
+    return sample._legend if isinstance(sample, MultiFiltration) else core_of(sample).legend
 
 
 def _values_at(labels: Ints, vertex_values: Any) -> Floats:

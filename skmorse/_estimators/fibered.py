@@ -16,14 +16,14 @@ from skmorse._batches.samples import (
     Layout,
     Sample,
     digest,
-    parameters_of_sample,
+    legend_of_sample,
     read_samples,
     size_of,
 )
 from skmorse._cache.reducer import Reducer
 from skmorse._complexes.box import check_box, extent_of, learn_box
+from skmorse._complexes.legend import shared_axes, unnamed
 from skmorse._complexes.morse import MorseComplex, incidence_in
-from skmorse._complexes.parameters import shared_parameters, unnamed
 from skmorse._estimators.base import Transformer
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.classes import line_classes
@@ -154,7 +154,7 @@ class Fibered(Transformer):
         return output
 
     def _fit_lines(self, samples: list[Sample], reducer: Reducer) -> None:
-        self.parameter_names_, has_scale = shared_parameters(map(parameters_of_sample, samples))
+        self.parameter_names_, has_scale = shared_axes(map(legend_of_sample, samples))
         n_parameters = len(self.parameter_names_)
         box = None if self.box is None else check_box(self.box, n_parameters)
         self._check_size(len(samples), count_lines(self._lines(), n_parameters))

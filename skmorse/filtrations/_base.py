@@ -6,9 +6,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike, NDArray
 
+from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._complexes.parameters import Parameters
 from skmorse._support.checks import check_field, check_integer
 from skmorse._support.options import Options
 from skmorse.functions._base import BuiltIn
@@ -29,7 +29,7 @@ class Reading(Protocol):
     """A sample that a filtration has read and checked. Workers get it, so it pickles."""
 
     @property
-    def parameters(self) -> Parameters: ...
+    def legend(self) -> Legend: ...
 
     def size(self) -> int:
         """Return the work that it is, as a number of points."""

@@ -12,10 +12,10 @@ from skmorse._algebra.chains import with_functions
 from skmorse._clouds.precomputed import CONDENSED, check_distances
 from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._clouds.table import Table
+from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._complexes.parameters import Parameters
 from skmorse._support.checks import EPSILON
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations._base import Fact, Filtration, Functions, is_row_of_values
@@ -29,7 +29,7 @@ _SAME_COLUMNS = "All clouds must have the same columns, in the same order."
 class Cloud(NamedTuple):
     """A cloud as a filtration reads it."""
 
-    parameters: Parameters
+    legend: Legend
     points: Any  # coordinates, or distances, which may be sparse
     columns: Floats  # the values of the Column functions, in their order
     n_columns: int | None = None  # None where it says nothing: no rows, or a distance matrix
@@ -102,9 +102,7 @@ class CloudFiltration(Filtration):
         values = cache(lambda: self._values(cloud, space))  # not before the size has been checked
         simplices, scales = self._simplices(space, values, max_dimension)
         grades = [with_functions(*pair, values()) for pair in zip(scales, simplices, strict=True)]
-        return multifiltration(
-            listing_of(np.arange(len(space)), simplices, grades), cloud.parameters
-        )
+        return multifiltration(listing_of(np.arange(len(space)), simplices, grades), cloud.legend)
 
     def _space(self, cloud: Cloud) -> Space:
         return Space(cloud.points, precision=cloud.precision)
@@ -113,8 +111,8 @@ class CloudFiltration(Filtration):
         return {"functions": DTM}
 
     @property
-    def _parameters(self) -> Parameters:
-        return Parameters(("scale", *names_of(self._functions)), has_scale=True)
+    def _legend(self) -> Legend:
+        return Legend(("scale", *names_of(self._functions)), has_scale=True)
 
     @property
     def _scale_limit(self) -> float:
@@ -142,7 +140,7 @@ class CloudFiltration(Filtration):
         table = Table(cloud, name, sparse=is_matrix, advice=CONDENSED if is_matrix else "")
         columns = [function for function in self._functions if isinstance(function, Column)]
         if table.n_rows == 0:
-            return Cloud(self._parameters, np.empty((0, 0)), np.empty((0, len(columns))))
+            return Cloud(self._legend, np.empty((0, 0)), np.empty((0, len(columns))))
         given = [table.position(column.key) for column in columns]
         if self.coordinates is None:
             coordinates = [i for i in range(table.n_columns) if i not in given]
@@ -154,10 +152,10 @@ class CloudFiltration(Filtration):
         values, precision = table.numbers(given) * signs, table.precision(coordinates)
         if is_matrix:
             matrix = check_distances(table.distances(coordinates), name, precision)
-            return Cloud(self._parameters, matrix, values)
+            return Cloud(self._legend, matrix, values)
         labels = None if table.labels is None else [table.labels[i] for i in coordinates + given]
         points = table.numbers(coordinates)
-        return Cloud(self._parameters, points, values, table.n_columns, labels, precision)
+        return Cloud(self._legend, points, values, table.n_columns, labels, precision)
 
     def _values(self, cloud: Cloud, space: Space) -> Floats:
         """Return the value of each function at each point."""

@@ -83,7 +83,7 @@ class Rips(CloudFiltration):
         values = self._values(cloud, space)
         chains = rips_chains(space, values, self._scale_limit, max_degree, field, route)
         return morse_complex(
-            chains, max_degree, bounds_of(vertex_cells(values).grades), cloud.parameters
+            chains, max_degree, bounds_of(vertex_cells(values).grades), cloud.legend
         )
 
     def _simplices(

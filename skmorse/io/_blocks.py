@@ -8,10 +8,10 @@ import numpy as np
 from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.chains import Cells, Chains, chain_fault
 from skmorse._algebra.matrix import Matrix, matrix_of
+from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import simplicial_chains
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, listing_in
-from skmorse._complexes.parameters import Parameters
 from skmorse._support.kernel import Floats
 from skmorse.io._text import Line, TextFile, spelled
 
@@ -77,7 +77,7 @@ def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ..
         raise blocks[fault.dimension].lines[fault.cell].error(f"this cell {fault.reason}")
     bounds = bounds_of(np.concatenate([block.grades for block in blocks]))
     return morse_complex(
-        reduce_chains(chains, max_degree), max_degree, bounds, Parameters(names, has_scale=False)
+        reduce_chains(chains, max_degree), max_degree, bounds, Legend(names, has_scale=False)
     )
 
 

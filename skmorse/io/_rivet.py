@@ -3,15 +3,15 @@
 import numpy as np
 
 from skmorse._algebra.matrix import blank_matrix
+from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import SimplexError, checked_listing
 from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
 from skmorse._complexes.multifiltration import (
     MultiFiltration,
+    legend_of,
     listing_in,
     multifiltration,
-    parameters_of,
 )
-from skmorse._complexes.parameters import Parameters
 from skmorse._support.checks import check_degree, check_field, check_integer
 from skmorse._support.kernel import Floats
 from skmorse.filtrations import Rips
@@ -77,8 +77,8 @@ def read_rivet(
     morse = filtration.reduce(
         cloud, max(1, header.degree) if max_degree is None else max_degree, field
     )
-    parameters = Parameters(("scale", header.name(0, "function")), has_scale=True)
-    return morse_complex(core_of(morse).chains, morse.max_degree, core_of(morse).bounds, parameters)
+    legend = Legend(("scale", header.name(0, "function")), has_scale=True)
+    return morse_complex(core_of(morse).chains, morse.max_degree, core_of(morse).bounds, legend)
 
 
 def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degree: int = 1) -> None:
@@ -96,11 +96,11 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
         A firep has the homology of one degree: this one. `read_rivet` finds it in degree 1.
     """
     cells = cells_to_write(sample)
-    if len(parameters_of(sample).names) != 2:
+    if len(legend_of(sample).names) != 2:
         raise ValueError(
-            f"RIVET takes 2 parameters, not {len(parameters_of(sample).names)}. Use write_scc."
+            f"RIVET takes 2 parameters, not {len(legend_of(sample).names)}. Use write_scc."
         )
-    names = (" ".join(name.replace("#", " ").split()) for name in parameters_of(sample).names)
+    names = (" ".join(name.replace("#", " ").split()) for name in legend_of(sample).names)
     flags = [f"--{axis}label {name}" for axis, name in zip("xy", names, strict=True)]
     if isinstance(sample, MultiFiltration):
         check_integer(degree, "degree", 0)
@@ -136,7 +136,7 @@ def _read_bifiltration(file: TextFile, header: Header) -> MultiFiltration:
     except SimplexError as error:
         line = dict(zip(simplices, lines, strict=True))[error.args[0]]
         raise line.error(str(error)) from None
-    return multifiltration(listing, Parameters(header.names, has_scale=False))
+    return multifiltration(listing, Legend(header.names, has_scale=False))
 
 
 def _read_firep(file: TextFile, header: Header) -> MorseComplex:

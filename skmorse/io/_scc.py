@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from skmorse._complexes.legend import unnamed
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration, parameters_of
-from skmorse._complexes.parameters import unnamed
+from skmorse._complexes.multifiltration import MultiFiltration, legend_of
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import Floats
 from skmorse.io._blocks import (
@@ -138,9 +138,9 @@ def write_scc(path: PathLike, sample: MorseComplex | MultiFiltration) -> None:
     lines = ["scc2020"]
     if isinstance(sample, MorseComplex) and sample.max_degree is not None:
         lines.append(f"{_DEGREE_NOTE}{sample.max_degree}")
-    lines += [_NAME_NOTE + " ".join(name.split()) for name in parameters_of(sample).names]
+    lines += [_NAME_NOTE + " ".join(name.split()) for name in legend_of(sample).names]
     lines += [
-        str(len(parameters_of(sample).names)),
+        str(len(legend_of(sample).names)),
         " ".join(str(len(cells.grades)) for cells in blocks),
     ]
     for cells in blocks:

@@ -1,0 +1,36 @@
+"""What the axes and the vertices of a complex stand for."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+VERTICES = ("rows", "nodes", "pixels")
+
+
+class Legend(NamedTuple):
+    """A scale goes on long after the last thing has happened, so a box does not cover its range."""
+
+    names: tuple[str, ...]
+    has_scale: bool  # as axis 0
+    vertices: str = "rows"  # one of VERTICES
+    shape: tuple[int, ...] = ()  # of an image, less its channels
+
+
+def unnamed(n_parameters: int, has_scale: bool = True) -> Legend:
+    names = (f"parameter {i}" if i or not has_scale else "scale" for i in range(n_parameters))
+    return Legend(tuple(names), has_scale)
+
+
+def shared_axes(of_samples: Iterable[Legend]) -> tuple[tuple[str, ...], bool]:
+    """Return the first real names among some samples, and whether all of them have a scale."""
+    distinct = list(dict.fromkeys(Legend(x.names, x.has_scale) for x in of_samples))
+    named = (x for x in distinct if x != unnamed(len(x.names), x.has_scale))
+    return next(named, distinct[0]).names, all(x.has_scale for x in distinct)
+
+
+def legend_state(legend: Legend) -> dict[str, Any]:
+    return {"legend": legend._asdict()}
+
+
+def legend_from_state(state: dict[str, Any], n_parameters: int) -> Legend:
+    """Format 1 has none, and its axis 0 was always a scale."""
+    return Legend(**state["legend"]) if "legend" in state else unnamed(n_parameters)
