@@ -10,7 +10,8 @@ ROOT = Path(skmorse.__file__).parent
 GUIDE = (Path(__file__).parents[1] / "docs/architecture.md").read_text("utf-8")
 FILES = sorted(ROOT.rglob("*.py"))
 LAYERS = [
-    *("_support", "_clouds", "functions", "_algebra", "_rips", "_delaunay", "_fibers", "lines"),
+    *("_support", "_clouds", "_graphs", "functions", "_algebra", "_rips", "_delaunay", "_images"),
+    *("_fibers", "lines"),
     *("_atlas", "_complexes", "filtrations", "_vectors", "_batches", "_cache", "_estimators"),
     *("io", "plot"),
 ]

@@ -45,7 +45,7 @@ def morse_boundary(flow: Flow, boundary: Matrix, field: int) -> Matrix:
     n_rows, n_columns = len(flow.critical), len(boundary.size)
     reached = np.zeros(n_rows, bool)
     _mark_reached(flow.steps, boundary, reached)
-    column = working_column(n_rows, field)
+    column = working_column(int(flow.critical.max(initial=0)) + 1, field)
     limits = fill_in_steps(
         lambda limits, first, stop: _follow(flow, boundary, reached, column, limits, first, stop),
         blank_matrix(n_rows + n_columns, 8 * (int(reached.sum()) + n_columns)),

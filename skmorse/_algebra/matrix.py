@@ -92,6 +92,15 @@ def span(matrix: Matrix, j: int) -> range:
     return range(matrix.start[j], matrix.start[j] + matrix.size[j])
 
 
+@inline
+def append_entry(matrix: Matrix, j: int, row: int, coefficient: int) -> None:
+    """Add an entry to column j, which must be empty or the last one written, and have room."""
+    at = matrix.used[0]
+    matrix.entries[at, 0], matrix.entries[at, 1] = row, coefficient
+    matrix.size[j] += 1
+    matrix.start[j], matrix.used[0] = at + 1 - matrix.size[j], at + 1
+
+
 @kernel
 def _pack(matrix: Matrix, result: Matrix) -> None:
     at = 0

@@ -10,7 +10,9 @@ from scipy.sparse import issparse
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, legend_of, listing_in
-from skmorse.filtrations._base import Fact, Reading, Recipe, is_row_of_values
+from skmorse._graphs.read import is_networkx
+from skmorse._support.checks import is_row_of_values
+from skmorse.filtrations._base import Fact, Reading, Recipe
 
 Sample = Reading | MultiFiltration | MorseComplex
 
@@ -23,7 +25,7 @@ def read_samples(
 ) -> list[Sample]:
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
     members, samples = _members(X), []
-    recipe.check_batch(X, members)
+    recipe.check_batch(members)
     for i, given in enumerate(members):
         name = f"X[{i}]"
         if isinstance(given, MorseComplex):
@@ -74,7 +76,7 @@ def _is_complex(sample: Any) -> bool:
 
 
 def _members(X: Any) -> list[Any]:
-    if _is_complex(X) or issparse(X):
+    if _is_complex(X) or issparse(X) or is_networkx(X):
         raise TypeError(f"X is one {type(X).__name__}. Pass a sequence of samples: [X].")
     if (
         isinstance(X, str | bytes | Mapping | Set)

@@ -1,13 +1,12 @@
 """One cloud as the user gave it: the shared check that turns its columns into numbers."""
 
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._support.checks import EPSILON, is_integer
+from skmorse._support.checks import EPSILON, is_integer, is_real_number
 from skmorse._support.kernel import Floats
 
 _NUMERIC_KINDS = "biuf"
@@ -125,8 +124,7 @@ class Table:
     def _number(self, value: Any, row: int, position: int) -> float:
         if value is None or type(value).__name__ == "NAType":
             return np.nan
-        is_number = isinstance(value, Real | np.bool_) or type(value).__name__ == "Decimal"
-        if is_number and not isinstance(value, np.timedelta64):
+        if is_real_number(value):
             return float(value)
         what = "text" if isinstance(value, str | bytes) else "a value that is no real number"
         raise ValueError(

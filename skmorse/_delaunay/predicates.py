@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._support.kernel import Floats, Ints, inline, lowest_bit, subroutine
+from skmorse._support.kernel import Floats, Ints, inline, lowest_bit, subroutine, without_lowest_bit
 
 _RELATIVE_ERROR = 1e-14  # about 90 roundings, where a term goes through fewer than 25
 _UNDERFLOW = 1e-300
@@ -91,7 +91,7 @@ def determinant_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int
             entry, rest = matrix[row, lowest_bit(left)], columns ^ (left & -left)
             minor = entry * minors[rest, 0] - minor
             bound += abs(entry) * minors[rest, 1]
-            left &= left - 1
+            left = without_lowest_bit(left)
         minors[columns, 0], minors[columns, 1] = minor, bound
     value, bound = minors[(1 << size) - 1, 0], minors[(1 << size) - 1, 1]
     if abs(value) > _RELATIVE_ERROR * bound + _UNDERFLOW:
@@ -136,6 +136,6 @@ def _residue(points: Points, rows: Ints, origin: int, axes: Ints, index: int) ->
         row, left, minor = _last_row(columns), columns, 0
         while left:
             minor = matrix[row, lowest_bit(left)] * minors[columns ^ (left & -left)] - minor
-            left &= left - 1
+            left = without_lowest_bit(left)
         minors[columns] = minor % prime
     return minors[(1 << size) - 1]

@@ -20,18 +20,22 @@ _FEW_SUBSETS, _HOPELESS = 10**6, 1e15
 _DOUBT = 1.5  # an estimate within this factor of the limit is left to the count as they are listed
 
 
-def require_cliques(space: Space, max_scale: float, max_dimension: int) -> None:
+def may_be_many(n_vertices: int, max_dimension: int) -> bool:
+    return math.comb(n_vertices, min(max_dimension + 1, n_vertices // 2)) > _FEW_SUBSETS
+
+
+def require_cliques(space: Space, max_scale: float, max_dimension: int, way_out: str) -> None:
     """Refuse, before any is listed, cliques that will not fit.
 
     Their number is estimated by growing some at random, a vertex at a time: the product of the
     numbers of choices on the way has the number of ordered cliques as its mean (Knuth).
     """
     top = min(max_dimension, len(space) - 1)
-    if math.comb(len(space), min(top + 1, len(space) // 2)) <= _FEW_SUBSETS:
+    if not may_be_many(len(space), top):
         return
     points, degrees = space.sample_degrees(max_scale)
     n_edges = len(space) * degrees.mean() / 2
-    require_simplices(n_edges, 1)
+    require_simplices(n_edges, 1, way_out)
     if top < 2 or n_edges == 0:
         return
     random, counts = np.random.default_rng(0), np.zeros(top + 1)
@@ -45,11 +49,11 @@ def require_cliques(space: Space, max_scale: float, max_dimension: int) -> None:
             counts[dimension] += count / _N_PROBES
     for dimension in range(2, top + 1):
         if counts[dimension] * simplex_bytes(dimension) > _DOUBT * memory_budget():
-            require_simplices(counts[dimension], dimension)
+            require_simplices(counts[dimension], dimension, way_out)
 
 
 def cliques(
-    n_vertices: int, pairs: Ints, lengths: Floats, max_dimension: int
+    n_vertices: int, pairs: Ints, lengths: Floats, max_dimension: int, way_out: str
 ) -> tuple[list[Ints], list[Floats]]:
     """Return the simplices of each dimension, in lexicographic order, and their diameters."""
     order = lexicographic_order(pairs)
@@ -58,14 +62,16 @@ def cliques(
     simplices = [np.arange(n_vertices, dtype=Index)[:, None], edges]
     scales = [np.zeros(n_vertices), lengths]
     while len(simplices) <= max_dimension and len(simplices[-1]):
-        rows, diameters = _next_dimension(simplices[-1], scales[-1], edges, lengths, first_edge)
+        rows, diameters = _next_dimension(
+            simplices[-1], scales[-1], edges, lengths, first_edge, way_out
+        )
         simplices.append(rows)
         scales.append(diameters)
     return simplices[: max_dimension + 1], scales[: max_dimension + 1]
 
 
 def _next_dimension(
-    faces: Ints, scales: Floats, edges: Ints, lengths: Floats, first_edge: Ints
+    faces: Ints, scales: Floats, edges: Ints, lengths: Floats, first_edge: Ints, way_out: str
 ) -> tuple[Ints, Floats]:
     """Join every two simplices that differ only in their last vertices, if an edge joins those."""
     n_faces, width = faces.shape
@@ -77,8 +83,9 @@ def _next_dimension(
         count = _join(faces, scales, run_end, edges, lengths, first_edge, chosen, rows, diameters)
         return count, rows, diameters
 
-    sample = np.random.default_rng(0).integers(n_faces, size=min(n_faces, _SAMPLE_SIZE))
-    require_simplices(join(sample, 0)[0] * n_faces / len(sample), width)
+    if n_faces > _SAMPLE_SIZE:
+        sample = np.random.default_rng(0).integers(n_faces, size=_SAMPLE_SIZE)
+        require_simplices(join(sample, 0)[0] * n_faces / _SAMPLE_SIZE, width, way_out)
     chunks = np.split(np.arange(n_faces), np.arange(_AT_ONCE, n_faces, _AT_ONCE))
     _, rows, diameters = zip(*(join(chunk, join(chunk, 0)[0]) for chunk in chunks), strict=True)
     return np.concatenate(rows), np.concatenate(diameters)

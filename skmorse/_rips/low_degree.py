@@ -9,7 +9,13 @@ import numpy as np
 from skmorse._algebra.cancel import prune_top
 from skmorse._algebra.chains import Cells, Chains, vertex_cells, with_functions
 from skmorse._algebra.flow import Flow, morse_boundary
-from skmorse._algebra.matrix import Matrix, blank_matrix, select_columns, simplicial_boundary
+from skmorse._algebra.matrix import (
+    Matrix,
+    append_entry,
+    blank_matrix,
+    select_columns,
+    simplicial_boundary,
+)
 from skmorse._rips.graph import Graph, Lengths, edge_between, ends_of, vertices_of
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 
@@ -69,21 +75,13 @@ def _mark_reached(graph: Graph, apexes: Ints, triangles: Ints, reached: Flags) -
 
 
 @inline
-def _append(matrix: Matrix, j: int, row: int, coefficient: int) -> None:
-    at = matrix.used[0]
-    matrix.entries[at, 0], matrix.entries[at, 1] = row, coefficient
-    matrix.size[j] += 1
-    matrix.start[j], matrix.used[0] = at + 1 - matrix.size[j], at + 1
-
-
-@inline
 def _append_detour(
     graph: Graph, edge: int, vertex: int, row_of: Ints, field: int, matrix: Matrix, j: int
 ) -> None:
     """Append the path from one end of an edge to the other by way of a vertex."""
     a, b = ends_of(graph, edge)
-    _append(matrix, j, row_of[edge_between(graph, a, vertex)], 1 if a < vertex else field - 1)
-    _append(matrix, j, row_of[edge_between(graph, b, vertex)], 1 if vertex < b else field - 1)
+    append_entry(matrix, j, row_of[edge_between(graph, a, vertex)], 1 if a < vertex else field - 1)
+    append_entry(matrix, j, row_of[edge_between(graph, b, vertex)], 1 if vertex < b else field - 1)
 
 
 @kernel
@@ -110,4 +108,4 @@ def _write_flow(
     for j in range(len(triangles)):
         edge = triangles[j, 0]
         _append_detour(graph, edge, triangles[j, 1], row_of, field, boundary, j)
-        _append(boundary, j, row_of[edge], field - 1)
+        append_entry(boundary, j, row_of[edge], field - 1)

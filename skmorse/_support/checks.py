@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from numbers import Integral, Real
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,16 @@ _FIELD_LIMIT = 2**30  # the sum of two coefficients must fit the 32 bits that ho
 
 def is_integer(value: Any) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def is_real_number(value: Any) -> bool:
+    is_number = isinstance(value, Real | np.bool_) or type(value).__name__ == "Decimal"
+    return is_number and not isinstance(value, np.timedelta64)
+
+
+def is_row_of_values(member: Any) -> bool:
+    is_row = isinstance(member, list | tuple) or getattr(member, "ndim", None) == 1
+    return is_row and len(member) > 0 and isinstance(next(iter(member)), Number | np.bool_ | str)
 
 
 def check_integer(value: Any, name: str, minimum: int = 1) -> int:
@@ -55,6 +65,8 @@ def check_numbers(values: Any, name: str) -> Floats:
             array = array.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from error
+    if array.dtype.kind in "USO":
+        raise ValueError(f"{name} must hold real numbers, not text.")
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers, not values of type {array.dtype}.")
     return np.array(array, dtype=np.float64, order="C")

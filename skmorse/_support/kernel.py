@@ -127,6 +127,11 @@ def ahead(turn: int, n_turns: int) -> int:
 
 
 @inline
+def without_lowest_bit(word: int) -> int:
+    return word & word - 1
+
+
+@inline
 def set_bit(bits: Bitset, position: int) -> None:
     bits[position >> 6] |= 1 << (position & 63)
 

@@ -7,7 +7,7 @@ from skmorse._support.memory import available_memory
 
 _GIB = 2**30
 _BYTES_PER_SIMPLEX, _BYTES_PER_VERTEX = 100, 30
-_FEWER_SIMPLICES = "Lower max_scale or the dimension, or use fewer points."
+FEWER_SIMPLICES = "Lower max_scale or the dimension, or use fewer points."
 
 
 def memory_budget() -> float:
@@ -37,7 +37,7 @@ def simplex_bytes(dimension: int) -> int:
     return _BYTES_PER_SIMPLEX + _BYTES_PER_VERTEX * (dimension + 1)
 
 
-def require_simplices(count: float, dimension: int, way_out: str = _FEWER_SIMPLICES) -> None:
+def require_simplices(count: float, dimension: int, way_out: str = FEWER_SIMPLICES) -> None:
     """Refuse to list more simplices of a dimension than could then be reduced."""
     what = f"Listing about {count:.3g} simplices of dimension {dimension}"
     require_memory(count * simplex_bytes(dimension), what, way_out)

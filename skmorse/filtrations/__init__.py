@@ -1,11 +1,13 @@
-"""Ways to turn a point cloud with functions into a one-critical multifiltration.
+"""Ways to turn a sample with functions into a one-critical multifiltration.
 
-Parameter 0 is the scale, which is a diameter in every filtration; then comes one parameter for each
-function. A simplex takes the largest value of each function on its vertices.
+For a cloud, parameter 0 is the scale, which is a diameter in every filtration; then comes one
+parameter for each function. Images and graphs have no scale: their parameters are their functions.
 """
 
 from skmorse.filtrations._alpha import Alpha
+from skmorse.filtrations._cubical import Cubical
 from skmorse.filtrations._delaunay import Delaunay
+from skmorse.filtrations._graph import Graph
 from skmorse.filtrations._rips import Rips
 
-__all__ = ["Alpha", "Delaunay", "Rips"]
+__all__ = ["Alpha", "Cubical", "Delaunay", "Graph", "Rips"]

@@ -1,7 +1,6 @@
 """What any filtration is: it reads a sample, names its parameters, and reduces it."""
 
 from collections.abc import Callable, Sequence
-from numbers import Number
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike, NDArray
@@ -102,7 +101,7 @@ class Filtration(Options):
                     f"a list of those, not {function!r:.80}."
                 )
 
-    def _check_batch(self, X: Any, members: list[Any]) -> None:
+    def _check_batch(self, members: list[Any]) -> None:
         """Refuse an X that is one sample, and whose members are only the parts of it."""
 
     def _read(self, sample: Any, name: str) -> Reading:
@@ -125,8 +124,3 @@ class Recipe:
         self.check_batch = filtration._check_batch
         self.read = filtration._read
         self.reduce = filtration._reduce
-
-
-def is_row_of_values(member: Any) -> bool:
-    is_row = isinstance(member, list | tuple) or getattr(member, "ndim", None) == 1
-    return is_row and len(member) > 0 and isinstance(next(iter(member)), Number | str)

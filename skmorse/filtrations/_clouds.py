@@ -16,9 +16,9 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._support.checks import EPSILON
+from skmorse._support.checks import EPSILON, is_row_of_values
 from skmorse._support.kernel import Floats, Ints
-from skmorse.filtrations._base import Fact, Filtration, Functions, is_row_of_values
+from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.functions import DTM, Column
 from skmorse.functions._base import names_of, sign_of
 from skmorse.functions._clouds import CloudFunction, values_on_cloud
@@ -128,7 +128,7 @@ class CloudFiltration(Filtration):
         if scale is not None and not (isinstance(scale, Real) and float(scale) >= 0):
             raise ValueError(f"max_scale must be None or a number of at least 0, not {scale!r}.")
 
-    def _check_batch(self, X: Any, members: list[Any]) -> None:
+    def _check_batch(self, members: list[Any]) -> None:
         if is_row_of_values(members[0]):
             raise ValueError(
                 f"X looks like one cloud of shape {(len(members), len(members[0]))}. Pass a "

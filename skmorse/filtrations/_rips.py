@@ -12,6 +12,7 @@ from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._rips.cliques import cliques, require_cliques
 from skmorse._rips.routes import Route, choose_route, rips_chains
 from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Functions
 from skmorse.filtrations._clouds import Cloud, CloudFiltration
@@ -90,6 +91,7 @@ class Rips(CloudFiltration):
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
         if max_dimension == 0 or len(space) == 0:
-            return cliques(len(space), np.empty((0, 2), Index), np.empty(0), 0)
-        require_cliques(space, self._scale_limit, max_dimension)
-        return cliques(len(space), *space.close_pairs(self._scale_limit), max_dimension)
+            return cliques(len(space), np.empty((0, 2), Index), np.empty(0), 0, FEWER_SIMPLICES)
+        require_cliques(space, self._scale_limit, max_dimension, FEWER_SIMPLICES)
+        pairs, lengths = space.close_pairs(self._scale_limit)
+        return cliques(len(space), pairs, lengths, max_dimension, FEWER_SIMPLICES)

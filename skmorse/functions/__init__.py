@@ -1,11 +1,22 @@
-"""Functions on the points of a cloud. Each adds one parameter to a filtration.
+"""Functions on the points of a cloud, the pixels of an image, or the nodes or edges of a graph.
 
-Low values enter first. Any callable ``f(points) -> (n_points,)`` serves as a function too, and
-those here that are computed from coordinates can be called in the same way. Within a filtration
-they measure with its metric.
+Each adds one parameter to a filtration, and low values enter first. Any callable that returns a
+value for each point, pixel or node serves as a function too. Those here that are computed from
+coordinates can be called in the same way; within a filtration they measure with its metric.
 """
 
 from skmorse.functions._base import Column
 from skmorse.functions._clouds import DTM, Codensity, Eccentricity, Height
+from skmorse.functions._graphs import Degree, EdgeAttribute, FormanCurvature, HeatKernel
 
-__all__ = ["DTM", "Codensity", "Column", "Eccentricity", "Height"]
+__all__ = [
+    "DTM",
+    "Codensity",
+    "Column",
+    "Degree",
+    "Eccentricity",
+    "EdgeAttribute",
+    "FormanCurvature",
+    "HeatKernel",
+    "Height",
+]

@@ -17,18 +17,20 @@ class BuiltIn(Options):
 
 @public("skmorse.functions")
 class Column(BuiltIn):
-    """Values that come with the cloud, in one of its columns. That column is then no coordinate.
+    """Values that come with the sample: a column of a cloud, a channel, or a node attribute.
+
+    A cloud's column is then no coordinate.
 
     Parameters
     ----------
     key : int or str
-        The position of the column, or its name in a DataFrame.
+        The position of the column or channel, or the name of the column or attribute.
     descending : bool, default=False
         Whether high values enter first. The parameter is then the negated column.
     """
 
     def __init__(self, key: Hashable, descending: bool = False) -> None:
-        self.key = key
+        self.key: Any = key
         self.descending = descending
 
 
@@ -36,9 +38,11 @@ def sign_of(function: Any) -> float:
     return -1.0 if isinstance(function, BuiltIn) and getattr(function, "descending", False) else 1.0
 
 
-def names_of(functions: list[Any]) -> list[str]:
+def names_of(functions: list[Any], column: str = "column") -> list[str]:
     """Return a name for each function. Where two would share one, their options or places tell."""
-    names = [("-" if sign_of(function) < 0 else "") + name_of(function) for function in functions]
+    names = [
+        ("-" if sign_of(function) < 0 else "") + name_of(function, column) for function in functions
+    ]
     names = [
         repr(function) if names.count(name) > 1 and isinstance(function, BuiltIn) else name
         for name, function in zip(names, functions, strict=True)
@@ -47,9 +51,9 @@ def names_of(functions: list[Any]) -> list[str]:
     return [f"{name} {i + 1}" if names.count(name) > 1 else name for i, name in enumerate(names)]
 
 
-def name_of(function: Any) -> str:
+def name_of(function: Any, column: str = "column") -> str:
     if isinstance(function, BuiltIn) and hasattr(function, "key"):
-        return f"column {function.key}" if is_integer(function.key) else str(function.key)
+        return f"{column} {function.key}" if is_integer(function.key) else str(function.key)
     function = getattr(function, "func", function)  # of a partial
     return str(getattr(function, "__name__", type(function).__name__))
 

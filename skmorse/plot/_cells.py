@@ -1,4 +1,4 @@
-"""A bar traced back to the points of the cloud."""
+"""A bar traced back to the points, pixels or nodes of its sample."""
 
 from itertools import combinations
 from typing import Any
@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from skmorse._clouds.table import Table
 from skmorse._complexes.morse import MorseComplex, core_of
+from skmorse._complexes.multifiltration import legend_of
 from skmorse._support.checks import is_integer
-from skmorse._support.kernel import NONE, Floats
+from skmorse._support.kernel import NONE
 from skmorse.lines._lines import Lines, entry_times
-from skmorse.plot._common import as_morse, axes_or_new, one_line
+from skmorse.plot._common import as_morse, axes_or_new, legend_beside, one_line
+from skmorse.plot._samples import sample_picture
 
 
 def critical_cells(
@@ -24,15 +25,18 @@ def critical_cells(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a cloud with the two critical cells that start and end one bar.
+    """Draw a sample with the two critical cells that start and end one bar.
 
-    Critical vertices that have not entered when the bar ends are faint.
+    In a cloud or a graph, critical vertices that have not entered when the bar ends are faint. A
+    volume is seen along its first axis, and a graph is laid out by its nodes' attribute "pos", if
+    they have one.
 
     Parameters
     ----------
     morse : MorseComplex
-    points : array-like or DataFrame of shape (n_points, n_columns)
-        The cloud that was reduced, or any embedding of its rows. The first two columns are drawn.
+    points : cloud, image or graph
+        The sample that was reduced. For a cloud or a graph it may be any embedding of the rows or
+        nodes instead. Of a table, the first two columns are drawn.
     line : Lines
         One line, such as ``estimator.lines_[3]``.
     degree : int, default=1
@@ -41,7 +45,7 @@ def critical_cells(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    morse, places = as_morse(morse), _places(points)
+    morse = as_morse(morse)
     line = one_line(line, morse)
     (bars,), (pairs,) = morse.diagrams(line, degree), morse.critical_pairs(line, degree)
     if len(bars) == 0:
@@ -49,18 +53,18 @@ def critical_cells(
     bar = int((bars[:, 1] - bars[:, 0]).argmax()) if bar is None else bar
     if not is_integer(bar) or not -len(bars) <= bar < len(bars):
         raise ValueError(f"bar must be a row of a diagram with {len(bars)} bars, not {bar!r}.")
-    rows = np.concatenate([cells.vertices.ravel() for cells in core_of(morse).chains.cells])
-    if len(rows) == 0 or rows.min() < 0 or rows.max() >= len(places):
+    cells = core_of(morse).chains.cells
+    times = entry_times(cells[0].grades, line.basepoints[0], line.directions[0])
+    late = cells[0].vertices[(times > bars[bar, 1]) | (times == np.inf)].ravel()
+    picture = sample_picture(points, legend_of(morse))
+    rows = np.concatenate([part.vertices.ravel() for part in cells])
+    if len(rows) == 0 or rows.min() < 0 or rows.max() >= len(picture.places):
         raise ValueError(
-            f"The cells of this complex are not made of the {len(places)} rows of points."
+            f"The cells of this complex are not made of the {len(picture.places)} rows of points."
         )
 
-    vertices, is_late = core_of(morse).chains.cells[0], np.zeros(len(places), bool)
-    times = entry_times(vertices.grades, line.basepoints[0], line.directions[0])
-    is_late[vertices.vertices[:, 0]] = (times > bars[bar, 1]) | (times == np.inf)
-    ax = axes_or_new(ax)
-    ax.scatter(places[is_late, 0], places[is_late, 1], s=8, color="0.82")
-    ax.scatter(places[~is_late, 0], places[~is_late, 1], s=8, color="0.3")
+    ax, places = axes_or_new(ax), picture.places
+    picture.draw(ax, late)
     events = zip(("birth", "death"), pairs[bar], bars[bar], ("C2", "C3"), (4, 3), strict=True)
     for event, cell, time, colour, layer in events:
         if cell != NONE:
@@ -71,12 +75,5 @@ def critical_cells(
             ax.scatter(
                 corners[:, 0], corners[:, 1], s=30, label=f"{event} at t = {time:.3g}", **style
             )
-    ax.set_aspect("equal", "datalim")
-    ax.legend(loc="lower right", fontsize="small")
+    legend_beside(ax)
     return ax
-
-
-def _places(points: Any) -> Floats:
-    table = Table(points, "points")
-    columns = table.numbers(list(range(min(table.n_columns, 2))))
-    return np.pad(columns, ((0, 0), (0, 2 - columns.shape[1])))

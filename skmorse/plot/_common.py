@@ -21,6 +21,22 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axe
     return pyplot.subplots(figsize=size)[1]
 
 
+def legend_beside(ax: Axes, n_columns: int = 2) -> None:
+    """Put the legend above the picture, where it hides nothing, and the title above that."""
+    legend = ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=n_columns,
+        fontsize="small",
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=1,
+        handletextpad=0.3,
+    )
+    n_rows = -(-len(legend.get_texts()) // n_columns)
+    ax.set_title(ax.get_title(), pad=8 + 13 * n_rows)
+
+
 def colour_of(degree: int) -> str:
     return f"C{degree % 10}"
 
@@ -36,7 +52,7 @@ def as_morse(sample: Any) -> MorseComplex:
     return sample
 
 
-def degrees_of(morse: MorseComplex, degree: int | None) -> list[int]:
+def degrees_to_draw(morse: MorseComplex, degree: int | None) -> list[int]:
     """Return the one degree asked for, or for None all that the complex has."""
     if degree is not None:
         return [degree]

@@ -14,7 +14,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._support.checks import check_degree
 from skmorse._support.kernel import Floats
 from skmorse.lines import Lines
-from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_of, view_of
+from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_to_draw, view_of
 from skmorse.plot._fiber import DiagramPicture
 from skmorse.plot._plane import bar_segments, parameter_plane
 
@@ -49,7 +49,7 @@ def explore(
         The parameter plane. It gives up room for the diagram and the sliders.
     """
     morse = as_morse(morse)
-    degrees = [check_degree(d, morse.max_degree) for d in degrees_of(morse, degree)]
+    degrees = [check_degree(d, morse.max_degree) for d in degrees_to_draw(morse, degree)]
     view = view_of(morse, box)
     ax = parameter_plane(morse, box=view, ax=axes_or_new(ax, (10, 4.5 + 0.6 * (view.shape[1] - 2))))
     explorer = _Explorer(morse, degrees, view, ax)

@@ -1,5 +1,6 @@
 import gc
 
+import networkx as nx
 import numpy as np
 import pytest
 from gudhi.representations import BettiCurve
@@ -8,8 +9,8 @@ from matplotlib.backend_bases import MouseEvent
 from strategies import noisy_circle
 
 from skmorse import FiberedImage, FiberedLandscape, FiberedVectorizer, MultiparameterLandscape, plot
-from skmorse.filtrations import Rips
-from skmorse.functions import DTM, Column, Height
+from skmorse.filtrations import Cubical, Graph, Rips
+from skmorse.functions import DTM, Column, EdgeAttribute, Height
 from skmorse.lines import Lines
 
 POINTS = noisy_circle(50)
@@ -194,3 +195,44 @@ def test_axes_carry_the_names_of_the_parameters():
         plot.landscape(grid, grid.fit_transform(X)),
     ):
         assert (ax.get_xlabel(), ax.get_ylabel()) == names
+
+
+def marked(ax):
+    return [
+        x.get_offsets().tolist() for x in ax.collections if x.get_label()[:5] in ("birth", "death")
+    ]
+
+
+@pytest.mark.parametrize("channel_axis", [None, 0, -1])
+def test_a_bars_pixels_are_marked_on_the_image(channel_axis):
+    crater = np.pad([[1, 2, 1], [2, 9, 3], [1, 2, 1]], [(4, 0), (0, 3)], constant_values=20)
+    image = crater if channel_axis is None else np.stack([crater] * 3, channel_axis)
+    morse = Cubical(Column(0), channel_axis=channel_axis).reduce(image)
+    ax = plot.critical_cells(morse, image, Lines([0], [1]))
+    birth, death = marked(ax)
+    assert [2, 5] in birth
+    assert [1, 5] in death
+    assert (len(birth), len(death), ax.images[0].get_array().shape[:2]) == (2, 4, crater.shape)
+    with pytest.raises(ValueError, match=r"had \(7, 6\) pixels"):
+        plot.critical_cells(morse, crater.T, Lines([0], [1]))
+
+
+def test_a_series_is_a_curve_and_a_volume_is_seen_along_its_first_axis():
+    series, line = [3, 0, 5, 1, 4], Lines([0], [1])
+    ax = plot.critical_cells(Cubical().reduce(series), series, line, 0, bar=1)
+    assert marked(ax)[0] == [[3, 1]]
+    volume = np.pad([[[9]]], [(1, 1), (2, 3), (4, 1)])
+    assert [4, 2] in marked(plot.critical_cells(Cubical().reduce(volume, 2), volume, line, 2))[1]
+
+
+def test_a_bars_edge_is_marked_on_the_graph():
+    ring, line = nx.cycle_graph("abcde"), Lines([0], [1])
+    nx.set_edge_attributes(ring, 1, "weight")
+    ring["b"]["c"]["weight"] = 2
+    morse = Graph(EdgeAttribute()).reduce(ring)
+    for sample in (ring, nx.to_numpy_array(ring), nx.to_scipy_sparse_array(ring)):
+        ax = plot.critical_cells(morse, sample, line)
+        assert marked(ax)[0] in [edge.tolist() for edge in ax.collections[0].get_segments()]
+    nx.set_node_attributes(ring, {node: (i, i * i) for i, node in enumerate(ring)}, "pos")
+    for sample in (ring, np.array([(i, i * i) for i in range(5)])):
+        assert marked(plot.critical_cells(morse, sample, line)) == [[[1, 1], [2, 4]]]

@@ -1,0 +1,1 @@
+"""Graphs: reading them, and measuring their nodes and edges."""

@@ -1,0 +1,53 @@
+"""Counting the triangles on each edge of a graph.
+
+Each edge points from its end of lower degree to the other, so that no node, a hub least of all, has
+many edges *out*. A triangle is found once, from the node with two of its edges out.
+"""
+
+import numpy as np
+
+from skmorse._support.kernel import NONE, Index, Ints, kernel
+from skmorse._support.steps import fill_in_steps
+
+
+def degrees_of(n_nodes: int, edges: Ints) -> Ints:
+    return np.bincount(edges.ravel(), minlength=n_nodes)
+
+
+def ranked_by_degree(n_nodes: int, edges: Ints) -> tuple[Ints, Ints]:
+    """Return the nodes by increasing degree, and the edges in their ranks, the lower first."""
+    nodes, rank = np.argsort(degrees_of(n_nodes, edges), kind="stable"), np.empty(n_nodes, Index)
+    rank[nodes] = np.arange(n_nodes)
+    return nodes, np.sort(rank[edges], axis=1)
+
+
+def count_triangles(n_nodes: int, edges: Ints) -> Ints:
+    ranked = ranked_by_degree(n_nodes, edges)[1]
+    order = np.argsort(ranked[:, 0])
+    tails, heads = ranked[order, 0], ranked[order, 1]
+    first, edge_to = tails.searchsorted(np.arange(n_nodes + 1)), np.full(n_nodes, NONE, np.int64)
+    counts, result = np.zeros((2, len(edges)), np.int64)
+    fill_in_steps(
+        lambda _, node, stop: _count(first, heads, edge_to, counts, node, stop),
+        None,
+        n_nodes,
+        at_once=(1 << 27) // (len(edges) + 1) + 1,
+    )
+    result[order] = counts
+    return result
+
+
+@kernel
+def _count(first: Ints, heads: Ints, edge_to: Ints, counts: Ints, node: int, stop: int) -> int:
+    """`edge_to[c]` is the last edge to c so far, which is out of `a` if it is late enough."""
+    for a in range(node, stop):
+        for ac in range(first[a], first[a + 1]):
+            edge_to[heads[ac]] = ac
+        for ab in range(first[a], first[a + 1]):
+            for bc in range(first[heads[ab]], first[heads[ab] + 1]):
+                ac = edge_to[heads[bc]]
+                if ac >= first[a]:
+                    counts[ab] += 1
+                    counts[bc] += 1
+                    counts[ac] += 1
+    return stop

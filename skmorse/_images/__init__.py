@@ -1,0 +1,1 @@
+"""Series, images and volumes: reading them, and the Morse complex of their cubes."""

@@ -1,0 +1,107 @@
+"""Functions on the nodes or the edges of a graph."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from skmorse._graphs.heat import heat_kernel_signature
+from skmorse._graphs.triangles import count_triangles, degrees_of
+from skmorse._support.checks import check_positive
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.stored import public
+from skmorse.functions._base import BuiltIn, sign_of
+
+
+class GraphFunction(BuiltIn):
+    """A function that follows from the edges alone."""
+
+    descending: bool
+
+    def _values(self, n_nodes: int, edges: Ints) -> Any:
+        raise NotImplementedError
+
+
+class OnEdges(BuiltIn):
+    """A function with a value for each edge. A node enters with its first edge."""
+
+
+@public("skmorse.functions")
+class Degree(GraphFunction):
+    """The number of neighbours of each node.
+
+    Parameters
+    ----------
+    descending : bool, default=False
+        Whether hubs enter first. The parameter is then the negated degree.
+    """
+
+    def __init__(self, descending: bool = False) -> None:
+        self.descending = descending
+
+    def _values(self, n_nodes: int, edges: Ints) -> Ints:
+        return degrees_of(n_nodes, edges)
+
+
+@public("skmorse.functions")
+class HeatKernel(GraphFunction):
+    """The heat kernel signature: how much of the heat put on a node is there after some time.
+
+    That is ``sum_k exp(-time * value_k) * vector_k(node) ** 2`` over the spectrum of the normalised
+    Laplacian of the unweighted graph, and 1 for a node without edges. It is rounded to about 11
+    digits, so that symmetric nodes tie exactly. The spectrum takes a dense matrix for each
+    connected component, so one of more than 5,000 nodes is refused.
+
+    Parameters
+    ----------
+    time : float, default=10.0
+        A longer time looks further around the node.
+    descending : bool, default=False
+        Whether high values enter first. The parameter is then the negated signature.
+    """
+
+    def __init__(self, time: float = 10.0, descending: bool = False) -> None:
+        self.time = time
+        self.descending = descending
+
+    def _values(self, n_nodes: int, edges: Ints) -> Floats:
+        return heat_kernel_signature(n_nodes, edges, check_positive(self.time, "time"))
+
+
+@public("skmorse.functions")
+class FormanCurvature(GraphFunction, OnEdges):
+    """The curvature ``4 - degree(a) - degree(b) + 3 * (triangles on ab)`` of each edge ``ab``.
+
+    It is low on bridges between hubs, and high within tight groups.
+
+    Parameters
+    ----------
+    descending : bool, default=False
+        Whether high values enter first. The parameter is then the negated curvature.
+    """
+
+    def __init__(self, descending: bool = False) -> None:
+        self.descending = descending
+
+    def _values(self, n_nodes: int, edges: Ints) -> Ints:
+        degrees = degrees_of(n_nodes, edges)
+        return 4 - degrees[edges].sum(axis=1) + 3 * count_triangles(n_nodes, edges)
+
+
+@public("skmorse.functions")
+class EdgeAttribute(OnEdges):
+    """Values that come with the edges. Of parallel edges, the first to enter counts.
+
+    Parameters
+    ----------
+    key : str, default="weight"
+        The name of the attribute in a networkx graph. The entries of a matrix are its "weight".
+    descending : bool, default=False
+        Whether high values enter first. The parameter is then the negated attribute.
+    """
+
+    def __init__(self, key: Hashable = "weight", descending: bool = False) -> None:
+        self.key = key
+        self.descending = descending
+
+
+def values_on_graph(function: GraphFunction, n_nodes: int, edges: Ints) -> Floats:
+    return sign_of(function) * function._values(n_nodes, edges)
