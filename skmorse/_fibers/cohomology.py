@@ -13,6 +13,7 @@ import numpy as np
 from skmorse._algebra.column import (
     WorkingColumn,
     add_column,
+    add_entry,
     cancelling_factor,
     clear,
     pivot,
@@ -21,67 +22,46 @@ from skmorse._algebra.column import (
     store,
     working_column,
 )
-from skmorse._algebra.matrix import Matrix
+from skmorse._algebra.matrix import Matrix, span
 from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.sweep import Sweep
-from skmorse._support.kernel import LOOKAHEAD, NONE, Index, Ints, choose, fill, inline, prefetch_row
+from skmorse._support.kernel import (
+    NONE,
+    Index,
+    Ints,
+    ahead,
+    fill,
+    inline,
+    prefetch_row,
+)
 
 _NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column
 
 
 class Coboundary(NamedTuple):
-    """The state of the reduction. Its reduced columns, by pivot, are a matrix of their own."""
+    """The state of the reduction. Columns that it has changed are in a matrix, by their pivot."""
 
     row: Ints  # of each cofacet
-    first_pivot: Ints  # of each cell, as an entry
-    leading: Ints  # for a row, the coefficient there of the column that has it as its pivot
+    owner: Ints  # for each row: the cell whose column has it as its pivot, or NONE
+    leading: Ints  # and that column's coefficient there
     column: WorkingColumn
 
 
 def blank_coboundary(incidence: Incidence) -> Coboundary:
-    n_cells = len(incidence.grades)
-    return Coboundary(
-        np.empty(n_cells, Index),
-        np.zeros(n_cells, np.int64),
-        np.empty(n_cells + 1, Index),
-        working_column(n_cells + 1, incidence.field),
+    n_rows = len(incidence.grades) + 1
+    return Coboundary(*np.empty((3, n_rows), Index), working_column(n_rows, incidence.field))
+
+
+@inline
+def _number_rows(incidence: Incidence, dimension: int, sweep: Sweep, state: Coboundary) -> None:
+    first, stop = incidence.first[dimension + 1], incidence.first[dimension + 2]
+    cofacets, rows, n_rows = (
+        sweep.order[first:stop],
+        state.row[first:],
+        sweep.n_entering[dimension + 1],
     )
-
-
-@inline
-def _entry(row: int, coefficient: int) -> int:
-    """Return one number for both, which compares as the row does."""
-    return row << 32 | coefficient
-
-
-@inline
-def _row_and_coefficient(entry: int) -> tuple[int, int]:
-    return entry >> 32, entry & 0xFFFFFFFF
-
-
-@inline
-def _load(
-    incidence: Incidence, dimension: int, sweep: Sweep, state: Coboundary, columns: Matrix
-) -> None:
-    """Copy a coboundary with its rows in the line's order, and find each cell's first pivot.
-
-    It is one pass without branches. The copy of an entry keeps its position.
-    """
-    first, first_cofacet = incidence.first[dimension], incidence.first[dimension + 1]
-    cofacets, n_rows = sweep.order[first_cofacet:], sweep.n_entering[dimension + 1]
-    row_of_cofacet = state.row[first_cofacet : incidence.first[dimension + 2]]
-    for place in range(len(row_of_cofacet)):
-        row_of_cofacet[cofacets[place]] = max(n_rows - place, _NO_ROW)
-    if first == first_cofacet:
-        return
-    start, size, entries, _ = incidence.coboundary
-    best, previous, stop = 0, NONE, start[first_cofacet - 1] + size[first_cofacet - 1]
-    for k in range(start[first], stop):
-        cell, row, coefficient = incidence.entry_cells[k], state.row[entries[k, 0]], entries[k, 1]
-        columns.entries[k, 0], columns.entries[k, 1] = row, coefficient
-        best = max(_entry(row, coefficient), choose(cell == previous, best, 0))
-        state.first_pivot[cell], previous = best, cell
-    columns.used[0] = stop
+    for place in range(len(cofacets)):
+        rows[cofacets[place]] = max(n_rows - place, _NO_ROW)
 
 
 @inline
@@ -95,60 +75,71 @@ def _list_uncleared(incidence: Incidence, dimension: int, sweep: Sweep, cells: I
 
 
 @inline
-def _reduce_column(row: int, state: Coboundary, columns: Matrix) -> int:
-    """Add reduced columns to the working one, whose pivot is `row`, and return its last pivot."""
+def _first_pivot(coboundary: Matrix, cell: int, row_of: Ints) -> tuple[int, int]:
+    """Return the pivot of a column as it is, and its coefficient, by comparing both as one word."""
+    best = _NO_ROW
+    for k in span(coboundary, cell):
+        best = max(best, row_of[coboundary.entries[k, 0]] << 32 | coboundary.entries[k, 1])
+    return best >> 32, best & 0xFFFFFFFF
+
+
+@inline
+def _add_coboundary(coboundary: Matrix, cell: int, factor: int, state: Coboundary) -> None:
+    for k in span(coboundary, cell):
+        coefficient = product(coboundary.entries[k, 1], factor, state.column.field)
+        add_entry(state.column, state.row[coboundary.entries[k, 0]], coefficient)
+
+
+@inline
+def _reduce_column(
+    coboundary: Matrix, cell: int, row: int, state: Coboundary, changed: Matrix
+) -> int:
+    """Reduce a column whose pivot `row` is taken, as the working one, and return its last pivot."""
     column = state.column
-    while row > _NO_ROW and columns.size[row]:
+    _add_coboundary(coboundary, cell, 1, state)
+    while row > _NO_ROW and state.owner[row] != NONE:
         factor = cancelling_factor(state.leading[row], column.field)
-        add_column(
-            column, columns, row, product(pivot_coefficient(column, row), factor, column.field)
-        )
+        factor = product(pivot_coefficient(column, row), factor, column.field)
+        if changed.size[row]:
+            add_column(column, changed, row, factor)
+        else:
+            _add_coboundary(coboundary, state.owner[row], factor, state)
         row = pivot(column)
-    return row
+    return max(row, _NO_ROW)
 
 
 @inline
 def pair_with_cofacets(
-    incidence: Incidence, dimension: int, sweep: Sweep, state: Coboundary, columns: Matrix
+    incidence: Incidence, dimension: int, sweep: Sweep, state: Coboundary, changed: Matrix
 ) -> int:
-    """Pair the cells of a dimension; return the number of lasting ones, or NONE if room runs out.
+    """Pair the cells of a dimension. Return how many are lasting, or NONE if room runs out."""
+    coboundary, n_rows = incidence.coboundary, sweep.n_entering[dimension + 1]
+    cells, rows, coefficients = sweep.lists[0], sweep.lists[1], sweep.lists[2]
+    _number_rows(incidence, dimension, sweep, state)
+    n_cells, n_lasting = _list_uncleared(incidence, dimension, sweep, cells), 0
+    for i in range(n_cells):
+        prefetch_row(coboundary.entries, coboundary.start[cells[ahead(i, n_cells)]])
+        rows[i], coefficients[i] = _first_pivot(coboundary, cells[i], state.row)
 
-    `columns` gets, for each row, the column with that pivot.
-    """
-    _load(incidence, dimension, sweep, state, columns)
-    cells, n_rows = sweep.lists[0], sweep.n_entering[dimension + 1]
-    killed = sweep.killed[incidence.first[dimension + 1] :]
-    fill(killed[:n_rows], NONE)
-    fill(columns.size[: n_rows + 1], 0)
-    start, size, n_lasting = incidence.coboundary.start, incidence.coboundary.size, 0
-    unreduced = Matrix(start, size, columns.entries, columns.used)
-
-    for i in range(_list_uncleared(incidence, dimension, sweep, cells) - 1, -1, -1):
-        coming = cells[max(i - LOOKAHEAD, 0)]
-        prefetch_row(columns.entries, start[coming])
-        prefetch_row(
-            columns.entries, columns.start[_row_and_coefficient(state.first_pivot[coming])[0]]
-        )
-
-        cell = cells[i]
-        row, leading = _row_and_coefficient(state.first_pivot[cell])
-        if columns.size[row] == 0:
-            columns.start[row], columns.size[row] = (
-                start[cell],
-                choose(row == _NO_ROW, 0, size[cell]),
-            )
-        else:
-            add_column(state.column, unreduced, cell, 1)
-            row = _reduce_column(row, state, columns)
-            if row <= _NO_ROW:
+    fill(state.owner[: n_rows + 1], NONE)
+    fill(changed.size[: n_rows + 1], 0)
+    changed.used[0] = 0
+    for i in range(n_cells - 1, -1, -1):
+        cell, row, leading = cells[i], rows[i], coefficients[i]
+        if state.owner[row] != NONE:
+            row = _reduce_column(coboundary, cell, row, state, changed)
+            leading = pivot_coefficient(state.column, row)
+            if row == _NO_ROW:
                 clear(state.column)
-            else:
-                leading = pivot_coefficient(state.column, row)
-                if not store(state.column, columns, row, 1):
-                    return NONE
-        if row > _NO_ROW:
-            killed[n_rows - row], state.leading[row] = cell, leading
-        else:
+            elif not store(state.column, changed, row, 1):
+                return NONE
+        if row == _NO_ROW:
             sweep.lasting[n_lasting] = cell
             n_lasting += 1
+        else:
+            state.owner[row], state.leading[row] = cell, leading
+
+    killed = sweep.killed[incidence.first[dimension + 1] :]
+    for place in range(n_rows):
+        killed[place] = state.owner[n_rows - place]
     return n_lasting

@@ -17,7 +17,6 @@ class Incidence(NamedTuple):
     axes: Axes
     first: Ints
     coboundary: Matrix
-    entry_cells: Ints  # the cell of each entry of the coboundary
     is_graph: bool
     ends: Ints  # the two vertices of each 1-cell, if `is_graph`
     field: int
@@ -40,7 +39,6 @@ def incidence_of(chains: Chains) -> Incidence:
         axes_of(grades),
         first,
         coboundary,
-        np.repeat(np.arange(len(grades), dtype=Index), coboundary.size),
         ends is not None,
         np.empty((0, 2), Index) if ends is None else ends.astype(Index),
         chains.field,

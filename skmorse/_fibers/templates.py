@@ -57,7 +57,7 @@ def find_templates(
             line,
             stop,
         ),
-        blank_matrix(n_cells + 1, 2 * len(incidence.entry_cells)),
+        blank_matrix(n_cells + 1, len(incidence.coboundary.entries)),
         n_lines,
         at_once=(1 << 21) // (n_cells + 1) + 1,
     )
