@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._algebra.sorting import ranks_of
 from skmorse._support.kernel import Floats, Index, Ints, fill, inline
 
 
@@ -36,7 +37,7 @@ def axes_of(grades: Floats) -> Axes:
     values, first = [], np.zeros(n_parameters + 1, np.int64)
     positions = np.empty((n_parameters, n_cells), Index)
     for axis in range(n_parameters):
-        distinct, position = np.unique(grades[:, axis], return_inverse=True)
+        distinct, position = ranks_of(grades[:, axis])
         values.append(distinct)
         positions[axis] = position + first[axis]
         first[axis + 1] = first[axis] + len(distinct)
