@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from skmorse._algebra.chains import Cells, Chains, edge_ends, subcomplex
+from skmorse._algebra.chains import Cells, Chains, chosen_cells, edge_ends, subcomplex
 from skmorse._algebra.column import (
     WorkingColumn,
     add_column,
@@ -41,11 +41,12 @@ def reduce_chains(
         # One dimension more than the homology needs tells cheaply which top cells are needless.
         chains = Chains(chains.cells[: max_degree + 3], chains.field)
     if orders is None:
-        orders = [np.arange(len(cells.grades)) for cells in chains.cells]
-    by_grade = [
-        order[lexicographic_order(cells.grades[order])]
-        for cells, order in zip(chains.cells, orders, strict=False)
-    ]
+        by_grade = [lexicographic_order(cells.grades) for cells in chains.cells]
+    else:
+        by_grade = [
+            order[lexicographic_order(cells.grades.take(order, axis=0))]
+            for cells, order in zip(chains.cells, orders, strict=False)
+        ]
     cells, field = subcomplex(chains, by_grade).cells, chains.field
 
     paired = [np.zeros(len(of_dimension.grades), bool) for of_dimension in cells]
@@ -63,10 +64,11 @@ def reduce_chains(
             number = np.where(paired[d - 1], NONE, np.cumsum(~paired[d - 1]) - 1)
             flow = Flow(steps.pop(d), number.astype(Index))
             if d - 1 == max_degree:
-                kept = prune_top(result, flow, boundary, cells[d].grades[critical], field)
+                grades = cells[d].grades.take(critical, axis=0)
+                kept = prune_top(result, flow, boundary, grades, field)
                 critical, boundary = critical[kept], select_columns(boundary, kept)
             boundary = morse_boundary(flow, boundary, field)
-        result.append(Cells(cells[d].grades[critical], cells[d].vertices[critical], boundary))
+        result.append(chosen_cells(cells[d], critical, boundary))
     return Chains(tuple(result), field)
 
 

@@ -49,13 +49,17 @@ def vertex_cells(values: Floats) -> Cells:
     return Cells(grades, np.arange(n_vertices)[:, None], blank_matrix(n_vertices))
 
 
+def chosen_cells(cells: Cells, chosen: Ints, boundary: Matrix) -> Cells:
+    return Cells(cells.grades.take(chosen, axis=0), cells.vertices.take(chosen, axis=0), boundary)
+
+
 def subcomplex(chains: Chains, kept: list[Ints]) -> Chains:
     """Return the cells `kept[d]` of each dimension d, in that order. Their faces must be kept."""
     result = []
     new_row = np.empty(0, Index)
     for cells, chosen in zip(chains.cells, kept, strict=False):
         boundary = renumber_rows(select_columns(cells.boundary, chosen), new_row)
-        result.append(Cells(cells.grades[chosen], cells.vertices[chosen], boundary))
+        result.append(chosen_cells(cells, chosen, boundary))
         new_row = np.full(len(cells.grades), NONE, Index)
         new_row[chosen] = np.arange(len(chosen))
     return Chains(tuple(result), chains.field)

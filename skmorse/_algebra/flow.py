@@ -17,11 +17,14 @@ from skmorse._support.kernel import (
     Flags,
     Index,
     Ints,
+    choose,
     inline,
     kernel,
     prefetch_row,
 )
 from skmorse._support.steps import fill_in_steps
+
+_CACHED_ROWS = 1 << 17  # up to which the limits stay in the processor's cache by themselves
 
 
 class Flow(NamedTuple):
@@ -87,6 +90,21 @@ def _mark_reached(steps: Matrix, boundary: Matrix, reached: Flags) -> None:
             _mark_rows(steps, row, reached)
 
 
+@inline
+def share_image(chains: Matrix, j: int, images: Matrix, target: int) -> bool:
+    """If the image of chain j is zero, or one column as it is, make column `target` share that."""
+    n_terms, row, coefficient = 0, target, 1
+    for k in span(chains, j):
+        counts = images.size[chains.entries[k, 0]] > 0
+        row = choose(counts, chains.entries[k, 0], row)
+        coefficient = choose(counts, chains.entries[k, 1], coefficient)
+        n_terms += counts
+    if n_terms > 1 or coefficient != 1:
+        return False
+    images.start[target], images.size[target] = images.start[row], images.size[row]
+    return True
+
+
 @kernel
 def _follow(
     flow: Flow,
@@ -106,7 +124,10 @@ def _follow(
             add_entry(column, flow.critical[j], 1)
         else:
             chains, index = (flow.steps, j) if j < n_rows else (boundary, j - n_rows)
-            prefetch_image(chains, index, limits)
+            if n_rows > _CACHED_ROWS:
+                prefetch_image(chains, index, limits)
+            if share_image(chains, index, limits, j):
+                continue
             add_image(column, chains, index, limits)
         if not store(column, limits, j, 1):
             return j

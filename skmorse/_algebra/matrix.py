@@ -75,7 +75,7 @@ def packed(matrix: Matrix) -> Matrix:
 def renumber_rows(matrix: Matrix, new_row: Ints) -> Matrix:
     """Return a packed copy in which row i has become `new_row[i]`."""
     result = packed(matrix)
-    result.entries[:, 0] = new_row[result.entries[:, 0]]
+    result.entries[:, 0] = new_row.take(result.entries[:, 0])
     return result
 
 
