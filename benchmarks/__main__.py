@@ -5,7 +5,17 @@ import importlib
 import os
 import platform
 
-SECTIONS = ("rips", "estimators", "scale", "explicit", "delaunay", "startup", "accuracy")
+SECTIONS = (
+    "rips",
+    "estimators",
+    "scale",
+    "explicit",
+    "delaunay",
+    "images",
+    "graphs",
+    "startup",
+    "accuracy",
+)
 
 
 def main() -> None:

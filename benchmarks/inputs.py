@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from skmorse import FiberedDiagrams, MorseComplex
 from skmorse.filtrations import Rips
@@ -48,3 +49,17 @@ def immune_cells() -> tuple[list[Array], Array] | None:
         return None
     data = np.load(path)
     return np.split(data["points"], np.cumsum(data["sizes"])[:-1]), data["cell_type"]
+
+
+def graph_set(name: str) -> tuple[list[tuple[Array, Array]], Array] | None:
+    """Return a set of TUDataset, as pairs of an adjacency matrix and node labels, with classes."""
+    if (path := reference_file(f"graphs/{name}.npz")) is None:
+        return None
+    data = dict(np.load(path))
+    stops = np.cumsum(data["sizes"])
+    whole = csr_array((np.ones(len(data["edges"])), tuple(data["edges"].T)), (stops[-1],) * 2)
+    labels = data.get("node_labels", np.zeros(stops[-1]))
+    parts = (slice(stop - size, stop) for stop, size in zip(stops, data["sizes"], strict=True))
+    return [
+        ((whole[part, part] + whole[part, part].T).toarray(), labels[part]) for part in parts
+    ], data["labels"]

@@ -15,7 +15,7 @@ if hasattr(os, "sched_setaffinity"):  # one thread, whatever its thread pools th
 
 import multipers
 import numpy as np
-from multipers.filtrations import DelaunayLowerstar, RipsLowerstar
+from multipers.filtrations import Cubical, DelaunayLowerstar, RipsLowerstar
 
 COLLAPSES = {
     "one strong collapse": {"num": 1},
@@ -38,6 +38,8 @@ def diagrams(
     construction, presents, backend = setting
     if construction == "DelaunayLowerstar":
         slicer = DelaunayLowerstar(points, values)
+    elif construction == "Cubical":
+        slicer = Cubical(np.ascontiguousarray(points[:, :n_points], np.float64))
     else:
         slicer = RipsLowerstar(points=points, function=values, threshold_radius=np.inf)
         slicer.collapse_edges(**COLLAPSES[construction])

@@ -17,6 +17,9 @@ Setting = tuple[str, bool, str]
 """How multipers builds its complex, whether it takes minimal presentations, and its backend."""
 
 
+ROUTES = [(True, "default"), (True, "vineyards"), (True, "cohomology"), (False, "cohomology")]
+
+
 def multipers(
     python: str,
     settings: list[Setting],

@@ -31,7 +31,6 @@ COLLAPSES = [
     "one strong and one full collapse",
     "strong and full collapses",
 ]
-ROUTES = [(True, "default"), (True, "vineyards"), (True, "cohomology"), (False, "cohomology")]
 
 
 def cases() -> Iterator[tuple[str, Rips, Array, Array]]:
@@ -123,7 +122,7 @@ def run(options: Namespace) -> None:
             "times faster",
             "largest difference",
         )
-        settings = [(collapse, *route) for collapse in COLLAPSES for route in ROUTES]
+        settings = [(collapse, *route) for collapse in COLLAPSES for route in peers.ROUTES]
         for name, filtration, cloud, points, lines in jobs[:2]:
             morse = filtration.reduce(cloud)
             times, gap = peers.multipers(
