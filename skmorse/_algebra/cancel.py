@@ -72,10 +72,10 @@ def reduce_chains(
     return Chains(tuple(result), field)
 
 
-def has_equal_grades(chains: Chains) -> bool:
-    """Return whether some cell has the grade of one in its boundary, so that both can go."""
-    return any(
-        _meets_own_grade(cells.boundary, cells.grades, facets.grades)
+def count_equal_grades(chains: Chains) -> int:
+    """Return how many cells have the grade of one in their boundary, so that both could go."""
+    return sum(
+        _count_equal_grades(cells.boundary, cells.grades, facets.grades)
         for facets, cells in pairwise(chains.cells)
     )
 
@@ -123,12 +123,14 @@ def same_grade(grades: Floats, i: int, others: Floats, j: int) -> bool:
 
 
 @kernel
-def _meets_own_grade(boundary: Matrix, grades: Floats, facet_grades: Floats) -> bool:
+def _count_equal_grades(boundary: Matrix, grades: Floats, facet_grades: Floats) -> int:
+    count = 0
     for cell in range(len(grades)):
+        meets_own = False
         for k in span(boundary, cell):
-            if same_grade(grades, cell, facet_grades, boundary.entries[k, 0]):
-                return True
-    return False
+            meets_own |= same_grade(grades, cell, facet_grades, boundary.entries[k, 0])
+        count += meets_own
+    return count
 
 
 @kernel

@@ -5,7 +5,7 @@ from enum import Enum
 
 import numpy as np
 
-from skmorse._algebra.cancel import has_equal_grades, reduce_chains
+from skmorse._algebra.cancel import count_equal_grades, reduce_chains
 from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
 from skmorse._clouds.space import EVERY_SCALE, Space
@@ -82,7 +82,7 @@ def rips_chains(
             chains = low_degree_chains(
                 graph, lengths, heights, *dense_gradient(graph, heights), field
             )
-    if max_degree == 0 or has_equal_grades(chains):
+    if max_degree == 0 or count_equal_grades(chains):
         chains = reduce_chains(chains, max_degree)
     cells = (part._replace(vertices=np.sort(order[part.vertices], axis=1)) for part in chains.cells)
     return Chains(tuple(cells), field)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.cancel import has_equal_grades, reduce_chains
+from skmorse._algebra.cancel import count_equal_grades, reduce_chains
 from skmorse._clouds.space import Space
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
@@ -25,6 +25,7 @@ from skmorse.functions._base import name_of, names_of, sign_of
 from skmorse.functions._clouds import values_on_cloud
 
 _BYTES_PER_CUBE = 60
+_WORTH_CANCELLING = 0.25  # pairs to a vertex. Ties leave some, which cost less than a second pass
 
 
 class Image(NamedTuple):
@@ -112,11 +113,10 @@ class Cubical(Filtration):
     def _reduce(self, image: Image, max_degree: int, field: int) -> MorseComplex:
         grid = self._grid(image.pixels)
         chains = grid_chains(grid, max_degree + 2, field)
-        has_more = (
-            len(grid.strides) > max_degree + 1
-        )  # else no cube is there only for a higher degree
-        if has_more or has_equal_grades(chains):
-            chains = reduce_chains(chains, max_degree if has_more else None)
+        if len(grid.strides) > max_degree + 1:  # some cubes only make homology of a higher degree
+            chains = reduce_chains(chains, max_degree)
+        elif count_equal_grades(chains) > _WORTH_CANCELLING * len(chains.cells[0].grades):
+            chains = reduce_chains(chains, None)
         bounds = bounds_of(grid.values[grid.values[:, 0] < np.inf])
         return morse_complex(chains, max_degree, bounds, image.legend)
 
