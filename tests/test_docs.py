@@ -60,6 +60,8 @@ def test_code_blocks(page):
         ("quickstart", r"Held-out accuracy: 0\.[6-9]"),
         ("time_series", r"Coffee: (0\.9|1\.0).*\n.*GunPoint: 0\.9"),
         ("dataframes", r"\['oxygen', 'stain'\]: (0\.9|1\.0)"),
+        ("images", r"ink, row and column: 0\.[89]"),
+        ("graphs", r"Accuracy: (0\.9|1\.0)"),
         ("search_with_memory", "30 evaluations for 30 clouds"),
         ("paper_step_by_step", r"classes of three lines: \[0 0 2\]"),
         ("simplex_tree", r"Accuracy: (0\.9|1\.0)"),

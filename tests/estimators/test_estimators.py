@@ -27,8 +27,8 @@ from skmorse import (
     MorseReduction,
     MultiparameterLandscape,
 )
-from skmorse.filtrations import Alpha, Delaunay, Rips
-from skmorse.functions import DTM, Column, Eccentricity
+from skmorse.filtrations import Alpha, Cubical, Delaunay, Graph, Rips
+from skmorse.functions import DTM, Column, Eccentricity, Height
 from skmorse.lines import LineGrid, Lines, ParallelLines, RandomLines, RepresentativeLines
 
 SMALL = {"filtration": Rips(Column(2)), "lines": LineGrid(2, 3)}
@@ -223,6 +223,24 @@ def test_nested_parameters_reach_into_lists_and_defaults():
     ):
         with pytest.raises(ValueError, match="Invalid parameter"):
             estimator.set_params(**{name: 1})
+
+
+@each(TABULAR)
+@pytest.mark.parametrize("filtration", [Cubical([Column(0), Height([1, 0])]), Graph(cliques=True)])
+def test_images_and_graphs_work_in_every_estimator_cache_and_file(estimator, filtration, tmp_path):
+    X = np.random.default_rng(0).random((4, 7, 7)).round()  # either images or adjacency matrices
+    estimator = clone(estimator).set_params(filtration=filtration)
+    if isinstance(estimator, FiberedDistance):
+        estimator.set_params(infinite_bars="clip")
+    expected = estimator.fit(X[:3]).transform(X)
+    assert expected.any()
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(estimator)).transform(X), expected)
+    skmorse.io.save(tmp_path / "saved", MorseReduction(filtration).transform(X))
+    loaded = skmorse.io.load(tmp_path / "saved")
+    np.testing.assert_equal(loaded[0].__getstate__(), estimator.morse_complexes_[0].__getstate__())
+    for samples in (X, X, loaded, [filtration.build(x) for x in X]):
+        estimator.set_params(memory=tmp_path, n_jobs=2)
+        np.testing.assert_array_equal(estimator.fit(samples[:3]).transform(samples), expected)
 
 
 def test_a_search_over_filtrations_and_lines():
