@@ -7,21 +7,25 @@ from skmorse import filtrations, functions, lines
 from skmorse._batches.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._estimators.betti import BettiSurface
 from skmorse._estimators.diagrams import FiberedDiagrams
 from skmorse._estimators.distance import FiberedDistance
 from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
 from skmorse._estimators.reduction import MorseReduction
+from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._estimators.vectorizer import FiberedVectorizer
 from skmorse._support.stored import _blank  # noqa: F401  (pickles name it here)
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "BettiSurface",
     "FiberedDiagrams",
     "FiberedDistance",
     "FiberedImage",
     "FiberedLandscape",
+    "FiberedStatistics",
     "FiberedVectorizer",
     "MorseComplex",
     "MorseReduction",

@@ -1,6 +1,7 @@
 """The Morse complex, and the questions that it answers."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from skmorse._atlas.representatives import class_representatives
 from skmorse._complexes.legend import Legend, legend_from_state, legend_state
 from skmorse._complexes.state import chains_from_state, chains_state
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
+from skmorse._fibers.betti import count_living, slices_through
 from skmorse._fibers.classes import line_classes, signature_keys
 from skmorse._fibers.incidence import Incidence, incidence_of
 from skmorse._fibers.templates import staged_pairs
@@ -134,6 +136,26 @@ class MorseComplex:
         """
         found = [x.by_line(x.pairs.astype(np.intp)) for x in self._barcodes(lines, degree)]
         return found if np.ndim(degree) else found[0]
+
+    def betti_numbers(self, grid: Sequence[ArrayLike], degree: int | Sequence[int]) -> Ints:
+        """Return the dimension of the homology at each node of a grid: the Hilbert function.
+
+        Parameters
+        ----------
+        grid : sequence of array-like
+            The values on each axis, in any order. ``inf`` is after everything.
+        degree : int or sequence of int
+            A sequence adds a first axis to the result.
+
+        Returns
+        -------
+        integer array of shape (len(grid[0]), len(grid[1]), ...)
+        """
+        axes = _check_grid(grid, self._n_parameters)
+        longest = int(np.argmax([len(values) for values in axes]))
+        barcodes = self._barcodes(Lines(*slices_through(axes, longest)), degree)
+        counts = count_living(barcodes, axes, longest)
+        return counts if np.ndim(degree) else counts[0]
 
     def line_classes(self, lines: Lines) -> Ints:
         """Return, for each line, the index of the first line of its class: its representative.
@@ -307,6 +329,19 @@ class MorseComplex:
                 f"v={upper.tolist()} in every parameter."
             )
         return lower, upper
+
+
+def _check_grid(grid: Any, n_parameters: int) -> list[Floats]:
+    members = grid if isinstance(grid, Iterable) else ()
+    axes = [np.atleast_1d(check_numbers(values, "grid")) for values in members]
+    if len(axes) != n_parameters or any(x.ndim > 1 or np.isnan(x).any() for x in axes):
+        raise ValueError(
+            f"grid must be a list of numbers, none of them NaN, for each of the {n_parameters} "
+            f"parameters, not {grid!r:.80}."
+        )
+    n_nodes = math.prod(map(len, axes))
+    require_memory(40.0 * n_nodes, f"A grid of {n_nodes:,} nodes", "Use fewer values.")
+    return axes
 
 
 def morse_complex(

@@ -49,7 +49,8 @@ class Coboundary(NamedTuple):
 
 def blank_coboundary(incidence: Incidence) -> Coboundary:
     n_rows = len(incidence.grades) + 1
-    return Coboundary(*np.empty((3, n_rows), Index), working_column(n_rows, incidence.field))
+    row, owner, leading = np.empty((3, n_rows), Index)
+    return Coboundary(row, owner, leading, working_column(n_rows, incidence.field))
 
 
 @inline

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from skmorse._fibers.betti import slices_through
 from skmorse._support.kernel import Floats, Ints
 from skmorse.lines._families import Family, Graded
 from skmorse.lines._lines import Lines
@@ -26,6 +27,23 @@ class GridDiagonals(Family):
         starts = diagonals(self.resolution, box.shape[1])[0]
         nodes = np.linspace(box[0], box[1], self.resolution)
         return Lines(np.take_along_axis(nodes, starts, axis=0), box[1] - box[0])
+
+
+class GridSlices(Family):
+    """The slices along axis 0 through the `upper_ends` of the bins of a box."""
+
+    def __init__(self, resolution: int) -> None:
+        self.resolution = resolution
+
+    def _count(self, n_parameters: int) -> int:
+        return _with_warning(self.resolution ** (n_parameters - 1), self.resolution, n_parameters)
+
+    def _lay_out(self, box: Floats, complexes: Iterable[Graded]) -> Lines:
+        return Lines(*slices_through(list(upper_ends(box, self.resolution)), 0))
+
+
+def upper_ends(box: Floats, n_bins: int) -> Floats:
+    return np.linspace(box[0], box[1], n_bins + 1, axis=1)[:, 1:]
 
 
 def diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:

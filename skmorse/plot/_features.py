@@ -8,14 +8,17 @@ from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from skmorse._estimators.betti import BettiSurface
 from skmorse._estimators.fibered import feature_layout, lengths_of
 from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
+from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._estimators.vectorizer import FiberedVectorizer
 from skmorse._support.checks import check_finite, check_integer
 from skmorse._support.kernel import Floats
+from skmorse._vectors.statistics import STATISTICS
 from skmorse.lines._lines import time_spans
-from skmorse.plot._common import axes_or_new, check_plane, frame_plane, points_on
+from skmorse.plot._common import axes_or_new, check_plane, frame_plane, legend_beside, points_on
 
 
 def landscape(
@@ -43,37 +46,48 @@ def landscape(
     """
     values = _of_degree(estimator, (FiberedLandscape, MultiparameterLandscape), features, degree)
     if isinstance(estimator, MultiparameterLandscape):
-        return _heat_map(estimator, _member(values, index, "index"), "landscape", ax)
+        return _heat_map(estimator, _member(values, index, "index"), [0, 1], "landscape", ax)
     curves, ax = _member(values, index, "index"), axes_or_new(ax)
     for k, curve in enumerate(curves):
         ax.plot(estimator.grid_[index], curve, label=rf"$\lambda_{{{k + 1}}}$")
     ax.set(xlabel="t", ylabel=f"$H_{degree}$ landscapes of line {index}")
-    ax.legend(fontsize="small")
+    legend_beside(ax, 5)
     return ax
 
 
 def image(
-    estimator: FiberedImage,
+    estimator: FiberedImage | FiberedStatistics | BettiSurface,
     features: ArrayLike,
     degree: int = 1,
     line: int = 0,
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the persistence image of one line from one row of an estimator's output.
+    """Draw one row of an estimator's output as a heat map.
+
+    That is the persistence image of one line, the statistics of all lines (each as a share of its
+    largest size), or the Betti numbers over the first two parameters, with any others at their top.
 
     Parameters
     ----------
-    estimator : FiberedImage
+    estimator : FiberedImage, FiberedStatistics or BettiSurface
         It must be fitted.
     features : array-like of shape (n_features,)
         One row of its output, or a mean or a difference of rows.
     degree : int, default=1
     line : int, default=0
+        For `FiberedImage`.
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    values = _of_degree(estimator, (FiberedImage,), features, degree)
+    values = _of_degree(
+        estimator, (FiberedImage, FiberedStatistics, BettiSurface), features, degree
+    )
+    if isinstance(estimator, FiberedStatistics):
+        return _table(values, f"$H_{degree}$, as a share of the largest", ax)
+    if isinstance(estimator, BettiSurface):
+        top = values[(slice(None),) * min(2, values.ndim) + (-1,) * (values.ndim - 2)]
+        return _heat_map(estimator, top, check_plane((0, 1), values.ndim), rf"$\beta_{degree}$", ax)
     pixels, ax = _member(values, line, "line"), axes_or_new(ax)
     mesh = ax.pcolormesh(estimator.birth_edges_[line], estimator.persistence_edges_[line], pixels.T)
     ax.figure.colorbar(mesh, ax=ax, label=f"$H_{degree}$ image of line {line}")
@@ -82,7 +96,7 @@ def image(
 
 
 def feature_importances(
-    estimator: FiberedLandscape | FiberedImage | FiberedVectorizer | MultiparameterLandscape,
+    estimator: Any,
     importances: ArrayLike,
     degree: int | None = None,
     *,
@@ -92,11 +106,12 @@ def feature_importances(
     """Lay the importances that a model gives to an estimator's features back on its lines.
 
     Absolute values are summed at each place: for landscapes at their t, for images at their birth,
-    and for other vectorizers over the whole line.
+    for statistics and other vectorizers over the whole line, and for a grid at each node of the
+    plane.
 
     Parameters
     ----------
-    estimator : FiberedLandscape, FiberedImage, FiberedVectorizer or MultiparameterLandscape
+    estimator : any of skmorse's that gives features
         It must be fitted.
     importances : array-like of shape (n_features,) or (n_classes, n_features)
         Such as a forest's ``feature_importances_`` or a linear model's ``coef_``.
@@ -107,17 +122,22 @@ def feature_importances(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    kinds = (FiberedLandscape, FiberedImage, FiberedVectorizer, MultiparameterLandscape)
+    on_lines = (FiberedLandscape, FiberedImage, FiberedStatistics, FiberedVectorizer)
+    kinds = (*on_lines, MultiparameterLandscape, BettiSurface)
     _check_estimator(estimator, kinds)
     sizes = np.abs(np.atleast_2d(check_finite(importances, "importances"))).sum(axis=0)
     degrees = feature_layout(estimator)[0] if degree is None else [degree]
     total = np.sum([_of_degree(estimator, kinds, sizes, d) for d in degrees], axis=0)
-    if isinstance(estimator, MultiparameterLandscape):
-        return _heat_map(estimator, total.sum(axis=0), "importance", ax)
-
     lines, plane = estimator.lines_, check_plane(parameters, estimator.box_.shape[1])
-    along = total.sum(axis=1) if isinstance(estimator, FiberedLandscape) else total
-    along = along.sum(axis=2) if isinstance(estimator, FiberedImage) else along
+    if not isinstance(estimator, on_lines):
+        on_grid = total if isinstance(estimator, BettiSurface) else total.sum(axis=0)
+        in_plane = np.einsum(on_grid, list(range(on_grid.ndim)), plane)
+        return _heat_map(estimator, in_plane, plane, "importance", ax)
+
+    if isinstance(estimator, FiberedLandscape | FiberedImage):
+        along = total.sum(axis=1 if isinstance(estimator, FiberedLandscape) else 2)
+    else:
+        along = total.sum(axis=1, keepdims=True)
     start, end = time_spans(lines, estimator.box_).T
     edges = np.linspace(start, end, along.shape[1] + 1, axis=1)
     pieces = np.stack([edges[:, :-1], edges[:, 1:]], axis=2)
@@ -168,12 +188,23 @@ def _member(array: Floats, index: int, name: str) -> Floats:
 
 
 def _heat_map(
-    estimator: MultiparameterLandscape, values: Floats, label: str, ax: Axes | None
+    estimator: Any, values: Floats, plane: list[int], label: str, ax: Axes | None
 ) -> Axes:
     if values.ndim != 2:
         raise ValueError(f"A heat map has 2 parameters, and this estimator {values.ndim}.")
-    ax = axes_or_new(ax)
-    xs, ys = np.linspace(estimator.box_[0], estimator.box_[1], len(values)).T
+    ax, n_edges = axes_or_new(ax), len(values) + isinstance(estimator, BettiSurface)
+    lower, upper = estimator.box_[:, plane]
+    xs, ys = np.linspace(lower, upper, n_edges).T  # or nodes, for a landscape
     ax.figure.colorbar(ax.pcolormesh(xs, ys, values.T, cmap="magma_r"), ax=ax, label=label)
-    frame_plane(ax, estimator.box_, [0, 1], estimator.parameter_names_, margin=0)
+    frame_plane(ax, estimator.box_, plane, estimator.parameter_names_, margin=0)
+    return ax
+
+
+def _table(values: Floats, label: str, ax: Axes | None) -> Axes:
+    ax, largest = axes_or_new(ax), np.abs(values).max(axis=0)
+    shares = (values / np.where(largest > 0, largest, 1)).T
+    picture = ax.imshow(shares, aspect="auto", interpolation="nearest", cmap="magma_r")
+    ax.figure.colorbar(picture, ax=ax, label=label)
+    ax.set_yticks(range(len(STATISTICS)), [name.replace("_", " ") for name in STATISTICS])
+    ax.set(xlabel="line", ylabel="statistic")
     return ax

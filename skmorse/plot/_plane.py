@@ -18,6 +18,7 @@ from skmorse.plot._common import (
     check_plane,
     colour_of,
     frame_plane,
+    legend_beside,
     points_on,
     view_of,
 )
@@ -60,9 +61,7 @@ def parameter_plane(
     for dimension in np.unique(morse.dimensions):
         marker, colour = _CELL_STYLES[dimension % len(_CELL_STYLES)]
         x, y = morse.grades[morse.dimensions == dimension][:, plane].T
-        ax.scatter(
-            x, y, 9, colour, marker=marker, linewidths=0.6, label=f"critical {dimension}-cells"
-        )
+        ax.scatter(x, y, 9, colour, marker=marker, linewidths=0.6, label=f"{dimension}-cells")
     if lines is not None:
         lines = check_lines(lines, len(morse.parameter_names))
         spans, bars = time_spans(lines, view), []
@@ -75,7 +74,7 @@ def parameter_plane(
         )
     frame_plane(ax, view, plane, morse.parameter_names)
     if len(morse):
-        ax.legend(loc="lower right", fontsize="small")
+        legend_beside(ax, 4)
     return ax
 
 
@@ -134,15 +133,8 @@ def betti_numbers(
         )
     lower, upper = view[:, plane]
     xs, ys = np.linspace(lower, upper, 2 * resolution + 1)[1::2].T
-    basepoints = np.tile(fixed, (resolution, 1))
-    basepoints[:, plane[0]], basepoints[:, plane[1]] = 0, ys
-    rows = morse.diagrams(Lines(basepoints, np.eye(len(fixed))[plane[0]]), degree)
-    counts = np.array(
-        [
-            np.subtract(*(np.sort(ends).searchsorted(xs, "right") for ends in bars.T))
-            for bars in rows
-        ]
-    )
+    grid = [xs if i == plane[0] else ys if i == plane[1] else [x] for i, x in enumerate(fixed)]
+    counts = np.moveaxis(morse.betti_numbers(grid, degree), plane, (1, 0)).reshape(len(ys), -1)
 
     ax = axes_or_new(ax)
     picture = ax.imshow(

@@ -37,6 +37,8 @@ TABULAR = [
     FiberedImage(**SMALL),
     FiberedVectorizer(BettiCurve(5), **SMALL),
     FiberedDistance(**SMALL),
+    skmorse.FiberedStatistics(**SMALL),
+    skmorse.BettiSurface(6, filtration=Rips(Column(2))),
     MultiparameterLandscape(2, 6, filtration=Rips(Column(2))),
 ]
 RAGGED = [FiberedDiagrams(**SMALL), MorseReduction(Rips(Column(2)))]
@@ -310,7 +312,8 @@ def test_a_progress_bar_only_when_verbose(clouds, capsys):
 
 def test_the_public_surface():
     assert " ".join(skmorse.__all__) == (
-        "FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape FiberedVectorizer "
+        "BettiSurface FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape "
+        "FiberedStatistics FiberedVectorizer "
         "MorseComplex MorseReduction MultiFiltration MultiparameterLandscape "
         "filtrations functions lines"
     )

@@ -8,7 +8,15 @@ from matplotlib import pyplot
 from matplotlib.backend_bases import MouseEvent
 from strategies import noisy_circle
 
-from skmorse import FiberedImage, FiberedLandscape, FiberedVectorizer, MultiparameterLandscape, plot
+from skmorse import (
+    BettiSurface,
+    FiberedImage,
+    FiberedLandscape,
+    FiberedStatistics,
+    FiberedVectorizer,
+    MultiparameterLandscape,
+    plot,
+)
 from skmorse.filtrations import Cubical, Graph, Rips
 from skmorse.functions import DTM, Column, EdgeAttribute, Height
 from skmorse.lines import Lines
@@ -236,3 +244,26 @@ def test_a_bars_edge_is_marked_on_the_graph():
     nx.set_node_attributes(ring, {node: (i, i * i) for i, node in enumerate(ring)}, "pos")
     for sample in (ring, np.array([(i, i * i) for i in range(5)])):
         assert marked(plot.critical_cells(morse, sample, line)) == [[[1, 1], [2, 4]]]
+
+
+def test_statistics_and_betti_surfaces_and_their_importances():
+    X, rips = [np.random.default_rng(0).random((30, 3))], Rips([DTM(), Column(2)])
+    statistics, surface = FiberedStatistics(rips), BettiSurface(4, filtration=rips)
+    row = statistics.fit_transform(X)[0]
+    counts = row.reshape(2, 36, 9)[0, :, 0]
+    np.testing.assert_allclose(
+        plot.image(statistics, row, 0).images[0].get_array()[0], counts / counts.max()
+    )
+    importances = 1.0 * (statistics.get_feature_names_out() == "h1_line5_entropy")
+    (drawn,) = plot.feature_importances(statistics, importances).collections
+    np.testing.assert_allclose(drawn.get_segments()[-1][0], statistics.lines_.basepoints[5, :2])
+
+    row = surface.fit_transform(X)[0]
+    expected = surface.morse_complexes_[0].betti_numbers([*surface.grid_[:2], np.inf], 0)[..., 0]
+    np.testing.assert_array_equal(
+        plot.image(surface, row, 0).collections[0].get_array(), expected.T
+    )
+    importances = 1.0 * (surface.get_feature_names_out() == "h1_x0at1_x1at2_x2at3")
+    ax = plot.feature_importances(surface, importances, parameters=(2, 0))
+    assert np.argwhere(ax.collections[0].get_array()).tolist() == [[1, 3]]
+    assert ax.get_xlabel() == "column 2"

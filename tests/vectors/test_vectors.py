@@ -7,17 +7,20 @@ import pytest
 from gudhi.representations import Atol, BettiCurve, Entropy, Landscape, Silhouette
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import entropy
 from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
-from strategies import filtrations, generators, noisy_circle, random_lines
+from strategies import fields, filtrations, generators, noisy_circle, random_lines
 
 from skmorse import (
+    BettiSurface,
     FiberedDiagrams,
     FiberedDistance,
     FiberedImage,
     FiberedLandscape,
+    FiberedStatistics,
     FiberedVectorizer,
     MultiFiltration,
     MultiparameterLandscape,
@@ -111,6 +114,54 @@ def test_the_multiparameter_landscape_is_its_definition_by_ranks(case):
             if reach > 0:
                 rank = oracles.homology_rank(*case, x - reach * box[1], x + reach * box[1], 0, 2)
                 assert (rank > k) == holds
+
+
+@given(filtrations(), generators)
+def test_statistics_equal_their_definitions_on_gudhis_bars(case, random):
+    lines, box = diagonal_lines(random, case[1].shape[1])
+    estimator = FiberedStatistics(lines=lines, box=box)
+    row = estimator.set_output(transform="pandas").fit_transform([MultiFiltration(*case)]).iloc[0]
+    for degree, diagrams in enumerate(oracles.gudhi_diagrams(*case, lines, 2)):
+        for line, bars in enumerate(diagrams):
+            bars = finite(np.clip(bars, -lines.basepoints[line].min(), 2), 2)
+            lengths, expected = bars[:, 1] - bars[:, 0], {"count": len(bars)}
+            expected |= {"total_length": lengths.sum(), "norm": np.linalg.norm(lengths)}
+            expected |= {"longest": lengths.max(initial=0), "entropy": entropy(lengths)}
+            for end, times in zip(("birth", "death"), bars.T, strict=True):
+                mean = np.average(times, weights=lengths) if len(bars) else 0
+                variance = np.average((times - mean) ** 2, weights=lengths) if len(bars) else 0
+                expected |= {f"mean_{end}": mean, f"{end}_spread": variance**0.5}
+            names = [f"h{degree}_line{line}_{name}" for name in expected]
+            np.testing.assert_allclose(row[names], list(expected.values()), atol=1e-12)
+
+
+@settings(max_examples=40)
+@given(filtrations(max_vertices=6), generators, fields)
+def test_betti_numbers_equal_ranks_by_linear_algebra(case, random, field):
+    n_parameters, morse = case[1].shape[1], MultiFiltration(*case).reduce(field=field)
+    values = [-np.inf, 0, 1, 1.5, 2, 3, np.inf]
+    grid = [
+        random.choice(values, random.integers(0, 4) or random.integers(3))
+        for _ in range(n_parameters)
+    ]
+    counts = morse.betti_numbers(grid, (1, 0))
+    assert counts.shape == (2, *map(len, grid))
+    np.testing.assert_array_equal(morse.betti_numbers(grid, 0), counts[1])
+    for position, *node in np.ndindex(counts.shape):
+        u = [axis[i] for axis, i in zip(grid, node, strict=True)]
+        assert counts[position, *node] == oracles.homology_rank(*case, u, u, 1 - position, field)
+
+    estimator = BettiSurface(2, box=[[-1] * n_parameters, [3] * n_parameters], field=field)
+    surface = estimator.fit_transform([morse]).reshape(2, *[2] * n_parameters)
+    for degree, *node in np.ndindex(surface.shape):
+        u = 1 + 2 * np.array(node)
+        assert surface[degree, *node] == oracles.homology_rank(*case, u, u, degree, field)
+
+
+@pytest.mark.parametrize("grid", [[[0]], [[0], [np.nan]], [[0], [[0, 1]]], 5, [[0], ["a"]]])
+def test_what_is_no_grid(grid):
+    with pytest.raises(ValueError, match="grid must"):
+        Rips().reduce(noisy_circle(5)).betti_numbers(grid, 0)
 
 
 VECTORIZERS = [

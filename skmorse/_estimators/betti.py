@@ -1,0 +1,81 @@
+"""The Hilbert function on a grid."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
+from skmorse._fibers.betti import count_living
+from skmorse._support.checks import check_integer
+from skmorse._support.kernel import Floats
+from skmorse._support.stored import public
+from skmorse.filtrations._base import Filtration
+from skmorse.lines._grids import GridSlices, upper_ends
+
+
+@public("skmorse")
+class BettiSurface(Fibered):
+    """The Betti numbers of each sample on a grid over the box: its Hilbert function.
+
+    A row of the output runs over (degree, axis 0, axis 1, ...), for any number of parameters. Each
+    axis of the box is cut into equal bins, and the numbers are those at their upper ends.
+
+    Parameters
+    ----------
+    resolution : int, default=10
+        The number of bins on each axis.
+    {shared parameters}
+    {box}
+
+    Attributes
+    ----------
+    grid_ : ndarray of shape (n_parameters, resolution)
+        The upper ends of the bins.
+    {shared attributes}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import BettiSurface
+    >>> clouds = np.random.default_rng(0).normal(size=(3, 40, 2))
+    >>> BettiSurface().fit_transform(clouds).reshape(3, 2, 10, 10).shape  # degree, scale, DTM
+    (3, 2, 10, 10)
+    """
+
+    def __init__(
+        self,
+        resolution: int = 10,
+        *,
+        filtration: Filtration | None = None,
+        box: ArrayLike | None = None,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        super().__init__(
+            filtration,
+            box=box,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+        )
+        self.resolution = resolution
+
+    def _lines(self) -> GridSlices:
+        return GridSlices(check_integer(self.resolution, "resolution"))
+
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
+        resolution = self.grid_.shape[1] if self.__sklearn_is_fitted__() else int(self.resolution)
+        return {f"x{axis}at": resolution for axis in range(n_parameters)}
+
+    def _prepare(self) -> None:
+        self.grid_: Floats = upper_ends(self.box_, int(self.resolution))
+
+    def _summary(self) -> Summary:
+        return partial(count_living, grid=list(self.grid_), axis=0)

@@ -1,0 +1,50 @@
+"""Nine numbers a line."""
+
+from functools import partial
+
+from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
+from skmorse._support.stored import public
+from skmorse._vectors.statistics import STATISTICS, statistics
+from skmorse.lines._lines import time_spans
+
+
+@public("skmorse")
+class FiberedStatistics(Fibered):
+    """Nine numbers about the bars of each sample along each line.
+
+    A row of the output runs over (degree, line, statistic), with names such as
+    ``h1_line3_longest``. Bars are first clipped to the line's way through the box. The statistics
+    are in the line's parameter, without its weight, and all 0 where no bar is left:
+
+    - ``count``, ``total_length``, ``norm`` (Euclidean, of the lengths) and ``longest``;
+    - ``entropy``, of the bars' shares of the total length, in nats;
+    - ``mean_birth``, ``birth_spread``, ``mean_death`` and ``death_spread``: means and standard
+      deviations in which each bar counts by its length.
+
+    They differ in size, so scale them before a linear model or a kernel.
+
+    Parameters
+    ----------
+    {shared parameters}
+    {lines}
+    {box}
+
+    Attributes
+    ----------
+    {shared attributes}
+
+    Examples
+    --------
+    >>> from skmorse import FiberedStatistics
+    >>> from skmorse.filtrations import Rips
+    >>> from skmorse.lines import Lines
+    >>> estimator = FiberedStatistics(Rips([]), lines=Lines([0], [1]), homology_dimensions=1)
+    >>> estimator.fit_transform([[[0, 0], [3, 0], [3, 4], [0, 4]]]).tolist()  # the bar (4, 5)
+    [[1.0, 1.0, 1.0, 1.0, 0.0, 4.0, 0.0, 5.0, 0.0]]
+    """
+
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
+        return {"line": n_lines, "statistic": STATISTICS}
+
+    def _summary(self) -> Summary:
+        return partial(statistics, spans=time_spans(self.lines_, self.box_))
