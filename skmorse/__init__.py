@@ -7,6 +7,7 @@ from skmorse import filtrations, functions, lines
 from skmorse._batches.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._distances.matching import matching_distance
 from skmorse._estimators.betti import BettiSurface
 from skmorse._estimators.diagrams import FiberedDiagrams
 from skmorse._estimators.distance import FiberedDistance
@@ -34,6 +35,7 @@ __all__ = [
     "filtrations",
     "functions",
     "lines",
+    "matching_distance",
 ]
 
 

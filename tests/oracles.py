@@ -6,7 +6,7 @@ from itertools import combinations
 import gudhi
 import gudhi.hera
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from scipy.optimize import linear_sum_assignment, linprog
 from scipy.spatial.distance import cdist
 
 
@@ -89,6 +89,18 @@ def bottleneck(a, b):
     for limit in np.unique(np.append(costs, 0)):
         if not (costs > limit)[linear_sum_assignment(costs > limit)].any():
             return limit
+
+
+def wasserstein(a, b):
+    """Return the least total cost of a matching, as a linear program."""
+    if np.isinf(a).sum() != np.isinf(b).sum():
+        return np.inf
+    costs = np.minimum(matching_costs(a, b), 1e6)
+    if costs.size == 0:
+        return 0.0
+    ones, eye = np.ones(len(costs)), np.eye(len(costs))
+    sums = np.vstack([np.kron(eye, ones), np.kron(ones, eye)])
+    return linprog(costs.ravel(), A_eq=sums, b_eq=np.ones(len(sums))).fun
 
 
 def matrix_rank(matrix, field):

@@ -12,7 +12,16 @@ FILES = sorted(ROOT.rglob("*.py"))
 LAYERS = [
     *("_support", "_clouds", "_graphs", "functions", "_algebra", "_rips", "_delaunay", "_images"),
     *("_fibers", "lines"),
-    *("_atlas", "_complexes", "filtrations", "_vectors", "_batches", "_cache", "_estimators"),
+    *(
+        "_atlas",
+        "_complexes",
+        "filtrations",
+        "_distances",
+        "_vectors",
+        "_batches",
+        "_cache",
+        "_estimators",
+    ),
     *("io", "plot"),
 ]
 MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_atlas"}

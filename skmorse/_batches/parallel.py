@@ -11,7 +11,7 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from skmorse._support.steps import abandoned_runs, current_run
 
-_BATCH_SIZE = 4000  # in points: a few hundredths of a second
+BATCH_SIZE = 4000  # in points: a few hundredths of a second
 _SMALLEST_SIZE = 50
 _BATCHES_PER_WORKER = 8
 
@@ -56,7 +56,7 @@ def map_samples(
 def _batches(sizes: Sequence[int], n_workers: int) -> list[tuple[int, int]]:
     """Return ranges of samples that are each worth a dispatch, yet many enough to share out."""
     work = np.cumsum(np.maximum(sizes, _SMALLEST_SIZE))
-    size = min(_BATCH_SIZE, work[-1] / (_BATCHES_PER_WORKER * n_workers))
+    size = min(BATCH_SIZE, work[-1] / (_BATCHES_PER_WORKER * n_workers))
     return list(pairwise([0, *(np.flatnonzero(np.diff(work // size)) + 1).tolist(), len(sizes)]))
 
 

@@ -1,7 +1,7 @@
 """Distances between samples, from their diagrams along lines."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,38 +9,42 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
+from skmorse._batches.parallel import BATCH_SIZE, count_workers
+from skmorse._distances.packed import Packed, pack, pack_diagrams, stacked
+from skmorse._distances.samples import METRICS, Measure, distance_matrix
 from skmorse._estimators.fibered import FeatureAxes, Learning, Summary
+from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.checks import check_choice
 from skmorse._support.kernel import Floats
+from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
-from skmorse._vectors.distances import matching_distance, sliced_wasserstein_distance
-from skmorse._vectors.infinite import all_diagrams, death_of_infinite_bars
+from skmorse._vectors.infinite import death_of_infinite_bars, with_deaths
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import time_spans
 
-_METRICS = {"bottleneck": matching_distance, "sliced_wasserstein": sliced_wasserstein_distance}
-_SIZE_OF_A_DISTANCE = 100  # as much work as reducing this many points
-
-_Distance = Callable[[list[Floats], list[Floats]], float]
+_ROWS_AT_ONCE = 32  # that share the work of preparing the training diagrams
+_BLOCKS_PER_WORKER = 4
 
 
 @public("skmorse")
 class FiberedDistance(Learning):
-    """The distances from each cloud to the training clouds, for ``metric="precomputed"``.
+    """The distances from each sample to the training samples, for ``metric="precomputed"``.
 
-    The distance is the largest, over degrees and lines, of the line's weight times the distance of
-    the two diagrams. With "bottleneck" and a family of lines, that is the matching distance over
-    those lines, in units of the box. The true matching distance is the supremum over all lines, so
-    on a finite family this only bounds it from below.
+    The distance is the largest or the mean, over degrees and lines, of the line's weight times the
+    distance of the two diagrams. The default is the matching distance over those lines, in units of
+    the box. That only bounds the true one from below; `matching_distance` bounds it from above too.
 
     Parameters
     ----------
-    metric : {"bottleneck", "sliced_wasserstein"}, default="bottleneck"
-        The exact bottleneck distance, or the sliced Wasserstein distance on persim's 50 directions.
+    metric : {"bottleneck", "sliced_wasserstein", "wasserstein"}, default="bottleneck"
+        The exact bottleneck distance; the sliced Wasserstein distance on persim's 50 directions; or
+        the exact Wasserstein distance of order 1, as gudhi defines it, which is much slower.
     infinite_bars : {"keep", "clip", "drop"}, default=None
         Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
-        None is "keep" for "bottleneck", under which samples with different numbers of such bars are
-        infinitely far apart, and "clip" for "sliced_wasserstein", which cannot keep them.
+        Under "keep", samples with different numbers of such bars are infinitely far apart. None is
+        "keep", but "clip" for "sliced_wasserstein", which cannot keep them.
+    aggregate : {"max", "mean"}, default="max"
+        How the distances on all degrees and lines become one.
     {shared parameters}
     {lines}
     {box}
@@ -63,6 +67,7 @@ class FiberedDistance(Learning):
         metric: str = "bottleneck",
         infinite_bars: str | None = None,
         *,
+        aggregate: str = "max",
         filtration: Filtration | None = None,
         lines: Any = None,
         box: ArrayLike | None = None,
@@ -84,47 +89,73 @@ class FiberedDistance(Learning):
         )
         self.metric = metric
         self.infinite_bars = infinite_bars
+        self.aggregate = aggregate
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return a name for each training sample, such as ``distance_to_3``."""
         check_is_fitted(self)
-        return np.array([f"distance_to_{i}" for i in range(len(self._diagrams))], object)
+        return np.array([f"distance_to_{i}" for i in range(len(self._first))], object)
 
     def _policy(self) -> str:
-        keeps = check_choice(self.metric, "metric", _METRICS) == "bottleneck"
+        keeps = check_choice(self.metric, "metric", METRICS) != "sliced_wasserstein"
         choices = ("keep", "clip", "drop") if keeps else ("clip", "drop")
         return check_choice(self.infinite_bars or choices[0], "infinite_bars", choices)
 
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         self._policy()
+        check_choice(self.aggregate, "aggregate", ("max", "mean"))
         return {"line": n_lines}
 
     def _summary(self) -> Summary:
         spans = time_spans(self.lines_, self.box_)
-        return partial(all_diagrams, deaths=death_of_infinite_bars(self._policy(), spans))
+        return partial(_packed, deaths=death_of_infinite_bars(self._policy(), spans))
 
-    def _learn(self, diagrams: list[list[Floats]]) -> None:
-        self._diagrams = diagrams
+    def _learn(self, summaries: list[Packed]) -> None:
+        self._first, self._bars = stacked(summaries)
 
     def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
-        is_training, n_training = summaries is self._diagrams, len(self._diagrams)
-        items = [(x, row if is_training else n_training) for row, x in enumerate(summaries)]
-        weights = np.tile(self.lines_.weights, len(self._degrees))
-        task = partial(_distances, partial(_METRICS[self.metric], weights=weights), self._diagrams)
-        output, sizes = (
-            np.zeros((n_samples, n_training)),
-            [_SIZE_OF_A_DISTANCE * n for _, n in items],
+        rows, training = stacked(list(summaries)), Packed(self._first, self._bars)
+        n_columns, is_training = len(training.first), all(map(np.array_equal, rows, training))
+        require_memory(
+            16.0 * n_samples * n_columns,
+            f"The distances of {n_samples:,} samples to {n_columns:,}",
+            "Use fewer samples, or features instead of distances.",
         )
-        for row, distances in enumerate(self._map(task, items, sizes, "Distances")):
-            output[row, : len(distances)] = distances
-        return _warn_if_infinite(output + output.T if is_training else output)
+        starts, repeats = time_spans(self.lines_, self.box_)[:, 0], len(self._degrees)
+        weights, origins = np.tile(self.lines_.weights, repeats), np.tile(starts, repeats)
+        measure = Measure(self.metric, self.aggregate == "mean", weights, origins)
+        step = min(
+            _ROWS_AT_ONCE, n_samples // (_BLOCKS_PER_WORKER * count_workers(self.n_jobs)) + 1
+        )
+        firsts = range(0, n_samples, step)[::-1]  # of a triangle, the largest blocks first
+        blocks = [
+            (rows.samples(i, i + step), i + step if is_training else n_columns) for i in firsts
+        ]
+        found = self._map(
+            partial(_distances, measure, training), blocks, [BATCH_SIZE] * len(blocks), "Distances"
+        )
+        output = np.zeros((n_samples, n_columns))
+        for first, block in zip(firsts, found, strict=True):
+            output[first : first + step, : block.shape[1]] = block
+        return _warn_if_infinite(np.maximum(output, output.T) if is_training else output)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_diagrams" in state:  # format 1 had a list of arrays for each sample
+            self._learn([pack_diagrams(diagrams) for diagrams in self.__dict__.pop("_diagrams")])
 
 
-def _distances(
-    distance: _Distance, training: list[list[Floats]], item: tuple[list[Floats], int]
-) -> list[float]:
-    diagrams, n_columns = item
-    return [distance(diagrams, other) for other in training[:n_columns]]
+def _packed(by_degree: list[Barcodes], deaths: Floats) -> Packed:
+    treated = [with_deaths(barcodes, deaths) for barcodes in by_degree]
+    sizes = np.concatenate([np.diff(barcodes.first) for barcodes in treated])
+    return pack(sizes, np.concatenate([barcodes.bars for barcodes in treated]))
+
+
+def _distances(measure: Measure, training: Packed, block: tuple[Packed, int]) -> Floats:
+    rows, n_columns = block
+    return distance_matrix(
+        measure, rows.samples(0, len(rows.first)), training.samples(0, n_columns)
+    )
 
 
 def _warn_if_infinite(distances: Floats) -> Floats:

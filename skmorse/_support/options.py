@@ -1,11 +1,12 @@
 """The base of everything that has `get_params` and `set_params`."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any, Self
 
 from sklearn.base import BaseEstimator
 
-from skmorse._support.stored import current, versioned
+from skmorse._support.stored import FORMAT_VERSION, current, versioned
 
 
 class Options(BaseEstimator):
@@ -51,7 +52,13 @@ class Options(BaseEstimator):
         return versioned(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(current(state, type(self).__name__))
+        """Options that were added after a state was stored get their defaults."""
+        parameters = inspect.signature(type(self).__init__).parameters.items()
+        is_old = state.get("format_version") != FORMAT_VERSION
+        defaults = {
+            name: x.default for name, x in parameters if is_old and x.default is not x.empty
+        }
+        super().__setstate__(defaults | current(state, type(self).__name__))
 
 
 def _with_params(target: Any, params: dict[str, Any], path: str) -> Any:

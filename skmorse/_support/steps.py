@@ -29,6 +29,11 @@ def blank_rows(capacity: int, width: int) -> Rows:
     return Rows(np.empty((capacity, width), Index), np.zeros(1, np.int64))
 
 
+def stop_if_abandoned() -> None:
+    if current_run.get() in abandoned_runs:
+        raise InterruptedError("The run that this work belongs to has ended.")
+
+
 def fill_in_steps(
     step: Callable[[_Output, int, int], int], output: _Output, n_items: int, at_once: int = 1 << 15
 ) -> _Output:
@@ -40,8 +45,7 @@ def fill_in_steps(
     """
     done = 0
     while done < n_items:
-        if current_run.get() in abandoned_runs:
-            raise InterruptedError("The run that this work belongs to has ended.")
+        stop_if_abandoned()
         stop = min(n_items, done + at_once)
         done = step(output, done, stop)
         if done < stop:

@@ -11,8 +11,8 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
+from skmorse._distances.samples import bottleneck_matrix
 from skmorse._support.kernel import Floats
-from skmorse._vectors.distances import bottleneck_distance
 
 _TAKE_INFINITE_BARS = {"Atol", "BettiCurve", "BottleneckDistance", "WassersteinDistance"}
 _AS_WIDE_AS_THE_BATCH = {"ComplexPolynomial", "TopologicalVector"}  # with threshold=-1
@@ -94,7 +94,8 @@ def _apply(fitted: Any, X: Any) -> Any:
 
 
 def _bottleneck_distances(training: list[Floats], diagrams: list[Floats]) -> Floats:
-    return np.array([[bottleneck_distance(a, b) for b in training] for a in diagrams])
+    by_birth = ([bars[np.argsort(bars[:, 0])] for bars in part] for part in (diagrams, training))
+    return bottleneck_matrix(*by_birth)
 
 
 def _gudhi_parts(vectorizer: Any) -> list[tuple[str, Any]]:

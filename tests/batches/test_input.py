@@ -293,6 +293,7 @@ def test_a_bad_function_is_named_with_its_sample(clouds, function, message, n_jo
         (FiberedImage(weight="linear"), "weight must be"),
         (FiberedVectorizer(None), "vectorizer must be"),
         (FiberedDistance("euclidean"), "metric must be"),
+        (FiberedDistance(aggregate="sum"), "aggregate must be"),
         (FiberedLandscape(resolution=3_000_000), "1,080,000,000 features.*GiB.*fewer lines"),
         (FiberedImage(lines=LineGrid(10**5, 10**5)), "10,000,000,000 lines.*GiB"),
         (MultiparameterLandscape(filtration=Rips([DTM()] * 5)), "features.*GiB"),

@@ -315,6 +315,6 @@ def test_the_public_surface():
         "BettiSurface FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape "
         "FiberedStatistics FiberedVectorizer "
         "MorseComplex MorseReduction MultiFiltration MultiparameterLandscape "
-        "filtrations functions lines"
+        "filtrations functions lines matching_distance"
     )
     assert " ".join(skmorse.io.__all__) == "load read_rivet read_scc save write_rivet write_scc"

@@ -11,8 +11,18 @@ from gudhi.representations import BettiCurve
 
 import skmorse
 from skmorse._support.stored import FORMAT_VERSION
-from skmorse.filtrations import Alpha, Delaunay, Rips
-from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
+from skmorse.filtrations import Alpha, Cubical, Delaunay, Graph, Rips
+from skmorse.functions import (
+    DTM,
+    Codensity,
+    Column,
+    Degree,
+    Eccentricity,
+    EdgeAttribute,
+    FormanCurvature,
+    HeatKernel,
+    Height,
+)
 from skmorse.lines import LineGrid, Lines, ParallelLines, RandomLines, RepresentativeLines
 
 clouds = list(np.random.default_rng(0).random((3, 9, 3)))
@@ -34,12 +44,15 @@ estimators = [
     skmorse.FiberedVectorizer(BettiCurve(3), filtration=Delaunay(DTM(0.3)), lines=lines[0]),
     skmorse.FiberedDistance(filtration=Rips(Eccentricity()), lines=lines[0]),
     skmorse.MultiparameterLandscape(1, 3),
+    skmorse.FiberedStatistics(Cubical([Column(0), Height([1, 0])]), lines=lines[0]),
+    skmorse.BettiSurface(3, filtration=Rips(DTM(0.3))),
     skmorse.FiberedDiagrams(lines=lines[0], homology_dimensions=0),
 ]
 content = {
     "clouds": clouds,
     "estimators": [(x.fit(clouds[:2]), x.transform(clouds)) for x in estimators],
     "reduction": skmorse.MorseReduction(field=3),
+    "graph": Graph([Degree(), EdgeAttribute(), FormanCurvature(), HeatKernel()], cliques=True),
     "complexes": complexes,
     "lines": classes,
     "diagrams": [[morse.diagrams(classes[::9], d) for d in (0, 1)] for morse in complexes[1:]],

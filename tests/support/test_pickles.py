@@ -38,6 +38,10 @@ def test_estimators_transform_as_they_did_and_fit_again(version):
             assert len(fitted.get_feature_names_out())
             assert fitted.parameter_names_ == clone(fitted).fit(content["clouds"]).parameter_names_
     assert content["reduction"].transform(content["clouds"])[0].field == 3
+    if version > 1:
+        assert content["graph"].reduce(np.ones((3, 3))).grades.round(3).tolist() == [
+            [2, 1, 3, 0.333]
+        ]
 
 
 @each_version

@@ -10,14 +10,11 @@ from hypothesis import strategies as st
 from scipy.stats import entropy
 from sklearn.base import clone
 from sklearn.cluster import KMeans
-from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline
-from strategies import fields, filtrations, generators, noisy_circle, random_lines
+from strategies import fields, filtrations, generators, noisy_circle
 
 from skmorse import (
     BettiSurface,
     FiberedDiagrams,
-    FiberedDistance,
     FiberedImage,
     FiberedLandscape,
     FiberedStatistics,
@@ -211,60 +208,3 @@ def test_a_vectorizer_may_keep_infinite_bars_only_if_it_can_take_them(clouds):
     ).all()
     with pytest.raises(ValueError, match=r"X\[0\]: Entropy gives NaN.*clip"):
         FiberedVectorizer(Entropy(), "keep").fit_transform(clouds)
-
-
-@pytest.mark.filterwarnings("ignore:.*infinitely far")
-@settings(max_examples=40)
-@given(filtrations(2, 2), filtrations(2, 2), generators)
-def test_the_matching_distance_is_the_largest_weighted_bottleneck_distance(a, b, random):
-    lines = random_lines(random, 2, slices=False)
-    lines = Lines(lines.basepoints, lines.directions, random.uniform(0.1, 1, len(lines)))
-    fibers = zip(
-        oracles.gudhi_diagrams(*a, lines, 2), oracles.gudhi_diagrams(*b, lines, 2), strict=True
-    )
-    expected = max(max(list(map(oracles.bottleneck, *pair)) * lines.weights) for pair in fibers)
-    samples, estimator = [MultiFiltration(*a), MultiFiltration(*b)], FiberedDistance(lines=lines)
-    for matrix in (estimator.fit_transform(samples), estimator.transform(samples)):
-        np.testing.assert_allclose(matrix, [[0, expected], [expected, 0]], atol=1e-12)
-
-
-def test_the_bottleneck_distance_where_gudhis_is_too_large():
-    X = [np.c_[[0, 1, 2, 10, 28]], np.c_[[0, 7, 16, 27, 40]]]
-    estimator = FiberedDistance(filtration=Rips([]), lines=Lines([0], [1]), homology_dimensions=0)
-    assert estimator.fit(X).transform(X).tolist() == [[0, 5], [5, 0]]
-
-
-@pytest.mark.parametrize("degree", [0, 1])
-def test_bottleneck_distances_of_small_clouds_equal_brute_force(degree):
-    X = np.random.default_rng(0).random((30, 25 if degree else 6, 2))
-    shared = {"filtration": Rips([]), "lines": Lines([0], [1]), "homology_dimensions": degree}
-    diagrams = [bars for (bars,) in FiberedDiagrams(**shared).fit_transform(X)]
-    expected = [[oracles.bottleneck(a, b) for b in diagrams] for a in diagrams]
-    np.testing.assert_allclose(FiberedDistance(**shared).fit(X).transform(X), expected, 1e-13)
-
-
-def test_sliced_wasserstein_is_persims_and_ignores_where_t_starts(clouds):
-    shared = {"filtration": Rips([]), "box": [[0], [500]], "homology_dimensions": 0}
-    (a,), (b,) = FiberedDiagrams(lines=Lines([0], [1]), **shared).fit_transform(clouds[:2])
-    expected = persim.sliced_wasserstein(finite(a, 500), finite(b, 500))
-    for start in (0, 300, -1.7e9, 1.7e9):
-        estimator = FiberedDistance(
-            "sliced_wasserstein", lines=Lines([start], [1], [0.5]), **shared
-        )
-        assert estimator.fit_transform(clouds[:2])[0, 1] == pytest.approx(expected / 2)
-
-
-def test_infinite_distances_come_with_the_way_out():
-    X, shared = [[[0], [5]], [[0], [1]]], {"filtration": Rips([], max_scale=2), "box": [0, 2]}
-    with pytest.warns(UserWarning, match=r"X\[0\] is infinitely far.*clip"):
-        assert FiberedDistance(**shared).fit_transform(X)[0, 1] == np.inf
-    assert 0 < FiberedDistance(infinite_bars="clip", **shared).fit_transform(X)[0, 1] < np.inf
-
-
-def test_distances_feed_a_precomputed_classifier():
-    random = np.random.default_rng(0)
-    X = [noisy_circle(25, i) if i % 2 else random.normal(0, 0.3, (25, 2)) for i in range(12)]
-    model = make_pipeline(
-        FiberedDistance(lines=LineGrid(1, 4)), KNeighborsClassifier(1, metric="precomputed")
-    )
-    assert model.fit(X[:8], [0, 1] * 4).score(X[8:], [0, 1] * 2) == 1

@@ -1,0 +1,1 @@
+"""Distances between diagrams, between samples on given lines, and between modules."""

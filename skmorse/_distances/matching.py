@@ -1,0 +1,144 @@
+"""The matching distance, with a guarantee. Pickles of its result name this file, so it stays."""
+
+import warnings
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmorse._algebra.chains import Cells, Chains
+from skmorse._algebra.matrix import blank_matrix
+from skmorse._complexes.box import check_box
+from skmorse._complexes.morse import MorseComplex, bounds_of, core_of
+from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._distances.equality import have_equal_ranks, largest_shift
+from skmorse._distances.samples import bottleneck_matrix
+from skmorse._distances.search import search
+from skmorse._support.checks import check_degree, check_integer
+from skmorse._support.kernel import Floats
+from skmorse.lines import Lines
+
+
+class MatchingDistance(NamedTuple):
+    lower: float
+    upper: float
+    line: Lines
+
+
+def matching_distance(
+    a: MorseComplex | MultiFiltration,
+    b: MorseComplex | MultiFiltration,
+    degree: int,
+    *,
+    box: ArrayLike | None = None,
+    rtol: float = 0.05,
+    atol: float = 0.0,
+    max_lines: int = 1_000_000,
+) -> MatchingDistance:
+    """Return an interval that holds the matching distance of two modules, up to rounding.
+
+    That is the supremum, over all lines of positive slope, of the bottleneck distance of the two
+    diagrams, times the smallest component of the line's direction.
+
+    Parameters
+    ----------
+    a, b : MorseComplex or MultiFiltration
+        With the same parameters, of any number, and the same field.
+    degree : int
+        The degree of homology.
+    box : array-like of shape (2, n_parameters), default=None
+        Each axis is measured in the width of this box, as for `FiberedDistance`. None is the data's
+        own units. Lines outside the box count too.
+    rtol, atol : float, default=0.05 and 0
+        The search ends when ``upper <= lower * (1 + rtol) + atol``. Give an ``atol`` for modules
+        that may be very close.
+    max_lines : int, default=1_000_000
+        After this many lines it ends anyway, with a wider interval and a warning.
+
+    Returns
+    -------
+    lower, upper : float
+        Both are infinite if the modules have different numbers of classes that never die.
+    line : Lines
+        One line, of weight 1, on which the bottleneck distance is ``lower``.
+
+    Examples
+    --------
+    >>> from skmorse import MultiFiltration, matching_distance
+    >>> early, late = MultiFiltration([[0]], [[0, 0]]), MultiFiltration([[0]], [[1, 3]])
+    >>> lower, upper, line = matching_distance(early, late, degree=0)
+    >>> round(lower, 9), round(upper, 9)
+    (3.0, 3.0)
+    """
+    samples = _check_modules(a, b, degree := check_integer(degree, "degree", 0))
+    rtol, atol = _check_tolerance(rtol, "rtol"), _check_tolerance(atol, "atol")
+    max_lines, n_parameters = check_integer(max_lines, "max_lines"), len(samples[0].parameter_names)
+    widths = np.ones(n_parameters) if box is None else np.ptp(check_box(box, n_parameters), axis=0)
+    ours, theirs = (_around(core_of(sample).chains, degree) for sample in samples)
+    grades = np.concatenate([part.grades for x in (ours, theirs) for part in x.cells[degree:]])
+
+    line = Lines(np.zeros(n_parameters), widths)
+    if _distance_on(line, samples, degree) == np.inf:
+        return MatchingDistance(np.inf, np.inf, line)
+    if largest_shift(ours, theirs, degree) == 0 or have_equal_ranks(
+        ours, theirs, degree, max_lines
+    ):
+        return MatchingDistance(0.0, 0.0, line)
+
+    middle = bounds_of(grades).mean(axis=0)
+    ours, theirs = _rescaled(ours, middle, widths), _rescaled(theirs, middle, widths)
+    ceiling = largest_shift(ours, theirs, degree)
+    finding = search([ours, theirs], degree, ceiling, rtol, atol, max_lines)
+    slopes, offsets = np.split(finding.line, 2)
+    line = Lines(middle + widths * offsets / slopes, widths / slopes)
+    lower = _distance_on(line, samples, degree)
+    upper = max(lower, float(finding.upper))
+    if not finding.is_complete:
+        warnings.warn(
+            f"After max_lines={max_lines:,}, the matching distance is only known to be between "
+            f"{lower:.4g} and {upper:.4g}. Raise max_lines, rtol or atol.",
+            stacklevel=2,
+        )
+    return MatchingDistance(lower, upper, line)
+
+
+def _check_modules(a: Any, b: Any, degree: int) -> list[MorseComplex]:
+    for name, sample in (("a", a), ("b", b)):
+        if not isinstance(sample, MorseComplex | MultiFiltration):
+            raise TypeError(
+                f"{name} must be a MorseComplex or a MultiFiltration, not a "
+                f"{type(sample).__name__}. Get one from a filtration's reduce."
+            )
+    field = next((x.field for x in (a, b) if isinstance(x, MorseComplex)), 2)
+    a, b = (x.reduce(degree, field) if isinstance(x, MultiFiltration) else x for x in (a, b))
+    if len(a.parameter_names) != len(b.parameter_names):
+        raise ValueError(
+            f"a has {len(a.parameter_names)} parameters, but b has {len(b.parameter_names)}."
+        )
+    if a.field != b.field:
+        raise ValueError(f"a is over the field Z/{a.field}, but b is over Z/{b.field}.")
+    for sample in (a, b):
+        check_degree(degree, sample.max_degree)
+    return [a, b]
+
+
+def _check_tolerance(value: Any, name: str) -> float:
+    if not (isinstance(value, Real) and 0 <= float(value) < np.inf):
+        raise ValueError(f"{name} must be a finite number of at least 0, not {value!r}.")
+    return float(value)
+
+
+def _around(chains: Chains, degree: int) -> Chains:
+    """Return the dimensions up to one above a degree, with empty ones where there are none."""
+    nothing = Cells(chains.cells[0].grades[:0], np.empty((0, 0), np.int64), blank_matrix(0))
+    return chains._replace(cells=(*chains.cells, *[nothing] * (degree + 1))[: degree + 2])
+
+
+def _rescaled(chains: Chains, middle: Floats, widths: Floats) -> Chains:
+    cells = (part._replace(grades=(part.grades - middle) / widths) for part in chains.cells)
+    return chains._replace(cells=tuple(cells))
+
+
+def _distance_on(line: Lines, samples: list[MorseComplex], degree: int) -> float:
+    return bottleneck_matrix(*(sample.diagrams(line, degree) for sample in samples)).item()
