@@ -2,7 +2,8 @@
 
 Grades are centred on 0. There is one first region for each axis that can have slope 1. The open
 regions wait in a *pool*. Those with the highest bounds go first, which brings the upper bound down
-soonest. When the pool is full the smallest go first instead, which keeps it from growing.
+soonest. When the pool is full the smallest go first instead, which keeps it from growing. But then
+the upper bound falls only at the end, so such a search is made in *rounds* that each halve the gap.
 """
 
 from typing import NamedTuple
@@ -42,23 +43,36 @@ def search(
     modules: list[Chains], degree: int, ceiling: float, rtol: float, atol: float, max_lines: int
 ) -> Finding:
     """Bound the matching distance, which is known to be at most `ceiling`."""
-    judge = _Judge(modules, degree)
+    judge, n_rounds = _Judge(modules, degree), 0
+    finding = Finding(0.0, ceiling, _first_regions(judge.extents)[0][0], False)
+    while (not finding.is_complete and judge.n_lines < max_lines - 1) or n_rounds == 0:
+        gap = (finding.upper - finding.lower) / 2 if n_rounds else None
+        finding, n_rounds = _round(judge, finding, rtol, atol, gap, max_lines), n_rounds + 1
+    return finding
+
+
+def _round(
+    judge: "_Judge", known: Finding, rtol: float, atol: float, gap: float | None, max_lines: int
+) -> Finding:
+    """Search until the bounds are within the tolerance or `gap`; for None, or the pool is full."""
+    (lower, ceiling, line, _), closed = known, 0.0
     centres, radii = _first_regions(judge.extents)
     pool = _Pool(centres[:0], radii[:0], np.empty(0), np.empty(0, np.int64))
-    lower, closed, line, n_lines = 0.0, 0.0, centres[0], 0
     while True:
         central, bound, widest = judge(centres, radii, lower)
         if central.max(initial=0) > lower:
             lower, line = central.max(), centres[central.argmax()]
         found = _Pool(centres, radii, np.minimum(bound, ceiling), widest)
         pool = _Pool(*map(np.concatenate, zip(pool, found, strict=True)))
-        is_open = pool.bound > lower * (1 + rtol) + max(atol, 4 * judge.rounding)
-        closed, n_lines = pool.bound.max(where=~is_open, initial=closed), n_lines + len(centres)
+        goal = lower * (1 + rtol) + max(atol, 4 * judge.rounding)
+        is_open = pool.bound > max(goal, lower + (gap or 0))
+        closed = pool.bound.max(where=~is_open, initial=closed)
         pool = pool.take(np.flatnonzero(is_open))
-        count = min(len(pool.bound), judge.at_once, (max_lines - n_lines) // 2)
-        if count <= 0:
-            return Finding(lower, pool.bound.max(initial=closed), line, len(pool.bound) == 0)
+        count = min(len(pool.bound), judge.at_once, (max_lines - judge.n_lines) // 2)
         is_full = len(pool.bound) > _FULL_POOL
+        if count <= 0 or (is_full and gap is None):
+            upper = pool.bound.max(initial=closed)
+            return Finding(lower, upper, line, upper <= goal)
         order = np.argpartition(pool.radii.sum(axis=1) if is_full else -pool.bound, count - 1)
         centres, radii = _halves(pool.take(order[:count]), judge.extents)
         pool = pool.take(order[count:])
@@ -69,7 +83,7 @@ class _Judge:
 
     def __init__(self, modules: list[Chains], degree: int) -> None:
         self._degree, self._incidences = degree, [incidence_of(chains) for chains in modules]
-        self._cells = []
+        self._cells, self.n_lines = [], 0
         for grades, _, first, *_ in self._incidences:
             start, middle, stop = first[degree : degree + 3]
             self._cells.append((np.ascontiguousarray(grades[start:stop].T), int(middle - start)))
@@ -79,6 +93,7 @@ class _Judge:
         self.at_once = min(_REGIONS_AT_ONCE, _CELLS_AT_ONCE // n_cells + 1)
 
     def __call__(self, centres: Floats, radii: Floats, best: float) -> Verdicts:
+        self.n_lines += len(centres)
         slopes, offsets = np.hsplit(centres, 2)
         lines, sides = (offsets / slopes, 1 / slopes, np.arange(len(centres))), []
         for incidence, cells in zip(self._incidences, self._cells, strict=True):
