@@ -15,6 +15,7 @@ if hasattr(os, "sched_setaffinity"):  # one thread, whatever its thread pools th
 
 import multipers
 import numpy as np
+from multipers.distances import matching_distance
 from multipers.filtrations import Cubical, DelaunayLowerstar, RipsLowerstar
 
 COLLAPSES = {
@@ -57,8 +58,31 @@ def diagrams(
     return [[np.reshape(line[degree], (-1, 2)) for line in found[degree]] for degree in (0, 1)]
 
 
-def main() -> None:
-    job, times = pickle.loads(Path(sys.argv[1]).read_bytes()), {}
+def matching_distances(job: dict[str, Any]) -> list[tuple[float, Any, float, float]]:
+    """Return the time, setting, value and relative error of each. Presenting is not timed."""
+    modules, results = [], []
+    for path in job["files"]:
+        slicer = multipers.Slicer(dtype=np.float64)
+        slicer._build_from_scc_file(path)
+        modules.append(slicer.minpres(1, full_resolution=False))
+    for bound, order in job["settings"]:
+        options = {"hera_bound_strategy": bound, "hera_traverse_strategy": order}
+        start = time.perf_counter()
+        value, statistics = matching_distance(
+            *modules,
+            strategy="hera",
+            delta=job["rtol"],
+            hera_max_depth=40,
+            return_stats=True,
+            **options,
+        )
+        elapsed = time.perf_counter() - start
+        results.append((elapsed, (bound, order), float(value), statistics["actual_error"]))
+    return sorted(results)
+
+
+def time_diagrams(job: dict[str, Any]) -> Any:
+    times: dict[Any, list[float]] = {}
     for setting in job["settings"]:
         diagrams(job, setting, 40)
         times[setting] = []
@@ -68,7 +92,13 @@ def main() -> None:
             times[setting].append(time.perf_counter() - start)
     best = {setting: min(runs) for setting, runs in times.items()}
     plain = [[bars.tolist() for bars in of_degree] for of_degree in result]
-    Path(sys.argv[2]).write_bytes(pickle.dumps((best, plain)))
+    return best, plain
+
+
+def main() -> None:
+    job = pickle.loads(Path(sys.argv[1]).read_bytes())
+    result = matching_distances(job) if "files" in job else time_diagrams(job)
+    Path(sys.argv[2]).write_bytes(pickle.dumps(result))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import gudhi
 import gudhi.hera
@@ -37,6 +38,12 @@ def multipers(
         "basepoints": lines.basepoints * scale,
         "directions": lines.directions * scale,
     }
+    times, theirs = run_worker(python, job)
+    gap = max(largest_gap(morse.diagrams(lines, degree), theirs[degree]) for degree in (0, 1))
+    return sorted((time, setting) for setting, time in times.items()), gap
+
+
+def run_worker(python: str, job: dict[str, Any]) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, "job"), Path(folder, "result")]
         files[0].write_bytes(pickle.dumps(job))
@@ -44,9 +51,7 @@ def multipers(
         finished = subprocess.run([python, "-P", worker, *files], capture_output=True, text=True)
         if finished.returncode:
             raise RuntimeError(f"multipers failed:\n{finished.stderr[-2000:]}")
-        times, theirs = pickle.loads(files[1].read_bytes())
-    gap = max(largest_gap(morse.diagrams(lines, degree), theirs[degree]) for degree in (0, 1))
-    return sorted((time, setting) for setting, time in times.items()), gap
+        return pickle.loads(files[1].read_bytes())
 
 
 def describe(setting: Setting) -> str:

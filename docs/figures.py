@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from skmorse import FiberedImage, FiberedLandscape, MultiparameterLandscape, plot
+from skmorse import FiberedImage, FiberedLandscape, MultiparameterLandscape, matching_distance, plot
 from skmorse.filtrations import Alpha, Delaunay, Rips
 from skmorse.functions import DTM, Height
 from skmorse.lines import Lines, ParallelLines
@@ -61,10 +61,29 @@ def gallery():
     return figure
 
 
+def matching():
+    figure, axes = panels(1, 3)
+    inside = np.random.default_rng(0).normal(0, 0.15, (15, 2))
+    modules = {"A ring": cloud, "A ring around a cluster": np.vstack([cloud, inside])}
+    modules = {name: Rips(DTM(0.05)).reduce(points) for name, points in modules.items()}
+    lower, upper, line = matching_distance(*modules.values(), 1, box=BOX, rtol=0.01)
+    ends = line.basepoints + np.array([[-99], [99]]) * line.directions
+    for ax, (name, morse), marker in zip(axes, modules.items(), "ox", strict=False):
+        plot.betti_numbers(morse, box=BOX, ax=ax).plot(*ends.T, color="C3")
+        ax.images[0].set_clim(0.5, 6.5)
+        ax.set(title=name)
+        axes[2].scatter(*morse.diagrams(line, 1)[0].T, marker=marker, label=name.lower())
+    axes[2].axline((0, 0), slope=1, color="0.5", linewidth=0.8)
+    axes[2].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderaxespad=0)
+    axes[2].set(xlabel="birth on the red line", ylabel="death")
+    axes[2].set_title(f"Between {lower:.3f} and {upper:.3f} apart", pad=24)
+    return figure
+
+
 def explore():
     return plot.explore(Rips([DTM(0.05), Height([1, 0])]).reduce(cloud)).figure
 
 
 if __name__ == "__main__":
-    for draw in (overview, outliers, gallery, explore):
+    for draw in (overview, outliers, gallery, matching, explore):
         draw().savefig(FOLDER / f"{draw.__name__}.png", dpi=85)
