@@ -36,6 +36,21 @@ def lexicographic_order(rows: Ints) -> Ints:
     return order
 
 
+def increasing_order(lengths: Floats) -> Ints:
+    """Return the order of floats that are not negative.
+
+    numpy sorts several times faster than it finds an order. So each position takes the place of the
+    last bits of its value, and only the values that then tie are ordered again.
+    """
+    shift = len(lengths).bit_length()
+    keys = (lengths + 0.0).view(np.int64) >> shift << shift | np.arange(len(lengths))
+    keys.sort()
+    order, is_tied = keys & (1 << shift) - 1, np.diff(keys >> shift) == 0
+    tied = np.flatnonzero(np.append(is_tied, False) | np.append(False, is_tied))
+    order[tied] = order[tied[np.argsort(lengths[order[tied]], kind="stable")]]
+    return order
+
+
 def ranks_of(values: Floats) -> tuple[Floats, Ints]:
     """Return the distinct values, increasing, and where each value is among them."""
     values = values + 0  # contiguous, and without -0.0

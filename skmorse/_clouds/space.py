@@ -33,9 +33,9 @@ class Space:
 
     def __init__(self, points: Any, metric: Any = "euclidean", precision: float = EPSILON) -> None:
         self.precision = precision  # of the type that the points came in
-        self.points = self._places = points  # distances are measured between the places
+        self.points = self.places = points  # distances are measured between the places
         if isinstance(metric, str) and metric in _RESCALINGS:
-            self._places, metric = _RESCALINGS[metric](points), "euclidean"
+            self.places, metric = _RESCALINGS[metric](points), "euclidean"
         self.is_precomputed = isinstance(metric, str) and metric == "precomputed"
         self.is_euclidean = isinstance(metric, str) and metric in _EUCLIDEAN
         self._metric = metric
@@ -45,7 +45,7 @@ class Space:
         self._matrix = points if self.is_precomputed else None
         if self._norm and points.size:
             with np.errstate(over="ignore"):
-                if not np.isfinite(np.square(np.ptp(self._places)) * points.shape[1]):
+                if not np.isfinite(np.square(np.ptp(self.places)) * points.shape[1]):
                     raise ValueError("The distances overflow float64. Rescale the coordinates.")
 
     def __len__(self) -> int:
@@ -58,6 +58,10 @@ class Space:
     @property
     def has_tree(self) -> bool:
         return self._norm is not None
+
+    def part(self, rows: Ints) -> "Space":
+        """Return some points of a space that has coordinates, at the distances they have here."""
+        return Space(self.places.take(rows, axis=0), self._metric)
 
     def matrix(self) -> Floats:
         """Return all distances, and keep them for the functions to read."""
@@ -77,7 +81,7 @@ class Space:
         """Return the distances from some points to all."""
         if self._matrix is not None:
             return self._matrix[rows]
-        chosen = np.ascontiguousarray(self._places[rows])
+        chosen = np.ascontiguousarray(self.places[rows])
         out = np.empty((len(chosen), len(self))) if out is None else out
         if self.is_euclidean:
             _euclidean_distances(chosen, self._columns, out)
@@ -117,8 +121,8 @@ class Space:
 
         It is infinite for a point that has too few distances; the others may then be NaN.
         """
-        if self.is_euclidean and self._places.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
-            return nearest_square_sums(self._places, k)
+        if self.is_euclidean and self.places.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
+            return nearest_square_sums(self.places, k)
         sums = np.empty(len(self))
         for rows, distances in self._nearest_distances(k):
             sums[rows] = np.square(distances).sum(axis=1)
@@ -128,7 +132,7 @@ class Space:
         """Yield ranges of points with their k smallest distances, sorted so as to round alike."""
         if self.has_tree and not self.has_matrix and 24 * k < len(self):
             for rows in self._row_ranges(k):
-                near = self.tree.query(self._places[rows], range(1, k + 1), p=self._norm)[1]
+                near = self.tree.query(self.places[rows], range(1, k + 1), p=self._norm)[1]
                 pairs = np.column_stack([np.repeat(np.arange(len(self))[rows], k), near.ravel()])
                 yield rows, np.sort(self._lengths(pairs.astype(Index)).reshape(-1, k), axis=1)
         else:
@@ -152,11 +156,11 @@ class Space:
 
     @cached_property
     def tree(self) -> cKDTree:
-        return cKDTree(self._places)
+        return cKDTree(self.places)
 
     @cached_property
     def _columns(self) -> Floats:
-        return np.ascontiguousarray(self._places.T)
+        return np.ascontiguousarray(self.places.T)
 
     def _row_ranges(self, width: int | None = None) -> Iterator[slice]:
         at_once = _BLOCK_SIZE // (width or len(self) or 1) + 1
@@ -176,7 +180,7 @@ class Space:
     def _other_distances(self, chosen: Floats) -> Floats:
         from sklearn.metrics import pairwise_distances
 
-        return pairwise_distances(chosen, self._places, metric=self._metric)
+        return pairwise_distances(chosen, self.places, metric=self._metric)
 
 
 @kernel

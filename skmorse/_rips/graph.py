@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, blank_matrix, transposed, uniform_matrix
-from skmorse._algebra.sorting import inverse_permutation
+from skmorse._algebra.sorting import increasing_order, inverse_permutation
 from skmorse._support.kernel import Floats, Index, Ints, inline, kernel
 
 NO_EDGE = np.iinfo(Index).max
@@ -34,12 +34,11 @@ Lengths = Callable[[Ints], Floats]
 
 
 def dense_graph(
-    distances: Floats, order: Ints, reach: Floats, will_search: bool
+    distances: Floats, order: Ints, reach: Floats, table: Ints
 ) -> tuple[Graph, Lengths]:
     """Return the edges no longer than the `reach` of their later vertex. Vertex i is `order[i]`.
 
-    The gradient fills in the table. It is cleared first only if the caller `will_search` it for
-    edges that may not be there.
+    The gradient fills in the `table`, which has an entry for each pair.
     """
     n_vertices = len(order)
     n_pairs, shift = n_vertices * (n_vertices - 1) // 2, n_vertices.bit_length()
@@ -49,7 +48,6 @@ def dense_graph(
     )
     edges = edges[:n_edges]
     edges.sort()
-    table = np.full(n_pairs, NO_EDGE, Index) if will_search else np.empty(n_pairs, Index)
     graph = Graph(edges, shift, table, blank_matrix(0))
 
     def lengths(numbers: Ints) -> Floats:
@@ -66,7 +64,7 @@ def dense_graph(
 
 def sparse_graph(pairs: Ints, lengths: Floats, order: Ints) -> tuple[Graph, Lengths]:
     """Return the graph of some pairs of points. Vertex i is point `order[i]`."""
-    n_vertices, by_length = len(order), np.argsort(lengths)
+    n_vertices, by_length = len(order), increasing_order(lengths)
     ends = inverse_permutation(order.astype(Index)).take(pairs.take(by_length, axis=0))
     a, b = np.minimum(*ends.T).astype(np.int64), np.maximum(*ends.T).astype(np.int64)
     shift = n_vertices.bit_length()

@@ -12,7 +12,18 @@ import numpy as np
 
 from skmorse._rips.bitsets import blank_sets, intersect, subtract, toggle, write_sets
 from skmorse._rips.graph import Graph, ends_of, table_position
-from skmorse._support.kernel import NONE, Bitset, Floats, Index, Ints, choose, inline, kernel
+from skmorse._support.kernel import (
+    NONE,
+    Bitset,
+    Floats,
+    Index,
+    Ints,
+    ahead,
+    choose,
+    inline,
+    kernel,
+    prefetch_row,
+)
 from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 _BLOCK_SIZE = 32
@@ -62,7 +73,10 @@ class _Block(NamedTuple):
 
 
 def dense_gradient(graph: Graph, heights: Floats) -> tuple[Ints, Ints]:
-    """Return the vertex that pairs with each edge, and the critical triangles as (edge, vertex)."""
+    """Return the vertex that pairs with each edge, and the critical triangles as (edge, vertex).
+
+    The graph's table must hold the vertex that hides each edge, or NONE, and gets their numbers.
+    """
     n_vertices, n_edges = len(heights), len(graph.edges)
     vertices = vertex_sets(heights, 2 + 2 * _BLOCK_SIZE + n_vertices)
     lunes = vertices.spare + 2
@@ -128,14 +142,12 @@ def join(sets: Bitset, first_row: int, a: int, b: int) -> None:
 
 @inline
 def _find_apex(graph: Graph, vertices: Vertices, block: _Block, edge: int, place: int) -> int:
-    """Write down the lune of the next edge, insert the edge, and return its apex or NONE."""
+    """Write down the lune of the next edge, and return its apex or NONE."""
     a, b = ends_of(graph, edge)
     lune, highest = block.lunes + place, block.highest[place]
     for j in range(len(highest)):
         highest[j] = higher(vertices, j, a, b)
     first = intersect(vertices.sets, lune, block.current + a, block.current + b)
-    join(vertices.sets, block.current, a, b)
-    graph.table[table_position(a, b)] = edge
     return first_not_above(vertices, lune, first, b, highest, b)
 
 
@@ -175,10 +187,20 @@ def _sweep_edges(
     for start in range(first, stop, _BLOCK_SIZE):
         if found.used[0] + _BLOCK_SIZE * len(vertices.last_level) > len(found.entries):
             return start
-        apex_of, n_open = apexes[start : min(stop, start + _BLOCK_SIZE)], 0
+        apex_of, n_left, n_open = apexes[start : min(stop, start + _BLOCK_SIZE)], 0, 0
         for place in range(len(apex_of)):
-            apex_of[place] = _find_apex(graph, vertices, block, start + place, place)
-        for place in range(len(apex_of)):
+            a, b = ends_of(graph, ahead(start + place, stop))
+            prefetch_row(graph.table, table_position(a, b))
+            a, b = ends_of(graph, start + place)
+            apex_of[place] = graph.table[table_position(a, b)]
+            graph.table[table_position(a, b)] = start + place
+            if apex_of[place] == NONE:
+                apex_of[place] = _find_apex(graph, vertices, block, start + place, place)
+                open_edges[n_left, 0] = place
+                n_left += 1
+            join(vertices.sets, block.current, a, b)
+        for i in range(n_left):
+            place = open_edges[i, 0]
             cover = block.empty if apex_of[place] == NONE else apex_of[place]
             w = subtract(vertices.sets, block.uncovered + place, block.lunes + place, cover)
             open_edges[n_open, 0], open_edges[n_open, 1] = place, w

@@ -24,26 +24,28 @@ class _Marks(NamedTuple):
     lune: Ints  # not by vertex, but a list of them
 
 
-def sparse_gradient(graph: Graph, heights: Floats, tour: Ints) -> tuple[Ints, Ints]:
-    """Return what `lunes.dense_gradient` does.
+def sparse_gradient(graph: Graph, heights: Floats, tour: Ints, apexes: Ints) -> Ints:
+    """Return the critical triangles, and fill in the `apexes` of edges that nothing hides.
 
     No edge depends on what was found for another, so they are taken vertex by vertex along a `tour`
     that keeps neighbours in the processor's cache.
     """
     n_vertices = len(heights)
-    apexes = np.empty(len(graph.edges), Index)
+    hiding = apexes.copy()
     marks = _Marks(*np.full((4, n_vertices + 1), NO_EDGE, Index))
 
     def step(found: Rows, first: int, stop: int) -> int:
-        done = _tour_edges(graph.neighbours, heights, tour, marks, apexes, found, first, stop)
+        done = _tour_edges(
+            graph.neighbours, heights, tour, hiding, marks, apexes, found, first, stop
+        )
         if done < stop:  # the vertex that ran out of room starts afresh
             marks.covered_for[:] = NO_EDGE
         return done
 
     found = blank_rows(len(graph.edges) // 4 + n_vertices, 2)
     most_work = int(graph.neighbours.size.max(initial=0)) ** 2 + 1  # for one vertex
-    found = fill_in_steps(step, found, n_vertices, at_once=(1 << 26) // most_work + 1)
-    return apexes, found.entries[: found.used[0]]
+    found = fill_in_steps(step, found, n_vertices, at_once=(1 << 28) // most_work + 1)
+    return found.entries[: found.used[0]]
 
 
 @inline
@@ -104,6 +106,7 @@ def _tour_edges(
     neighbours: Matrix,
     heights: Floats,
     tour: Ints,
+    hiding: Ints,
     marks: _Marks,
     apexes: Ints,
     found: Rows,
@@ -117,7 +120,7 @@ def _tour_edges(
             marks.edge_from_a[around[k, 0]] = around[k, 1]
         for k in span(neighbours, a):
             b, edge = around[k, 0], around[k, 1]
-            if b < a:
+            if b < a or hiding[edge] != NONE:
                 continue
             lune, apexes[edge] = marks.lune[: _find_lune(neighbours, edge, b, marks)], NONE
             for w in lune:

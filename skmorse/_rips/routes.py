@@ -7,14 +7,16 @@ import numpy as np
 
 from skmorse._algebra.cancel import count_equal_grades, reduce_chains
 from skmorse._algebra.chains import Chains
-from skmorse._algebra.sorting import inverse_permutation, lexicographic_order
+from skmorse._algebra.sorting import inverse_permutation, lexicographic_order, starts_of_runs
 from skmorse._clouds.space import EVERY_SCALE, Space
-from skmorse._rips.graph import dense_graph, sparse_graph
+from skmorse._rips.components import component_chains
+from skmorse._rips.graph import NO_EDGE, dense_graph, sparse_graph
 from skmorse._rips.high_degree import high_degree_chains
 from skmorse._rips.low_degree import low_degree_chains
 from skmorse._rips.lunes import dense_gradient
 from skmorse._rips.neighbours import sparse_gradient
-from skmorse._support.kernel import Floats, Ints
+from skmorse._rips.shadows import dense_shadows, scene_of, sparse_shadows
+from skmorse._support.kernel import NONE, Floats, Index, Ints
 from skmorse._support.limits import require_indexable, require_memory
 
 _ALWAYS_DENSE = 256
@@ -22,6 +24,8 @@ _SPARSE_SHARE = 1 / 16  # of all pairs; above it, bitsets beat lists of neighbou
 _DENSE_BYTES = (20, 40)  # for each pair, and for each edge and parameter
 _SPARSE_BYTES = 120
 _MAX_VISITS = 1e9
+_SHADOWS_FROM = 1000  # vertices
+_VERTICES_PER_TEST = 12  # sweeping an edge takes as long as one test of a shadow for each so many
 
 
 class Route(Enum):
@@ -66,26 +70,61 @@ def rips_chains(
     space: Space, values: Floats, max_scale: float, max_degree: int, field: int, route: Route
 ) -> Chains:
     """Return the Morse complex by the dense or the sparse route. Its vertices are row numbers."""
-    order = lexicographic_order(values)
-    heights = values[order]
-    if route is Route.SPARSE:
-        graph, lengths = sparse_graph(*space.close_pairs(max_scale), order)
-        tour = inverse_permutation(order)[space.tree.indices if space.has_tree else slice(None)]
-        apexes, triangles = sparse_gradient(graph, heights, tour)
-        chains = low_degree_chains(graph, lengths, heights, apexes, triangles, field)
-    else:
-        reach = np.minimum(_cone_scales(space.matrix(), order, values.shape[1]), max_scale)
-        graph, lengths = dense_graph(space.matrix(), order, reach, will_search=max_degree > 1)
-        if max_degree > 1:
-            chains = high_degree_chains(graph, lengths, heights, max_degree, field)
-        else:
-            chains = low_degree_chains(
-                graph, lengths, heights, *dense_gradient(graph, heights), field
-            )
+    order = _without_copies(space, values, lexicographic_order(values))
+    reduce = _sparse_chains if route is Route.SPARSE else _dense_chains
+    chains = reduce(space, order, values.take(order, axis=0), max_scale, max_degree, field)
     if max_degree == 0 or count_equal_grades(chains):
         chains = reduce_chains(chains, max_degree)
     cells = (part._replace(vertices=np.sort(order[part.vertices], axis=1)) for part in chains.cells)
     return Chains(tuple(cells), field)
+
+
+def _without_copies(space: Space, values: Floats, order: Ints) -> Ints:
+    """Leave out each point that is at the place of one not above it, and so changes nothing."""
+    if len(order) < _SHADOWS_FROM or not space.has_tree:
+        return order
+    by_place = order[lexicographic_order(space.places.take(order, axis=0))]
+    is_first = starts_of_runs(space.places.take(by_place, axis=0))
+    lowest = by_place[is_first][np.cumsum(is_first) - 1]
+    is_kept = np.empty(len(order), bool)
+    is_kept[by_place] = is_first | (values[by_place] < values[lowest]).any(axis=1)
+    return order[is_kept[order]]
+
+
+def _sparse_chains(
+    space: Space, order: Ints, heights: Floats, max_scale: float, max_degree: int, field: int
+) -> Chains:
+    if len(order) < len(space):
+        space, order = space.part(order), np.arange(len(order))
+    graph, lengths = sparse_graph(*space.close_pairs(max_scale), order)
+    apexes = np.full(len(graph.edges), NONE, Index)
+    if space.is_euclidean:
+        sparse_shadows(scene_of(space.places, None, order, heights), graph.neighbours, apexes)
+    tour = inverse_permutation(order)[space.tree.indices if space.has_tree else slice(None)]
+    triangles = sparse_gradient(graph, heights, tour, apexes)
+    return low_degree_chains(graph, lengths, heights, apexes, triangles, field)
+
+
+def _dense_chains(
+    space: Space, order: Ints, heights: Floats, max_scale: float, max_degree: int, field: int
+) -> Chains:
+    distances, n_pairs = space.matrix(), len(order) * (len(order) - 1) // 2
+    reach = np.minimum(_cone_scales(distances, order, heights.shape[1]), max_scale)
+    if max_degree > 1:
+        graph, lengths = dense_graph(distances, order, reach, np.full(n_pairs, NO_EDGE, Index))
+        return high_degree_chains(graph, lengths, heights, max_degree, field)
+    hiding = None
+    if len(order) >= _SHADOWS_FROM:
+        if max_degree == 0 and (
+            chains := component_chains(distances, order, heights, reach, field)
+        ):
+            return chains
+        if space.is_euclidean:
+            scene = scene_of(space.places, None, order, heights)
+            hiding = dense_shadows(scene, int(len(order) / _VERTICES_PER_TEST))
+    table = np.full(n_pairs, NONE, Index) if hiding is None else hiding
+    graph, lengths = dense_graph(distances, order, reach, table)
+    return low_degree_chains(graph, lengths, heights, *dense_gradient(graph, heights), field)
 
 
 def _cone_scales(distances: Floats, order: Ints, n_functions: int) -> Floats:

@@ -14,10 +14,10 @@ from oracles import (
     tree_diagrams,
 )
 from sklearn.metrics import pairwise_distances
-from strategies import clouds_with_values, columns, fields, noisy_circle, random_lines
+from strategies import clouds_with_values, columns, fields, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape
-from skmorse._rips import routes
+from skmorse._rips import routes, shadows
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column, Eccentricity
 from skmorse.lines import Lines
@@ -118,6 +118,66 @@ def test_explicit_and_implicit_routes_agree(n_functions):
     assert any(len(bars) for bars in implicit.diagrams(lines, 2))
     if n_functions == 1:  # pruning is complete, so both are minimal
         np.testing.assert_array_equal(implicit.critical_values, explicit.critical_values)
+
+
+@pytest.fixture
+def shadows_everywhere(monkeypatch):
+    monkeypatch.setattr(routes, "_SHADOWS_FROM", 3)
+    monkeypatch.setattr(routes, "_VERTICES_PER_TEST", 0.001)
+    monkeypatch.setattr(shadows, "_N_PROBES", 1)
+    monkeypatch.setattr(shadows, "_CROWD", 1)
+
+
+@given(case=clouds_with_values(22), max_scale=cut_offs, field=fields, max_degree=st.integers(0, 1))
+def test_shadows_change_no_diagram(route, shadows_everywhere, case, max_scale, field, max_degree):
+    points, values, lines = case
+    rips = Rips(columns(points.shape[1], values.shape[1]), max_scale=max_scale)
+    morse = rips.reduce(np.hstack([points, values]), max_degree, field)
+    full = rips_complex(distance_matrix(points), values, max_degree + 1, max_scale)
+    assert_matches_gudhi(morse, *full, lines, max_degree + 1)
+
+
+@given(
+    generators,
+    st.integers(1, 3),
+    st.integers(0, 3),
+    st.sampled_from([1, 1e-70, 1e-150, 1e100]),
+    st.booleans(),
+)
+def test_what_hides_an_edge_is_joined_to_its_whole_lune(
+    random, dimension, n_functions, scale, tied
+):
+    points = (
+        random.integers(0, 8, (60, dimension)) if tied else random.random((60, dimension))
+    ) * float(scale)
+    heights, distances = np.sort(random.random((60, n_functions)), axis=0), distance_matrix(points)
+    heights[:, 1:] = random.permutation(heights[:, 1:])
+    hiding = shadows.dense_shadows(shadows.scene_of(points, None, np.arange(60), heights), 10**4)
+    assert hiding is not None or scale != 1 or dimension > 1
+    for b, a, v in zip(*np.tril_indices(60, -1), [] if hiding is None else hiding, strict=False):
+        if v >= 0:
+            in_lune = np.maximum(distances[a], distances[b]) <= distances[a, b]
+            assert distances[v, in_lune].max() < distances[a, b]
+            assert (heights[v] <= np.maximum(heights[a], heights[b])).all()
+
+
+@pytest.mark.parametrize(("max_scale", "max_degree"), [(None, 0), (None, 1), (0.05, 1)])
+def test_large_clouds_with_crowds_are_the_same_without_shadows(monkeypatch, max_scale, max_degree):
+    random = np.random.default_rng(0)
+    points = np.vstack(
+        [random.random((1100, 2)), random.normal(0.5, 0.002, (200, 2)), np.full((50, 2), 0.3)]
+    )
+    rips, lines = Rips([DTM(0.02), Column(2)], max_scale=max_scale), random_lines(random, 3)
+    cloud, lines = (
+        np.column_stack([points, random.random(1350)]),
+        Lines(lines.basepoints / 9, lines.directions),
+    )
+    ours = rips.reduce(cloud, max_degree).diagrams(lines, range(max_degree + 1))
+    monkeypatch.setattr(routes, "_SHADOWS_FROM", 10**6)
+    monkeypatch.setattr(shadows, "_CROWD", 10**6)
+    np.testing.assert_equal(
+        ours, rips.reduce(cloud, max_degree).diagrams(lines, range(max_degree + 1))
+    )
 
 
 def test_a_sampled_sphere_has_its_void():
