@@ -13,6 +13,7 @@ SECTIONS = (
     "delaunay",
     "images",
     "graphs",
+    "everyday",
     "distances",
     "startup",
     "accuracy",

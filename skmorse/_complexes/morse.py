@@ -34,6 +34,8 @@ from skmorse._support.limits import require_memory
 from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, coordinates_of, exact_lines_in
 
+_FEW_CELLS = 2000
+
 
 class Core(NamedTuple):
     """All that a Morse complex consists of."""
@@ -358,7 +360,10 @@ def core_of(morse: MorseComplex) -> Core:
 
 
 def incidence_in(morse: MorseComplex) -> Incidence:
-    return morse._incidence
+    """Return it without leaving a large one on the complex, which would double what that holds."""
+    if "_incidence" in vars(morse) or len(morse) <= _FEW_CELLS:
+        return morse._incidence
+    return incidence_of(morse._core.chains)
 
 
 def bounds_of(grades: Floats) -> Floats:

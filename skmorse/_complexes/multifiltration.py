@@ -25,7 +25,7 @@ from skmorse._complexes.listing import (
 )
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._support.checks import check_field, check_finite, check_integer, read_only
-from skmorse._support.kernel import Floats, Ints
+from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, entry_times
 
@@ -146,6 +146,8 @@ class MultiFiltration:
         bounds = pairwise(np.cumsum([0, *map(len, grades[needed])]))
         orders = [order[(order >= first) & (order < stop)] - first for first, stop in bounds]
         reduced = reduce_chains(simplicial_chains(self._listing, field), max_degree, orders)
+        if np.array_equal(narrow := labels.astype(Index), labels):
+            labels = narrow  # they are a third of what the result holds
         labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
         return morse_complex(
             Chains(labelled, field), max_degree, bounds_of(self.grades), self._legend

@@ -29,9 +29,12 @@ _SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
 _LINES_PARAMETER = """lines : Lines, family of lines or list of those, default=None
         From `skmorse.lines`. None is ``LineGrid()``."""
 _BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
-        ``[lower, upper]``, the part of the parameter space to look at. None learns it."""
+        ``[lower, upper]``, the part of the parameter space to look at. None learns it.
+    keep_complexes : bool, default=True
+        Whether to hold the reduced training samples. If not, the fitted estimator does not grow
+        with them, but each is reduced twice unless there is a ``box`` or a ``memory``."""
 _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
-        The reduced training samples.
+        The reduced training samples, if they are kept.
     parameter_names_ : tuple of str
         A name for each axis.
     box_ : ndarray of shape (2, n_parameters)
@@ -39,7 +42,7 @@ _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
     lines_ : Lines
         The lines, in the data's own units.
     line_classes_ : ndarray of shape (n_samples, n_lines)
-        For each training sample and line, the index of the line that represents its class."""
+        For each sample that is kept and each line, the index of the line that represents its class."""
 
 
 class Transformer(TransformerMixin, Options):

@@ -50,6 +50,7 @@ class BettiSurface(Fibered):
         *,
         filtration: Filtration | None = None,
         box: ArrayLike | None = None,
+        keep_complexes: bool = True,
         homology_dimensions: int | Sequence[int] = (0, 1),
         field: int = 2,
         n_jobs: int | None = None,
@@ -59,6 +60,7 @@ class BettiSurface(Fibered):
         super().__init__(
             filtration,
             box=box,
+            keep_complexes=keep_complexes,
             homology_dimensions=homology_dimensions,
             field=field,
             n_jobs=n_jobs,

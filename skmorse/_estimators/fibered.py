@@ -60,6 +60,7 @@ class Fibered(Transformer):
         *,
         lines: Any = None,
         box: ArrayLike | None = None,
+        keep_complexes: bool = True,
         homology_dimensions: int | Sequence[int] = (0, 1),
         field: int = 2,
         n_jobs: int | None = None,
@@ -76,6 +77,7 @@ class Fibered(Transformer):
         )
         self.lines = lines
         self.box = box
+        self.keep_complexes = keep_complexes
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Reduce every sample, learn the box, lay out the lines and find their representatives.
@@ -95,7 +97,7 @@ class Fibered(Transformer):
         return self._fit(X, with_output=True)
 
     def transform(self, X: Any) -> Any:
-        """Return the output for each sample of X. Training samples are not reduced again."""
+        """Return the output for each sample of X. Kept samples are not reduced again."""
         return self._transform(X)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
@@ -138,32 +140,45 @@ class Fibered(Transformer):
         samples = read_samples(X, recipe, max(self._degrees), self._field, layout)
         self._filtration = recipe.filtration
         self._layout = {fact: value for fact, (value, _) in layout.items()}
-        self._digests = {key: i for i, sample in enumerate(samples) if (key := digest(sample))}
         reducer = Reducer(recipe, max(self._degrees), self._field, self.memory)
         with reducer.running():
             self._fit_lines(samples, reducer)
-        self._prepare()
-        classes = np.empty((len(samples), len(self.lines_)), np.intp)
-        summary = self._summary() if with_output or isinstance(self, Learning) else None
-        items = [(morse, None) for morse in self.morse_complexes_]
-        summaries: Iterable[Any] = self._summaries(items, None, summary, classes)
-        if isinstance(self, Learning):
-            self._learn(summaries := list(summaries))
-        output = self._collect(summaries, len(samples)) if with_output else deque(summaries, 0)
+            self._prepare()
+            kept, is_learning = self.morse_complexes_, isinstance(self, Learning)
+            classes = np.empty((len(kept), len(self.lines_)), np.intp)
+            summary = self._summary() if with_output or is_learning else None
+            summaries: Iterable[Any] = ()
+            if kept:
+                summaries = self._summaries([(x, None) for x in kept], None, summary, classes)
+            elif summary is not None:
+                summaries = self._summaries([(x, None) for x in samples], reducer, summary)
+            if isinstance(self, Learning):
+                self._learn(summaries := list(summaries))
+            output = self._collect(summaries, len(samples)) if with_output else deque(summaries, 0)
+        self._digests = {key: i for i, x in enumerate(samples[: len(kept)]) if (key := digest(x))}
         self.line_classes_ = classes
         return output
 
     def _fit_lines(self, samples: list[Sample], reducer: Reducer) -> None:
+        """Set the names, the complexes that are kept, the box and the lines."""
+        if not isinstance(keep := self.keep_complexes, bool | np.bool_):
+            raise ValueError(f"keep_complexes must be True or False, not {keep!r}.")
         self.parameter_names_, has_scale = shared_axes(map(legend_of_sample, samples))
-        n_parameters = len(self.parameter_names_)
+        n_parameters, sizes = len(self.parameter_names_), list(map(size_of, samples))
         box = None if self.box is None else check_box(self.box, n_parameters)
         self._check_size(len(samples), count_lines(self._lines(), n_parameters))
-        task = partial(_reduce_and_measure, reducer, max(self._degrees) if box is None else None)
-        reduced = list(self._map(task, samples, list(map(size_of, samples)), "Reducing"))
-        self.morse_complexes_ = [morse for morse, _ in reduced]
+        task = partial(
+            _reduce_and_measure, reducer, max(self._degrees) if box is None else None, keep
+        )
+        reduced = list(self._map(task, samples, sizes, "Reducing")) if keep or box is None else []
+        self.morse_complexes_ = [morse for morse, _ in reduced if morse is not None]
         if box is None:
             box = learn_box(np.array([extent for _, extent in reduced]), has_scale)
-        self.box_, self.lines_ = box, lay_out(self._lines(), box, self.morse_complexes_)
+
+        def complexes() -> Iterable[MorseComplex]:
+            return self.morse_complexes_ or self._map(reducer, samples, sizes, "Reducing")
+
+        self.box_, self.lines_ = box, lay_out(self._lines(), box, complexes)
 
     def _transform(self, X: Any) -> Any:
         check_is_fitted(self)
@@ -173,7 +188,7 @@ class Fibered(Transformer):
         self._check_size(len(samples), len(self.lines_))
 
         known = {id(morse): i for i, morse in enumerate(self.morse_complexes_)}
-        rows = [known.get(id(sample), self._digests.get(digest(sample))) for sample in samples]
+        rows = [known.get(id(x), self._digests.get(digest(x))) if known else None for x in samples]
         items = [
             (sample, None) if row is None else (self.morse_complexes_[row], self.line_classes_[row])
             for sample, row in zip(samples, rows, strict=True)
@@ -241,10 +256,10 @@ def lengths_of(axes: FeatureAxes) -> list[int]:
 
 
 def _reduce_and_measure(
-    reducer: Reducer, max_degree: int | None, sample: Sample
-) -> tuple[MorseComplex, Floats | None]:
+    reducer: Reducer, max_degree: int | None, keep: bool, sample: Sample
+) -> tuple[MorseComplex | None, Floats | None]:
     morse = reducer(sample)
-    return morse, None if max_degree is None else extent_of(morse, max_degree)
+    return morse if keep else None, None if max_degree is None else extent_of(morse, max_degree)
 
 
 def _restrict(

@@ -138,7 +138,7 @@ def _nearest(lengths: Floats) -> int:
     """Compare bits, which have the same order with NaN last, and unlike floats many at a time."""
     least = _LARGEST_WORD
     for i in range(len(lengths)):
-        least = min(least, np.float64(lengths[i]).view(np.int64) & ~_POSITION | i)
+        least = min(least, int(np.float64(lengths[i]).view(np.int64)) & ~_POSITION | i)
     return least & _POSITION
 
 

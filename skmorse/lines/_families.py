@@ -1,6 +1,6 @@
 """Families of lines, laid out in a box that is rescaled to the unit cube."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 import numpy as np
@@ -24,17 +24,21 @@ class Graded(Protocol):
     def grades(self) -> Floats: ...
 
 
+Complexes = Callable[[], Iterable[Graded]]
+"""Gives the training complexes, which may mean reducing them again."""
+
+
 class Family(Options):
     """Lines that depend on the box. Most are given in the unit cube, and rescaled from there."""
 
-    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+    def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
         """Return basepoints and directions in the unit cube."""
         raise NotImplementedError
 
     def _count(self, n_parameters: int) -> int:
         return check_integer(self.n_lines, "n_lines")
 
-    def _lay_out(self, box: Floats, complexes: Iterable[Graded]) -> Lines:
+    def _lay_out(self, box: Floats, complexes: Complexes) -> Lines:
         basepoints, directions = self._in_cube(box, complexes)
         weights = directions.min(axis=1, where=directions > 0, initial=1)
         widths = box[1] - box[0]
@@ -58,7 +62,7 @@ class ParallelLines(Family):
         self.n_lines = n_lines
         self.direction = direction
 
-    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+    def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
         n_lines, n_parameters = self.n_lines, box.shape[1]
         direction = np.ones(n_parameters)
         if self.direction is not None:
@@ -94,7 +98,7 @@ class LineGrid(Family):
         n_directions = check_integer(self.n_directions, "n_directions")
         return n_directions * check_integer(self.n_offsets, "n_offsets")
 
-    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+    def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
         n_directions, n_offsets, n_functions = self.n_directions, self.n_offsets, box.shape[1] - 1
         turns = (_spread(n_directions, n_functions) - 0.5) * n_directions / (n_directions + 1)
         directions = np.repeat(_directions_at(turns), n_offsets, axis=0)
@@ -118,7 +122,7 @@ class RandomLines(Family):
         self.n_lines = n_lines
         self.random_state = random_state
 
-    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+    def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
         shape = (self.n_lines, 2 * (box.shape[1] - 1))
         return _lines_at(check_random_state(self.random_state).uniform(size=shape))
 
@@ -144,9 +148,9 @@ class RepresentativeLines(Family):
         self.n_lines = n_lines
         self.n_bins = n_bins
 
-    def _in_cube(self, box: Floats, complexes: Iterable[Graded]) -> tuple[Floats, Floats]:
+    def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
         n_lines, n_bins = self.n_lines, check_integer(self.n_bins, "n_bins")
-        values = _pooled_values((sample.grades for sample in complexes), box, n_bins)
+        values = _pooled_values((sample.grades for sample in complexes()), box, n_bins)
         candidates = _spread(_CANDIDATES_PER_LINE * n_lines, 2 * (box.shape[1] - 1))
         basepoints, directions = _lines_at(candidates)
         classes = line_classes(values, axes_of(values), basepoints, directions)
@@ -175,7 +179,7 @@ def count_lines(lines: Any, n_parameters: int) -> int:
     )
 
 
-def lay_out(lines: Any, box: Floats, complexes: Iterable[Graded]) -> Lines:
+def lay_out(lines: Any, box: Floats, complexes: Complexes) -> Lines:
     """Return the explicit lines that an argument which `count_lines` accepts stands for."""
     if isinstance(lines, list | tuple):
         return union([lay_out(member, box, complexes) for member in lines])
@@ -231,5 +235,7 @@ def _entry_points(offsets: Floats, directions: Floats) -> Floats:
 def _pooled_values(all_grades: Iterable[Floats], box: Floats, n_bins: int) -> Floats:
     """Return the distinct grades in the unit cube, rounded up to a grid."""
     bins = (np.ceil((grades - box[0]) / (box[1] - box[0]) * n_bins) for grades in all_grades)
-    pooled = [unique_rows(np.clip(rounded, 0, n_bins)) for rounded in bins]
-    return unique_rows(np.concatenate(pooled)) / n_bins
+    pooled = np.empty((0, box.shape[1]))
+    for rounded in bins:
+        pooled = unique_rows(np.concatenate([pooled, np.clip(rounded, 0, n_bins)]))
+    return pooled / n_bins

@@ -1,13 +1,12 @@
 """Families of lines that pass through all the nodes of a grid over the box."""
 
 import warnings
-from collections.abc import Iterable
 
 import numpy as np
 
 from skmorse._fibers.betti import slices_through
 from skmorse._support.kernel import Floats, Ints
-from skmorse.lines._families import Family, Graded
+from skmorse.lines._families import Complexes, Family
 from skmorse.lines._lines import Lines
 
 _MANY_LINES = 50_000  # seconds a sample
@@ -23,7 +22,7 @@ class GridDiagonals(Family):
         n_lines = self.resolution**n_parameters - (self.resolution - 1) ** n_parameters
         return _with_warning(n_lines, self.resolution, n_parameters)
 
-    def _lay_out(self, box: Floats, complexes: Iterable[Graded]) -> Lines:
+    def _lay_out(self, box: Floats, complexes: Complexes) -> Lines:
         starts = diagonals(self.resolution, box.shape[1])[0]
         nodes = np.linspace(box[0], box[1], self.resolution)
         return Lines(np.take_along_axis(nodes, starts, axis=0), box[1] - box[0])
@@ -38,7 +37,7 @@ class GridSlices(Family):
     def _count(self, n_parameters: int) -> int:
         return _with_warning(self.resolution ** (n_parameters - 1), self.resolution, n_parameters)
 
-    def _lay_out(self, box: Floats, complexes: Iterable[Graded]) -> Lines:
+    def _lay_out(self, box: Floats, complexes: Complexes) -> Lines:
         return Lines(*slices_through(list(upper_ends(box, self.resolution)), 0))
 
 

@@ -1,6 +1,7 @@
 """The scikit-learn contract."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -187,6 +188,38 @@ def test_diagrams_are_nested_by_sample_degree_and_line(clouds):
         assert estimator.line_classes_[i].tolist() == morse.line_classes(estimator.lines_).tolist()
     one_degree = FiberedDiagrams(homology_dimensions=1, box=estimator.box_, **SMALL)
     assert_same_diagrams(one_degree.fit_transform(clouds)[3], out[3][0])
+
+
+@each(TABULAR)
+@pytest.mark.parametrize("options", [{}, {"box": [[0, 0], [60, 60]]}, {"n_jobs": 2}])
+def test_without_its_complexes_an_estimator_gives_the_same_and_does_not_grow(
+    estimator, options, clouds
+):
+    estimator = clone(estimator).set_params(**options)
+    if "lines" in estimator.get_params():
+        estimator.set_params(
+            lines=[RepresentativeLines(2, 4), LineGrid(1, 2), RepresentativeLines(1)]
+        )
+    light = clone(estimator).set_params(keep_complexes=False)
+    np.testing.assert_array_equal(
+        light.fit_transform(clouds[:4]), estimator.fit_transform(clouds[:4])
+    )
+    light = pickle.loads(pickle.dumps(light.fit(clouds[:4])))
+    np.testing.assert_array_equal(light.transform(clouds), estimator.transform(clouds))
+    assert light.morse_complexes_ == []
+    if not isinstance(light, FiberedDistance):  # which is its distances to the training diagrams
+        assert len(pickle.dumps(light.fit(clouds))) == len(pickle.dumps(light.fit(clouds * 5)))
+
+
+def test_complexes_that_are_not_kept_are_not_held_on_the_way_either():
+    X, peaks = np.random.default_rng(0).random((120, 150, 2)), []
+    estimator = FiberedLandscape(1, 2, lines=LineGrid(1, 2), keep_complexes=False).fit(X[:5])
+    for n_samples in (20, 120):
+        tracemalloc.start()
+        estimator.fit_transform(X[:n_samples])
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] - peaks[0] < 2.5 * X[20:].nbytes
 
 
 def test_only_new_clouds_are_reduced(clouds):
