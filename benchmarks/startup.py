@@ -24,5 +24,12 @@ def run(options: Namespace) -> None:
         )
         (first,) = best_times(ours, seconds=0, rounds=1)
         later, baseline = best_times(ours, theirs, rounds=5)
-    heading("Start-up", "first process, which compiles", "later processes", "import sklearn alone")
-    row(*map(duration, (first, later, baseline)))
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "skmorse", "compile"]
+        options = {"env": {**os.environ, "NUMBA_CACHE_DIR": cache}, "capture_output": True}
+        (whole,) = best_times(
+            partial(subprocess.run, command, check=True, **options), seconds=0, rounds=1
+        )
+    columns = "first process, which compiles", "later processes", "import sklearn alone"
+    heading("Start-up", *columns, "`python -m skmorse compile`")
+    row(*map(duration, (first, later, baseline, whole)))

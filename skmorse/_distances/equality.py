@@ -44,7 +44,7 @@ def have_equal_ranks(a: Chains, b: Chains, degree: int, max_paths: int) -> bool:
         return False
     pace = 2.0 ** -(max(map(len, axes)).bit_length() + 1)
     direction = np.array(
-        [1, *[pace] * (len(axes) - 2), pace**2][: len(axes)] + [0] * (len(axes) - 1)
+        [1, *[pace] * (len(axes) - 2), pace**2][: len(axes)] + [0] * (len(axes) - 1), float
     )
     incidences, done, at_once = [_in_ranks(chains, axes) for chains in (a, b)], 0, _FIRST_CHUNK
     while done < n_paths:

@@ -42,7 +42,7 @@ _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
     lines_ : Lines
         The lines, in the data's own units.
     line_classes_ : ndarray of shape (n_samples, n_lines)
-        For each sample that is kept and each line, the index of the line that represents its class."""
+        For each kept sample and each line, the index of the line that represents its class."""
 
 
 class Transformer(TransformerMixin, Options):

@@ -1,24 +1,43 @@
-"""The two ways in which kernels are compiled differently from other numba code.
+"""The ways in which kernels are compiled differently from other numba code.
 
 1. An index never counts from the end: `array[-1]` is out of bounds. Testing every index for its
    sign costs a fifth of the time of the tight loops.
-2. An argument annotated `int` has 64 bits, whatever array it came from. Left alone, numba compiles
-   a function again for each width of integer.
+2. A *part* of a kernel is only translated. numba would also optimise it and make machine code of
+   it, and then do both again in each caller.
+3. An argument of a part that is annotated `int` has 64 bits, whatever array it came from. numba
+   would translate the part again for each width of integer.
 
-Both only save time: code that keeps to the first gives the same results without either.
+All three only save time: code that keeps to the first gives the same results without them.
 """
 
+import gc
 import inspect
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from numba import types
 from numba.core import ir
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompilerBase, DefaultPassBuilder, Flags, compile_extra
 from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.registry import cpu_target
 from numba.core.typed_passes import NopythonRewrites
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 
 class KernelCompiler(CompilerBase):
+    def compile_extra(self, function: Any) -> Any:
+        """Pause the garbage collector, which would keep going through numba's many objects."""
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_enabled:
+                gc.enable()
+
     def define_pipelines(self) -> list[Any]:
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_IndexFromTheStart, NopythonRewrites)
@@ -51,16 +70,43 @@ def _unsigned(index: Any) -> Any:
     return types.uint64 if isinstance(index, types.Integer) else index
 
 
-def widen_integers(compiled: Any) -> None:
-    """Make compiled callers of a function pass it 64 bits for each argument annotated `int`."""
-    parameters = inspect.signature(compiled.py_func).parameters.values()
-    is_int, resolve = [x.annotation is int for x in parameters], compiled.get_call_template
+class _Translation(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Leave that to the kernel."""
 
-    def resolve_widened(arguments: Any, keywords: Any) -> Any:
-        widened = (
-            types.int64 if is_wanted and isinstance(kind, types.Integer) else types.unliteral(kind)
-            for kind, is_wanted in zip(arguments, is_int, strict=True)
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def register_part(function: Callable[..., Any], is_inlined: bool) -> None:
+    """Let compiled code call a function, with positional arguments."""
+    is_int = [x.annotation is int for x in inspect.signature(function).parameters.values()]
+
+    @cache
+    def translated(kinds: tuple[Any, ...]) -> Any:
+        flags = Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", is_inlined
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _Translation(target.codegen(), function.__qualname__)
+        return compile_extra(
+            typing, target, function, kinds, None, flags, {}, library, KernelCompiler
         )
-        return resolve(tuple(widened), keywords)
 
-    compiled.get_call_template = resolve_widened
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, kinds: Any, keywords: Any) -> Any:
+            widened = (
+                types.int64 if is_wanted and isinstance(x, types.Integer) else types.unliteral(x)
+                for x, is_wanted in zip(kinds, is_int, strict=True)
+            )
+            return translated(tuple(widened)).signature
+
+    infer_global(function, types.Function(Typing))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        part = translated(tuple(signature.args))
+        context.add_linking_libs([part.library])
+        return context.call_internal(builder, part.fndesc, signature, arguments)

@@ -20,7 +20,7 @@ from numba import njit, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from skmorse._support.compiler import KernelCompiler, widen_integers
+from skmorse._support.compiler import KernelCompiler, register_part
 from skmorse._support.machine_code import KernelCache
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -55,19 +55,14 @@ def kernel(function: _Function) -> _Function:
 
 def inline(function: _Function) -> _Function:
     """Compile a function into the kernels that call it."""
-    return _part_of_kernels(function, forceinline=True)
+    register_part(function, is_inlined=True)
+    return function
 
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function that kernels call from many places, and that is too large to copy."""
-    return _part_of_kernels(function)
-
-
-def _part_of_kernels(function: _Function, **options: bool) -> _Function:
-    compiled = njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
-    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        widen_integers(compiled)
-    return compiled
+    register_part(function, is_inlined=False)
+    return function
 
 
 @intrinsic

@@ -6,11 +6,13 @@ the whole package's source and of its own content. Anything else is compiled aga
 """
 
 import hashlib
+import multiprocessing
 import pickle
 import sys
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,10 @@ def _hash_source(package: Path) -> str:
 SOURCE_HASH = _hash_source(Path(__file__).parents[1])
 
 _STAMP = repr((SOURCE_HASH, sys.version, numba.__version__, llvmlite.__version__, np.__version__))
+_NOTICE = (
+    "skmorse is compiling its kernels, which takes some seconds and happens once for each. "
+    "`python -m skmorse compile` compiles them all."
+)
 _SEAL_SIZE = hashlib.sha256().digest_size
 
 
@@ -42,6 +48,19 @@ class KernelCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _Entries(Path(self.cache_path), function)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = super().load_overload(signature, context)
+        if compiled is None:
+            announce_compiling()
+        return compiled
+
+
+@cache
+def announce_compiling() -> None:
+    """Say so once in a process, or the wait looks like a hang. Worker processes keep quiet."""
+    if sys.stderr is not None and multiprocessing.parent_process() is None:
+        print(_NOTICE, file=sys.stderr, flush=True)
 
 
 class _Entries:

@@ -338,6 +338,8 @@ def test_features_do_not_depend_on_units(clouds):
 
 def test_a_progress_bar_only_when_verbose(clouds, capsys):
     FiberedLandscape().fit_transform(clouds)
+    capsys.readouterr()  # it may have compiled, and said so
+    FiberedLandscape().fit_transform(clouds)
     assert capsys.readouterr() == ("", "")
     FiberedLandscape(verbose=True).fit_transform(clouds)
     assert "6/6" in capsys.readouterr().err

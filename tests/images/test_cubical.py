@@ -138,7 +138,7 @@ def test_a_table_of_series_is_an_x():
     [
         (np.full((5, 6), 7), 1),
         (np.ones((1, 1)), 1),
-        (np.ma.masked_all((5, 6)), 0),
+        (np.ma.masked_array(np.ones((5, 6)), mask=True), 0),
         (np.full((5, 6), np.inf), 0),
         (np.empty((0, 6)), 0),
     ],

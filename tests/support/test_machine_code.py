@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from numba.core import caching
@@ -35,11 +36,17 @@ def package(tmp_path):
     return folder
 
 
-def run(package):
-    """Return what a new process computes, and whether it came from the cache."""
+def finished(package):
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     command = [sys.executable, "-B", "-c", "import skmorse.caller"]
-    value, hits = subprocess.check_output(command, cwd=package.parent, env=environment).split()
+    return subprocess.run(
+        command, cwd=package.parent, env=environment, capture_output=True, text=True, check=True
+    )
+
+
+def run(package):
+    """Return what a new process computes, and whether it came from the cache."""
+    value, hits = finished(package).stdout.split()
     return int(value), bool(int(hits))
 
 
@@ -77,3 +84,26 @@ def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
 
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
     assert kernel.kernel(twice)(4) == 8
+
+
+def test_compiling_is_announced_once_and_loading_is_not(package):
+    (package / "caller.py").write_text(CALLER + "scaled(0.5)\n")
+    first, second = (finished(package).stderr for _ in range(2))
+    assert first.count("compiling") == 1
+    assert "once" in first
+    assert second == ""
+
+
+def test_the_command_compiles_every_kernel():
+    code = """
+import runpy, sys
+from numba.core.dispatcher import Dispatcher
+
+runpy.run_module("skmorse", run_name="__main__")
+modules = [module for name, module in sys.modules.items() if name.startswith("skmorse")]
+kernels = {x for module in modules for x in vars(module).values() if isinstance(x, Dispatcher)}
+print(len(kernels), *(x.__name__ for x in kernels if not x.signatures))
+"""
+    output = subprocess.check_output([sys.executable, "-c", code, "compile"], text=True)
+    sources = (path.read_text("utf-8") for path in Path(kernel.__file__).parents[1].rglob("*.py"))
+    assert output.splitlines()[-1] == str(sum(text.count("\n@kernel\n") for text in sources))
