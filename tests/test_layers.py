@@ -25,7 +25,8 @@ LAYERS = [
     *("io", "plot"),
 ]
 MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_atlas"}
-NOT_OURS = {"_asdict", "_replace", "_cache"}  # of named tuples, and of numba's dispatchers
+# Of named tuples, and of numba.
+NOT_OURS = {"_asdict", "_replace", "_cache", "_data_layout", "_module_pass_manager"}
 
 
 def test_the_package_is_its_layers_and_the_guide_has_each():

@@ -2,8 +2,8 @@
 
 1. An index never counts from the end: `array[-1]` is out of bounds. Testing every index for its
    sign costs a fifth of the time of the tight loops.
-2. A *part* of a kernel is only translated. numba would also optimise it and make machine code of
-   it, and then do both again in each caller.
+2. A kernel is optimised once, as a whole. numba would optimise each *part* that it calls and make
+   machine code of it, and then optimise the whole twice, for the sake of reference counts.
 3. An argument of a part that is annotated `int` has 64 bits, whatever array it came from. numba
    would translate the part again for each width of integer.
 
@@ -27,9 +27,33 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 
+class _Part(JITCodeLibrary):
+    """Code that stops short of the optimiser, and is linked into kernels."""
+
+    def _optimize_final_module(self) -> None:
+        """Leave that to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Kernel(JITCodeLibrary):
+    """Code that goes through the optimiser once."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
 class KernelCompiler(CompilerBase):
     def compile_extra(self, function: Any) -> Any:
         """Pause the garbage collector, which would keep going through numba's many objects."""
+        if self.state.library is None:
+            self.state.library = _Kernel(cpu_target.target_context.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
         was_enabled = gc.isenabled()
         gc.disable()
         try:
@@ -70,14 +94,6 @@ def _unsigned(index: Any) -> Any:
     return types.uint64 if isinstance(index, types.Integer) else index
 
 
-class _Translation(JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        """Leave that to the kernel."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
 def register_part(function: Callable[..., Any], is_inlined: bool) -> None:
     """Let compiled code call a function, with positional arguments."""
     is_int = [x.annotation is int for x in inspect.signature(function).parameters.values()]
@@ -88,7 +104,7 @@ def register_part(function: Callable[..., Any], is_inlined: bool) -> None:
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", is_inlined
         typing, target = cpu_target.typing_context, cpu_target.target_context
-        library = _Translation(target.codegen(), function.__qualname__)
+        library = _Part(target.codegen(), function.__qualname__)
         return compile_extra(
             typing, target, function, kinds, None, flags, {}, library, KernelCompiler
         )
