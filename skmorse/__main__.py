@@ -10,7 +10,7 @@ import numpy as np
 
 import skmorse
 from skmorse._support.kernel import Floats
-from skmorse.filtrations import Alpha, Cubical, Delaunay, Graph, Rips
+from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
 from skmorse.functions import DTM, Height
 
 
@@ -22,6 +22,7 @@ def _run_filtrations(points: Floats) -> None:
         (Rips(max_scale=0.02), np.vstack([points, points[:200] / 100]), 1),
         (Rips(two), few, 1),
         (Rips(two), few, 2),
+        (DegreeRips(), few, 1),
         (Alpha(two), few, 1),
         (Delaunay(), few, 1),
         (Delaunay(), few.reshape(-1, 3), 2),

@@ -35,6 +35,18 @@ def rips_complex(distances, values, max_dimension, max_scale=None):
     return simplices, np.concatenate(grades)
 
 
+def degree_rips_complex(distances, values, degrees, heights, max_dimension, max_scale=None):
+    """Return every simplex once for each degree k that it reaches, with the grade where it does."""
+    cores = np.column_stack([np.sort(distances, axis=1), np.full(len(distances), np.inf)])
+    limit, simplices, grades = 1e300 if max_scale is None else max_scale, [], []
+    for simplex, grade in zip(*rips_complex(distances, values, max_dimension), strict=True):
+        for k, height in zip(degrees, heights, strict=True):
+            if (scale := max(grade[0], *cores[list(simplex), min(k, len(cores))])) <= limit:
+                simplices.append(simplex)
+                grades.append([scale, height, *grade[1:]])
+    return simplices, np.reshape(grades, (-1, 2 + values.shape[1]))
+
+
 def tree_diagrams(tree, n_degrees, field=2):
     tree.compute_persistence(homology_coeff_field=field, persistence_dim_max=True)
     found = [tree.persistence_intervals_in_dimension(d).reshape(-1, 2) for d in range(n_degrees)]
@@ -42,7 +54,10 @@ def tree_diagrams(tree, n_degrees, field=2):
 
 
 def gudhi_diagrams(simplices, grades, lines, n_degrees, field=2):
-    """Return result[degree][line], computed by gudhi on the whole complex, line by line."""
+    """Return result[degree][line], computed by gudhi on the whole complex, line by line.
+
+    A simplex that is listed several times enters at the earliest.
+    """
     by_line = []
     for basepoint, direction in zip(lines.basepoints, lines.directions, strict=True):
         tree, times = gudhi.SimplexTree(), entry_times(grades, basepoint, direction)

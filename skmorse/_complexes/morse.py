@@ -84,11 +84,11 @@ class MorseComplex:
     def cells(self) -> tuple[tuple[int, ...], ...]:
         """The vertices of each critical cell, as the user's row numbers or labels, increasing.
 
-        The tuples are empty for a chain complex from a file that names no vertices.
+        The tuples are empty for a chain complex from a file that names no vertices. For a
+        multi-critical filtration they can be short: an edge may join two entries of one vertex.
         """
-        return tuple(
-            tuple(row) for cells in self._core.chains.cells for row in cells.vertices.tolist()
-        )
+        rows = (row for cells in self._core.chains.cells for row in cells.vertices.tolist())
+        return tuple(tuple(dict.fromkeys(row)) for row in rows)
 
     @property
     def critical_values(self) -> Floats:

@@ -75,7 +75,8 @@ class _Block(NamedTuple):
 def dense_gradient(graph: Graph, heights: Floats) -> tuple[Ints, Ints]:
     """Return the vertex that pairs with each edge, and the critical triangles as (edge, vertex).
 
-    The graph's table must hold the vertex that hides each edge, or NONE, and gets their numbers.
+    If the graph has a table, it must hold the vertex that hides each edge, or NONE, and gets their
+    numbers.
     """
     n_vertices, n_edges = len(heights), len(graph.edges)
     vertices = vertex_sets(heights, 2 + 2 * _BLOCK_SIZE + n_vertices)
@@ -88,7 +89,7 @@ def dense_gradient(graph: Graph, heights: Floats) -> tuple[Ints, Ints]:
         np.empty((_BLOCK_SIZE, len(vertices.heights)), np.int64),
         np.empty((_BLOCK_SIZE, 2), np.int64),
     )
-    apexes = np.empty(n_edges, Index)
+    apexes = np.full(n_edges, NONE, Index)
     triangles = fill_in_steps(
         lambda rows, first, stop: _sweep_edges(graph, vertices, block, apexes, rows, first, stop),
         blank_rows(2 * _BLOCK_SIZE * n_vertices, 2),
@@ -189,15 +190,17 @@ def _sweep_edges(
             return start
         apex_of, n_left, n_open = apexes[start : min(stop, start + _BLOCK_SIZE)], 0, 0
         for place in range(len(apex_of)):
-            a, b = ends_of(graph, ahead(start + place, stop))
-            prefetch_row(graph.table, table_position(a, b))
-            a, b = ends_of(graph, start + place)
-            apex_of[place] = graph.table[table_position(a, b)]
-            graph.table[table_position(a, b)] = start + place
+            if len(graph.table):
+                a, b = ends_of(graph, ahead(start + place, stop))
+                prefetch_row(graph.table, table_position(a, b))
+                a, b = ends_of(graph, start + place)
+                apex_of[place] = graph.table[table_position(a, b)]
+                graph.table[table_position(a, b)] = start + place
             if apex_of[place] == NONE:
                 apex_of[place] = _find_apex(graph, vertices, block, start + place, place)
                 open_edges[n_left, 0] = place
                 n_left += 1
+            a, b = ends_of(graph, start + place)
             join(vertices.sets, block.current, a, b)
         for i in range(n_left):
             place = open_edges[i, 0]

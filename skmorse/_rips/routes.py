@@ -16,6 +16,7 @@ from skmorse._rips.low_degree import low_degree_chains
 from skmorse._rips.lunes import dense_gradient
 from skmorse._rips.neighbours import sparse_gradient
 from skmorse._rips.shadows import dense_shadows, scene_of, sparse_shadows
+from skmorse._rips.telescope import Telescope, count_edges
 from skmorse._support.kernel import NONE, Floats, Index, Ints
 from skmorse._support.limits import require_indexable, require_memory
 
@@ -23,6 +24,8 @@ _ALWAYS_DENSE = 256
 _SPARSE_SHARE = 1 / 16  # of all pairs; above it, bitsets beat lists of neighbours
 _DENSE_BYTES = (20, 40)  # for each pair, and for each edge and parameter
 _SPARSE_BYTES = 120
+_BITSET_SHARE = 1 / 256  # the same, where the edges are listed in any case
+_COPY_BYTES = 30  # for each point and degree
 _MAX_VISITS = 1e9
 _SHADOWS_FROM = 1000  # vertices
 _VERTICES_PER_TEST = 12  # sweeping an edge takes as long as one test of a shadow for each so many
@@ -42,10 +45,7 @@ def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: i
     is_sparse = space.is_sparse or (n_points > _ALWAYS_DENSE and n_edges < _SPARSE_SHARE * n_pairs)
 
     what = f"The Rips filtration of {n_points:,} points, with about {n_edges:.3g} edges,"
-    way_out = (
-        f"{'Set' if max_scale == EVERY_SCALE else 'Lower'} max_scale so that each point has tens "
-        "of neighbours, subsample, or in up to three dimensions use Delaunay or Alpha."
-    )
+    way_out = f"{_fewer_edges(max_scale)}, or in up to three dimensions use Delaunay or Alpha."
     dense_bytes = _DENSE_BYTES[0] * n_pairs + _DENSE_BYTES[1] * n_edges * max(1, n_functions)
     require_memory(_SPARSE_BYTES * n_edges if is_sparse else dense_bytes, what, way_out)
     require_indexable(n_edges, "The edges", way_out)
@@ -53,7 +53,28 @@ def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: i
         return Route.SPARSE if is_sparse else Route.DENSE
     if is_sparse:
         return Route.LISTED
+    _require_visits(n_points, degrees, max_degree)
+    return Route.DENSE if _fits_keys(n_points, max_degree) else Route.LISTED
 
+
+def require_telescope(
+    space: Space, max_scale: float, degrees: Ints, max_degree: int, n_functions: int
+) -> None:
+    n_edges = count_edges(space, max_scale, degrees)
+    what = f"The degree-Rips filtration of {len(space):,} points, with about {n_edges:.3g} edges,"
+    way_out = f"{_fewer_edges(max_scale)}, or use fewer and lower degrees."
+    n_bytes = _SPARSE_BYTES * n_edges * (1 + n_functions) + _COPY_BYTES * len(space) * len(degrees)
+    require_memory(n_bytes, what, way_out)
+    require_indexable(n_edges, "The edges", way_out)
+    _require_visits(len(space), space.sample_degrees(max_scale)[1], max_degree)
+
+
+def _fewer_edges(max_scale: float) -> str:
+    verb = "Set" if max_scale == EVERY_SCALE else "Lower"
+    return f"{verb} max_scale so that each point has tens of neighbours, subsample"
+
+
+def _require_visits(n_points: int, degrees: Ints, max_degree: int) -> None:
     sizes = range(2, min(max_degree, n_points) + 1)
     stars = [sum(math.comb(degree, d) / (d + 1) for d in sizes[:30]) for degree in degrees.tolist()]
     if (visits := n_points * float(np.mean(stars))) > _MAX_VISITS:
@@ -62,8 +83,12 @@ def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: i
             f"and the limit is {_MAX_VISITS:.0g}. Lower the degree or max_scale, subsample, or "
             "use Alpha."
         )
-    fits_keys = math.comb(n_points, min(max_degree + 1, n_points // 2)) < 2**62
-    return Route.DENSE if fits_keys and max_degree < n_points else Route.LISTED
+
+
+def _fits_keys(n_vertices: int, max_degree: int) -> bool:
+    """Return whether `high_degree` can number the simplices."""
+    n_simplices = math.comb(n_vertices, min(max_degree + 1, n_vertices // 2))
+    return n_simplices < 2**62 and max_degree < n_vertices
 
 
 def rips_chains(
@@ -75,8 +100,35 @@ def rips_chains(
     chains = reduce(space, order, values.take(order, axis=0), max_scale, max_degree, field)
     if max_degree == 0 or count_equal_grades(chains):
         chains = reduce_chains(chains, max_degree)
+    return _renumbered(chains, order)
+
+
+def telescope_chains(
+    telescope: Telescope, heights: Floats, max_degree: int, field: int
+) -> Chains | None:
+    """Return the Morse complex, whose vertices are copies, or None if it must be listed."""
+    order, n_pairs = lexicographic_order(heights), len(heights) * (len(heights) - 1) // 2
+    is_sparse = len(telescope.pairs) < _BITSET_SHARE * n_pairs
+    if max_degree > 1 and (is_sparse or not _fits_keys(len(order), max_degree)):
+        return None
+    graph, lengths = sparse_graph(telescope.pairs, telescope.scales, order)
+    heights = heights.take(order, axis=0)
+    if max_degree > 1:
+        graph = graph._replace(table=np.full(n_pairs, NO_EDGE, Index))
+        chains = high_degree_chains(graph, lengths, heights, max_degree, field)
+    elif is_sparse:
+        apexes = np.full(len(graph.edges), NONE, Index)
+        triangles = sparse_gradient(graph, heights, inverse_permutation(order), apexes)
+        chains = low_degree_chains(graph, lengths, heights, apexes, triangles, field)
+    else:
+        chains = low_degree_chains(graph, lengths, heights, *dense_gradient(graph, heights), field)
+    chains.cells[0].grades[:, 0] = telescope.births[order]  # no gradient looks at these
+    return _renumbered(reduce_chains(chains, max_degree), order)
+
+
+def _renumbered(chains: Chains, order: Ints) -> Chains:
     cells = (part._replace(vertices=np.sort(order[part.vertices], axis=1)) for part in chains.cells)
-    return Chains(tuple(cells), field)
+    return Chains(tuple(cells), chains.field)
 
 
 def _without_copies(space: Space, values: Floats, order: Ints) -> Ints:

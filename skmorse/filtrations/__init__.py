@@ -1,4 +1,4 @@
-"""Ways to turn a sample with functions into a one-critical multifiltration.
+"""Ways to turn a sample with functions into a multifiltration.
 
 For a cloud, parameter 0 is the scale, which is a diameter in every filtration; then comes one
 parameter for each function. Images and graphs have no scale: their parameters are their functions.
@@ -6,8 +6,9 @@ parameter for each function. Images and graphs have no scale: their parameters a
 
 from skmorse.filtrations._alpha import Alpha
 from skmorse.filtrations._cubical import Cubical
+from skmorse.filtrations._degree_rips import DegreeRips
 from skmorse.filtrations._delaunay import Delaunay
 from skmorse.filtrations._graph import Graph
 from skmorse.filtrations._rips import Rips
 
-__all__ = ["Alpha", "Cubical", "Delaunay", "Graph", "Rips"]
+__all__ = ["Alpha", "Cubical", "DegreeRips", "Delaunay", "Graph", "Rips"]

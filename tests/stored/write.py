@@ -11,7 +11,7 @@ from gudhi.representations import BettiCurve
 
 import skmorse
 from skmorse._support.stored import FORMAT_VERSION
-from skmorse.filtrations import Alpha, Cubical, Delaunay, Graph, Rips
+from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
 from skmorse.functions import (
     DTM,
     Codensity,
@@ -46,6 +46,7 @@ estimators = [
     skmorse.MultiparameterLandscape(1, 3),
     skmorse.FiberedStatistics(Cubical([Column(0), Height([1, 0])]), lines=lines[0]),
     skmorse.BettiSurface(3, filtration=Rips(DTM(0.3))),
+    skmorse.FiberedStatistics(DegreeRips([0, 2]), lines=lines[0]),
     skmorse.FiberedDiagrams(lines=lines[0], homology_dimensions=0),
 ]
 content = {
