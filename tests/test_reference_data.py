@@ -40,15 +40,12 @@ def test_diagrams_equal_rivets_from_arrays_and_from_files(reference_data):
                 assert_same_diagrams(sample.diagrams(lines, int(degree)), theirs, case["tolerance"])
 
 
-def test_every_rivet_file_is_answered_or_refused_as_multi_critical(reference_data):
-    files = sorted((reference_data / "rivet/files").iterdir())
-    assert len(files) == 14
+@pytest.mark.filterwarnings("ignore:All 300 degrees")
+def test_every_rivet_file_is_answered(reference_data):
+    files = sorted((reference_data / "rivet").glob("*/*"))
+    assert len(files) == 17
     for path in files:
-        if "multicritical" in path.name:
-            with pytest.raises(ValueError, match="line 9: .*multi-critical"):
-                read_rivet(path)
-            continue
-        sample = read_rivet(path)
+        sample = read_rivet(path, datatype="points_fn" if "density.csv" in path.name else None)
         rows = FiberedLandscape().fit_transform([sample])
         assert np.isfinite(rows).all()
         assert rows.any() != ("empty" in path.name)

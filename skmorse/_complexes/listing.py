@@ -54,6 +54,11 @@ def checked_listing(simplices: Iterable[Iterable[int]], grades: Any) -> Listing:
             f"grades has shape {table.shape}, but there are {len(sizes)} simplices. "
             "Give a row of parameters for each simplex."
         )
+    return flat_listing(sizes, vertices, table)
+
+
+def flat_listing(sizes: Ints, vertices: Ints, table: Floats) -> Listing:
+    """The same, from each simplex's number of vertices, all vertices in turn, and the grades."""
     labels, starts = np.unique(vertices[np.repeat(sizes == 1, sizes)]), np.cumsum(sizes) - sizes
     all_rows, all_grades = [], []
     for width in range(1, sizes.max(initial=1) + 1):

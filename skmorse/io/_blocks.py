@@ -12,46 +12,45 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import simplicial_chains
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, listing_in
-from skmorse._support.kernel import Floats
-from skmorse.io._text import Line, TextFile, spelled
+from skmorse._support.kernel import Floats, Ints
+from skmorse.io._cells import Form, least_grades, read_cells
+from skmorse.io._text import Line, Passage, TextFile, spelled
+
+_FORM = Form("grade ; faces", "faces", side=1)
 
 
 class Block(NamedTuple):
-    """The cells of one dimension, with the line that each is on."""
+    """The cells of one dimension, with the line that each is on, and all their faces in turn."""
 
-    lines: list[Line]
+    lines: Passage
     grades: Floats
-    faces: list[list[int]]
+    n_faces: Ints
+    faces: Ints
 
 
-def read_grade(line: Line, signs: Floats) -> Floats:
-    """Return the grade on a line, with descending axes negated. Of several, one must be least."""
-    numbers = line.numbers("a grade")
-    if not numbers or len(numbers) % len(signs):
-        raise line.error(f"expected a grade of {len(signs)} numbers, but found {len(numbers)}.")
-    grades = np.reshape(numbers, (-1, len(signs))) * signs + 0.0
-    least = grades.min(axis=0)
-    if not (grades == least).all(axis=1).any():
-        raise line.error(
-            "this cell enters at several grades, none below the others, so the filtration is "
-            "multi-critical. skmorse takes one-critical filtrations."
-        )
-    return least
+def faceless_block(grades: Floats, line: Line) -> Block:
+    lines = Passage(line.path, [line.number] * len(grades), [line.text] * len(grades))
+    return Block(lines, grades, np.zeros(len(grades), np.int64), np.empty(0, np.int64))
 
 
 def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Block:
-    lines, grades, all_faces = [], [], []
-    for i in range(n_cells):
-        line = file.take(f"cell {i + 1} of a block of {n_cells}")
-        whole = line if n_faces or ";" in line.text else line._replace(text=f"{line.text};")
-        grade, boundary = whole.halves("grade ; faces")
-        faces = boundary.integers("faces")
-        if max(faces, default=-1) >= n_faces:
-            raise line.error(f"there is no face {max(faces)}: the next block has {n_faces} cells.")
-        lines.append(line)
-        grades.append(read_grade(grade, signs))
-        all_faces.append(faces)
-    return Block(lines, np.reshape(grades, (n_cells, len(signs))), all_faces)
+    lines = file.take_passage(n_cells)
+    if n_faces == 0:
+        lines = lines._replace(texts=[text if ";" in text else f"{text};" for text in lines.texts])
+    cells = read_cells(lines, _FORM, signs)
+    if len(lines.texts) < n_cells:
+        file.take(f"cell {len(lines.texts) + 1} of a block of {n_cells}")
+    for i in np.flatnonzero(cells.integers >= n_faces)[:1]:
+        raise lines.line(cells.n_integers.cumsum().searchsorted(i, "right")).error(
+            f"there is no face {cells.integers[i]}: the next block has {n_faces} cells."
+        )
+    grades, is_one_critical = least_grades(cells)
+    if not is_one_critical.all():
+        raise lines.line(int(is_one_critical.argmin())).error(
+            "this cell enters at several grades, none below the others, so the complex is "
+            "multi-critical. Only a RIVET file of simplices may be."
+        )
+    return Block(lines, grades, cells.n_integers, cells.integers)
 
 
 def with_unlisted_faces(block: Block, line: Line) -> list[Block]:
@@ -59,22 +58,20 @@ def with_unlisted_faces(block: Block, line: Line) -> list[Block]:
 
     The faces that occur are put before everything else.
     """
-    number = {row: i for i, row in enumerate({row for faces in block.faces for row in faces})}
-    grades = np.tile(block.grades.min(axis=0, initial=np.inf), (len(number), 1))
-    lowest = Block([line] * len(number), grades, [[]] * len(number))
-    return [lowest, block._replace(faces=[[number[row] for row in faces] for faces in block.faces])]
+    occurring, faces = np.unique(block.faces, return_inverse=True)
+    grades = np.tile(block.grades.min(axis=0, initial=np.inf), (len(occurring), 1))
+    return [faceless_block(grades, line), block._replace(faces=faces)]
 
 
 def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ...]) -> MorseComplex:
     """Return the reduced complex of blocks from dimension 0 up, or say which line is at fault."""
     cells = []
     for block in blocks:
-        rows = np.array([face for faces in block.faces for face in faces], np.int64)
-        boundary = matrix_of(np.array([len(faces) for faces in block.faces], np.int64), rows, 1)
-        cells.append(Cells(block.grades, np.empty((len(block.faces), 0), np.int64), boundary))
+        boundary = matrix_of(block.n_faces, block.faces, 1)
+        cells.append(Cells(block.grades, np.empty((len(block.grades), 0), np.int64), boundary))
     chains = Chains(tuple(cells), 2)
     if (fault := chain_fault(chains)) is not None:
-        raise blocks[fault.dimension].lines[fault.cell].error(f"this cell {fault.reason}")
+        raise blocks[fault.dimension].lines.line(fault.cell).error(f"this cell {fault.reason}")
     bounds = bounds_of(np.concatenate([block.grades for block in blocks]))
     return morse_complex(
         reduce_chains(chains, max_degree), max_degree, bounds, Legend(names, has_scale=False)

@@ -1,11 +1,15 @@
 """RIVET's input formats."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.matrix import blank_matrix
 from skmorse._complexes.legend import Legend
-from skmorse._complexes.listing import SimplexError, checked_listing
-from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
+from skmorse._complexes.listing import SimplexError, flat_listing
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.multicritical import multicritical_chains
 from skmorse._complexes.multifiltration import (
     MultiFiltration,
     legend_of,
@@ -13,23 +17,28 @@ from skmorse._complexes.multifiltration import (
     multifiltration,
 )
 from skmorse._support.checks import check_degree, check_field, check_integer
-from skmorse._support.kernel import Floats
-from skmorse.filtrations import Rips
-from skmorse.functions import Column
 from skmorse.io._blocks import (
     block_lines,
     cells_to_write,
     complex_of,
     read_block,
-    read_grade,
     with_unlisted_faces,
 )
+from skmorse.io._cells import Form, least_grades, read_cells
+from skmorse.io._rivet_clouds import read_cloud
 from skmorse.io._rivet_header import Header, read_header
 from skmorse.io._text import PathLike, TextFile, spelled, write_lines
 
+_SIMPLEX = Form("vertices ; x y", "vertices", side=0)
+
 
 def read_rivet(
-    path: PathLike, *, max_degree: int | None = None, field: int = 2, datatype: str | None = None
+    path: PathLike,
+    *,
+    max_degree: int | None = None,
+    field: int = 2,
+    datatype: str | None = None,
+    degrees: Sequence[int] | Sequence[float] | None = None,
 ) -> MorseComplex | MultiFiltration:
     """Read one of RIVET's input files as a sample for any estimator.
 
@@ -40,45 +49,40 @@ def read_rivet(
     ----------
     path : str or path
     max_degree : int, default=None
-        For points and distances, the highest degree of homology. None is 1, or the file's
-        ``--homology`` if that is higher.
+        The highest degree of homology. For points and distances None is 1, or the file's
+        ``--homology`` if that is higher; for a multi-critical bifiltration it is every degree.
     field : int, default=2
-        For points and distances, the prime p of the coefficients Z/p.
+        For the same files, the prime p of the coefficients Z/p.
     datatype : str, default=None
         What RIVET's ``--datatype`` would say, such as "points_fn", for a file that does not.
+    degrees : list of int or list of float, default=None
+        For degree-Rips, as in `DegreeRips`. None is every degree or, with a warning, 32 evenly
+        spread ones where all would take more than some seconds.
 
     Returns
     -------
     MorseComplex or MultiFiltration
-        For points or distances with a function, the reduced function-Rips filtration, with the axes
-        (scale, function). For a bifiltration, a `MultiFiltration` with the file's axes. For a
-        firep, a `MorseComplex` with the file's axes whose homology in degree 1 is the file's
-        module.
+        For points or distances, the reduced function-Rips filtration, with the axes (scale,
+        function); without a function, or with ``--bifil degree``, that of `DegreeRips`. For a
+        bifiltration, a `MultiFiltration` with the file's axes, or a `MorseComplex` with its
+        homology if a simplex has several least grades. For a firep, a `MorseComplex` with the
+        file's axes whose homology in degree 1 is the file's module.
 
     Raises
     ------
     ValueError
-        With the line's number, if the file is malformed or cut off, or is multi-critical, as
-        degree-Rips is.
+        With the line's number, if the file is malformed or cut off.
     """
+    if max_degree is not None:
+        max_degree = check_integer(max_degree, "max_degree", 0)
     field, file = check_field(field), TextFile(path)
     header = read_header(file, datatype)
     if header.kind == "bifiltration":
-        return _read_bifiltration(file, header)
+        return _read_bifiltration(file, header, max_degree, field)
     if header.kind == "firep":
         return _read_firep(file, header)
-    if header.kind == "points_fn":
-        coordinates, values = _read_points(file, header)
-    else:
-        coordinates, values = _read_distances(file, header)
-    metric = "euclidean" if header.kind == "points_fn" else "precomputed"
-    filtration = Rips(Column(-1), max_scale=header.max_scale, metric=metric)
-    cloud = np.column_stack([coordinates, values * header.signs[0]])
-    morse = filtration.reduce(
-        cloud, max(1, header.degree) if max_degree is None else max_degree, field
-    )
-    legend = Legend(("scale", header.name(0, "function")), has_scale=True)
-    return morse_complex(core_of(morse).chains, morse.max_degree, core_of(morse).bounds, legend)
+    max_degree = max(1, header.degree) if max_degree is None else max_degree
+    return read_cloud(file, header, degrees, max_degree, field)
 
 
 def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degree: int = 1) -> None:
@@ -123,20 +127,27 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
     write_lines(path, lines)
 
 
-def _read_bifiltration(file: TextFile, header: Header) -> MultiFiltration:
-    lines, simplices, grades = file.take_rest(), [], []
-    for line in lines:
-        vertices, grade = line.halves("vertices ; x y")
-        simplices.append(tuple(sorted(vertices.integers("vertices"))))
-        grades.append(read_grade(grade, header.signs))
-        if not simplices[-1]:
-            raise line.error("this simplex has no vertices.")
+def _read_bifiltration(
+    file: TextFile, header: Header, max_degree: int | None, field: int
+) -> MorseComplex | MultiFiltration:
+    lines, legend = file.take_passage(), Legend(header.names, has_scale=False)
+    cells = read_cells(lines, _SIMPLEX, header.signs)
+    sizes, vertices = cells.n_integers, cells.integers
+    if not sizes.all():
+        raise lines.line(int(sizes.argmin())).error("this simplex has no vertices.")
+    least, is_one_critical = least_grades(cells)
     try:
-        listing = checked_listing(simplices, np.reshape(grades, (-1, 2)))
+        if is_one_critical.all():
+            return multifiltration(flat_listing(sizes, vertices, least), legend)
+        owners = np.repeat(np.arange(len(sizes)), cells.n_grades)
+        chains = multicritical_chains(sizes, vertices, owners, cells.grades, field)
     except SimplexError as error:
-        line = dict(zip(simplices, lines, strict=True))[error.args[0]]
-        raise line.error(str(error)) from None
-    return multifiltration(listing, Legend(header.names, has_scale=False))
+        simplex = error.args[0]
+        alike = np.flatnonzero(sizes == len(simplex))
+        rows = vertices[sizes.cumsum()[alike, None] - 1 - np.arange(len(simplex))]
+        raise lines.line(alike[(np.sort(rows) == simplex).all(1)][-1]).error(str(error)) from None
+    bounds = bounds_of(np.concatenate([part.grades for part in chains.cells]))
+    return morse_complex(reduce_chains(chains, max_degree), max_degree, bounds, legend)
 
 
 def _read_firep(file: TextFile, header: Header) -> MorseComplex:
@@ -146,41 +157,3 @@ def _read_firep(file: TextFile, header: Header) -> MorseComplex:
     generators = read_block(file, n_generators, n_rows, header.signs)
     file.expect_end(f"the {n_relations + n_generators} cells that its header lists")
     return complex_of([*with_unlisted_faces(generators, line), relations], None, header.names)
-
-
-def _read_points(file: TextFile, header: Header) -> tuple[Floats, Floats]:
-    if header.dimension is not None:  # the old format, with the value after the coordinates
-        lines = [file.take("the first point"), *file.take_rest()]
-        what = "the coordinates of a point and its value"
-        table = np.array([line.numbers(what, header.dimension + 1) for line in lines])
-        return table[:, :-1], table[:, -1]
-    values = file.take("the function's values").numbers("the function's values")
-    points: list[list[float]] = []
-    for i in range(len(values)):
-        line = file.take(f"point {i + 1} of the {len(values)} that have a function value")
-        points.append(
-            line.numbers("the coordinates of a point", len(points[0]) if points else None)
-        )
-    file.expect_end(f"the {len(values)} points that have a function value")
-    return np.array(points), np.array(values)
-
-
-def _read_distances(file: TextFile, header: Header) -> tuple[Floats, Floats]:
-    line = header.values or file.take("the function's values")
-    values, first = line.numbers("the function's values"), file.peek()
-    n_points = len(values)
-    is_full = first is not None and len(first.words()) == n_points
-    rows: list[list[float]] = []
-    for i in range(n_points if is_full else n_points - 1):
-        line = file.take(f"row {i + 1} of the distances between {n_points} points")
-        row = line.numbers("a row of distances", n_points if is_full else n_points - 1 - i)
-        if min(row) < 0:
-            raise line.error("a distance is negative.")
-        if is_full and not np.allclose(row[: i + 1], [*(above[i] for above in rows), 0], atol=0):
-            raise line.error("the distances are not symmetric, or not 0 on the diagonal.")
-        rows.append(row)
-    file.expect_end(f"the distances between {n_points} points")
-    matrix = np.zeros((n_points, n_points))
-    for i, row in enumerate(rows):
-        matrix[i, i + 1 :] = row[i + 1 :] if is_full else row
-    return matrix + matrix.T, np.array(values)

@@ -15,11 +15,6 @@ _RUN_OPTIONS = {
     *("--numthreads", "--num_threads", "--minpres", "--betti", "-b", "--bounds", "--koszul", "-k"),
 }
 _DIRECTION = re.compile(r"\[[\s,]*([-+])[\s,]*\]")
-_DEGREE_RIPS = (
-    "without a function this file means the degree-Rips bifiltration, which is multi-critical. "
-    "skmorse takes one-critical filtrations: give the points to Rips(DTM()) instead. "
-    "If it has a function but no flags, say so, as with datatype='points_fn'."
-)
 
 
 class Header(NamedTuple):
@@ -30,6 +25,13 @@ class Header(NamedTuple):
     degree: int = 0
     dimension: int | None = None  # only version 1.0 states it
     values: Line | None = None  # only there do a metric's function values come within the header
+    n_points: int | None = None  # which it states for a metric that has none
+    bifil: Line | None = None  # the argument of that flag
+
+    @property
+    def is_degree_rips(self) -> bool:
+        is_asked = self.bifil is not None and self.bifil.text == "degree"
+        return self.kind in ("points", "metric") or (is_asked and self.kind.endswith("_fn"))
 
     def name(self, axis: int, default: str) -> str:
         return ("-" if self.signs[axis] < 0 else "") + (self.labels[axis] or default)
@@ -47,10 +49,10 @@ def read_header(file: TextFile, datatype: str | None) -> Header:
     header = Header(kind, np.ones(2), ["", ""])
     while (line := file.peek()) is not None and re.match(r"-+[^\W\d_]", line.text):
         header = _with_flag(header, file.take("a flag"))
-    if header.kind in ("points", "metric"):
-        if line is not None:
-            line.numbers("a flag such as --datatype, or data")
-        raise first.error(_DEGREE_RIPS)
+    if header.bifil is not None and header.bifil.text == "function" and header.is_degree_rips:
+        raise header.bifil.error(
+            "--bifil function needs the function's values, as with datatype='points_fn'."
+        )
     return header
 
 
@@ -69,14 +71,16 @@ def _with_flag(header: Header, line: Line) -> Header:
         header.signs["xy".index(flag[2])] = -1
     elif flag in ("--xlabel", "--ylabel"):
         header.labels["xy".index(flag[2])] = argument.text
-    elif flag == "--bifil" and words != ["function"]:
-        raise line.error(_DEGREE_RIPS)
+    elif flag == "--bifil":
+        if argument.text not in ("degree", "function"):
+            raise line.error(f"--bifil must be degree or function, not {argument.text[:40]!r}.")
+        return header._replace(bifil=argument)
     elif flag == "--function" and words != ["user"]:
         raise line.error(
             f"--function {argument.text[:40]} is built into RIVET, and skmorse does not have it. "
             "Put its values in the file, or give the points to Rips with one of skmorse.functions."
         )
-    elif flag not in (*_RUN_OPTIONS, "--bifil", "--function"):
+    elif flag not in (*_RUN_OPTIONS, "--function"):
         raise line.error(f"the flag {flag[:40]} is not one that skmorse knows.")
     return header
 
@@ -92,20 +96,26 @@ def _read_old_header(file: TextFile) -> Header:
         if dimension == 0:
             raise line.error("the dimension must be at least 1.")
         max_scale = _read_max_scale(file.take("the largest distance"))
-        _read_function_label(file, header)
-        return header._replace(kind="points_fn", max_scale=max_scale, dimension=dimension)
-    _read_function_label(file, header)
-    values = file.take("the function's values")
+        kind = "points_fn" if _read_function_label(file, header) else "points"
+        return header._replace(kind=kind, max_scale=max_scale, dimension=dimension)
+    if _read_function_label(file, header):
+        header = header._replace(kind="metric_fn", values=file.take("the function's values"))
+    else:
+        (n_points,) = (line := file.take("the number of points")).integers(
+            "the number of points", 1
+        )
+        if n_points == 0:
+            raise line.error("there must be at least 1 point.")
+        header = header._replace(n_points=n_points)
     file.take("the label of the distances")
-    max_scale = _read_max_scale(file.take("the largest distance"))
-    return header._replace(kind="metric_fn", max_scale=max_scale, values=values)
+    return header._replace(max_scale=_read_max_scale(file.take("the largest distance")))
 
 
-def _read_function_label(file: TextFile, header: Header) -> None:
+def _read_function_label(file: TextFile, header: Header) -> bool:
+    """Return whether there is a function."""
     label = file.take("the function's label")
-    if label.words() == ["no", "function"]:
-        raise label.error(_DEGREE_RIPS)
     _read_label(label, header, 0)
+    return label.words() != ["no", "function"]
 
 
 def _read_label(line: Line, header: Header, axis: int) -> None:

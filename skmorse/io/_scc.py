@@ -16,6 +16,7 @@ from skmorse.io._blocks import (
     block_lines,
     cells_to_write,
     complex_of,
+    faceless_block,
     read_block,
     with_unlisted_faces,
 )
@@ -115,7 +116,7 @@ def _read_blocks(
 
 
 def _shifted(blocks: list[Block], shift: int, line: Line) -> list[Block]:
-    empty = Block([], blocks[0].grades[:0], [])
+    empty = faceless_block(blocks[0].grades[:0], line)
     if any(len(block.grades) for block in blocks[: max(-shift, 0)]):
         raise line.error(f"shift={shift} puts a block that is not empty below dimension 0.")
     return [empty] * shift + blocks[max(-shift, 0) :] or [empty]

@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -81,31 +81,50 @@ class Line(NamedTuple):
         return words
 
 
+class Passage(NamedTuple):
+    """Many lines, without an object for each."""
+
+    path: PathLike
+    numbers: Sequence[int]
+    texts: list[str]
+
+    def line(self, i: int) -> Line:
+        return Line(self.path, self.numbers[i], self.texts[i])
+
+    def part(self, first: int, stop: int) -> "Passage":
+        return Passage(self.path, self.numbers[first:stop], self.texts[first:stop])
+
+
 class TextFile:
     """The lines of a file that have content, to be taken in order."""
 
     def __init__(self, path: PathLike) -> None:
+        self.path = path
         self.text = _decode(Path(path).read_bytes()).replace("\N{MINUS SIGN}", "-")
-        rows = re.split(r"\r*\n|\r", self.text.rstrip("\r\n\x1a"))
-        lines = (Line(path, i, row.partition("#")[0].strip()) for i, row in enumerate(rows, 1))
-        self._left = [line for line in lines if line.words()][::-1]
-        self._last = Line(path, len(rows), "")
+        text = re.sub(r"\r+\n|\r", "\n", self.text) if "\r" in self.text else self.text
+        rows = [row.partition("#")[0].strip() for row in text.rstrip("\n\x1a").split("\n")]
+        numbers = [number for number, row in enumerate(rows, 1) if row.strip(", \t")]
+        self._lines = Passage(path, numbers, [rows[number - 1] for number in numbers])
+        self._last, self._n_taken = Line(path, len(rows), ""), 0
 
-    def peek(self) -> Line | None:
-        return self._left[-1] if self._left else None
+    def peek(self, skipped: int = 0) -> Line | None:
+        i = self._n_taken + skipped
+        return self._lines.line(i) if i < len(self._lines.texts) else None
 
     def take(self, what: str) -> Line:
-        if not self._left:
+        if (line := self.peek()) is None:
             raise self._last.error(f"the file ends before {what}. Is it cut off?")
-        return self._left.pop()
+        self._n_taken += 1
+        return line
 
-    def take_rest(self) -> list[Line]:
-        rest, self._left = self._left[::-1], []
-        return rest
+    def take_passage(self, at_most: int = _LARGEST_INTEGER) -> Passage:
+        passage = self._lines.part(self._n_taken, self._n_taken + at_most)
+        self._n_taken += len(passage.texts)
+        return passage
 
     def expect_end(self, after: str) -> None:
-        if self._left:
-            raise self._left[-1].error(f"expected the end of the file after {after}.")
+        if (line := self.peek()) is not None:
+            raise line.error(f"expected the end of the file after {after}.")
 
 
 def write_lines(path: PathLike, lines: Iterable[str]) -> None:

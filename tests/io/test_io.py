@@ -1,17 +1,34 @@
 import io
 import pickle
 import re
+from itertools import combinations
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import assert_matches_gudhi, assert_same_diagrams, distance_matrix, rips_complex
+from oracles import (
+    assert_matches_gudhi,
+    assert_same_diagrams,
+    degree_rips_complex,
+    distance_matrix,
+    rips_complex,
+)
 from strategies import fields, filtrations, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape, MultiFiltration
-from skmorse.filtrations import Rips
-from skmorse.io import _scc, load, read_rivet, read_scc, save, write_rivet, write_scc
+from skmorse.filtrations import DegreeRips, Rips
+from skmorse.io import (
+    _cells,
+    _rivet_clouds,
+    _scc,
+    load,
+    read_rivet,
+    read_scc,
+    save,
+    write_rivet,
+    write_scc,
+)
 from skmorse.lines import Lines
 
 POINTS = """--datatype points_fn
@@ -40,9 +57,18 @@ SAME_RECTANGLE = [
 BIFILTRATION = "--datatype bifiltration\n--yreverse\n7 ; 0 3\n2 ; 0.5 2\n7 2 ; 1 1 1 0 2 1\n"
 FIREP = "--datatype firep\n2 3 3\n1 0 ; 0 1 2\n0 1.5 ; 0 1 2\n0 0 ; 1 2\n0 0 ; 0 2\n0 0 ; 0 1\n"
 SCC = "scc2020\n# a comment\n2\n1 2\n2.5 1 ; 0 1\n0 1 ;\n0.5 0\n"
-SAMPLES = [(read_rivet, text) for text in (*SAME_RECTANGLE, BIFILTRATION, FIREP)] + [
-    (read_scc, SCC)
+STAIRCASE = "--datatype bifiltration\n7 ; 1 1 2.5 0\n2 ; 0 0\n7 2 ; 2 2 3 0\n"
+WITHOUT_FUNCTION = [
+    "--maxdist 4.5\n--xreverse\n0 0\n3 0\n3 4\n0 4\n",
+    "--bifil degree\n" + POINTS,
+    "--datatype metric\n--maxdist 4.5\n3 5 4\n4 5\n3\n",
+    "--datatype metric\n--maxdist 4.5\n0 3 5 4\n3 0 4 5\n5 4 0 3\n4 5 3 0\n",
+    "--bifil degree\n" + METRIC + "3 5 4\n4 5\n3\n",
+    "points\n2\n4.5\nno function\n0 0\n3 0\n3 4\n0 4\n",
+    "metric\nno function\n4\ndistance\n4.5\n3 5 4\n4 5\n3\n",
 ]
+RIVET_FILES = *SAME_RECTANGLE, *WITHOUT_FUNCTION, BIFILTRATION, STAIRCASE, FIREP
+SAMPLES = [*((read_rivet, text) for text in RIVET_FILES), (read_scc, SCC)]
 LINES = Lines([[0, 0], [0, -2], [1, -3], [0, 1]], [[1, 1], [2, 1], [1, 2], [1, 0]])
 
 
@@ -67,6 +93,73 @@ def test_points_and_distances_become_function_rips_with_the_scale_first(path, te
     expected = rips_complex(distances, -np.array([[1, 2.5, 0.5, 2]]).T, 2, 4.5)
     assert_matches_gudhi(read(read_rivet, path, text), *expected, LINES, 2)
     assert (read_rivet(path, max_degree=2).max_degree, read_rivet(path, field=3).field) == (2, 3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", WITHOUT_FUNCTION)
+def test_without_a_function_they_become_degree_rips(path, text):
+    distances, none = distance_matrix([[0, 0], [3, 0], [3, 4], [0, 4]]), np.empty((4, 0))
+    lines = Lines([[0, k] for k in range(-7, 1)], [1, 1])
+    every = degree_rips_complex(distances, none, range(4), -np.arange(4), 2, 4.5)
+    assert_matches_gudhi(read(read_rivet, path, text), *every, lines, 2)
+    one = degree_rips_complex(distances, none, [1], [-1], 2, 4.5)
+    assert_matches_gudhi(read_rivet(path, degrees=[1]), *one, lines, 2)
+    assert read_rivet(path).parameter_names == ("scale", "-degree")
+
+
+@pytest.mark.parametrize(("rows", "n_points"), [("0", 1), ("2", 2), ("0 2\n2 0", 2), ("0 2\n2", 3)])
+def test_the_smallest_metrics(path, rows, n_points):
+    morse = read(read_rivet, path, f"--datatype metric\n{rows}\n")
+    assert morse.rank([9, 1 - n_points], None, 0) == 1
+    assert morse.rank([9, -n_points], None, 0) == 0
+
+
+def test_too_many_degrees_are_thinned_with_a_warning(path, monkeypatch):
+    monkeypatch.setattr(_rivet_clouds, "_QUICK_EDGES", 1000)
+    np.savetxt(path, noisy_circle(63))
+    with pytest.warns(UserWarning, match="All 63 degrees .* 32 evenly") as caught:
+        morse = read_rivet(path)
+    assert caught[0].filename == __file__
+    expected = DegreeRips(range(0, 63, 2)).reduce(noisy_circle(63))
+    np.testing.assert_array_equal(morse.grades, expected.grades)
+
+
+@given(filtrations(2, 2), generators, st.integers(1, 5), fields, st.sampled_from([None, 0, 1, 2]))
+def test_multi_critical_files_equal_gudhi(path, case, random, n_layers, field, max_degree):
+    """A union of one-critical filtrations is multi-critical, and any is such a union."""
+    grades = {simplex: [] for simplex in case[0]}
+    for layer in range(n_layers):
+        own = {}
+        for simplex in case[0]:
+            faces = [own[face] for face in combinations(simplex, len(simplex) - 1) if face]
+            late = random.integers(0, 4, 2) * (not faces or random.random() < 0.3)
+            own[simplex] = np.max([late + np.array([layer, -layer]) / 2, *faces], axis=0)
+            grades[simplex].append(own[simplex])
+    rows = [
+        " ".join(map(str, [*(3 * random.permutation(simplex)), ";", *np.ravel(own)]))
+        for simplex, own in grades.items()
+    ]
+    path.write_text("\n".join(["--datatype bifiltration", *random.permutation(rows)]))
+    morse = read_rivet(path, max_degree=max_degree, field=field)
+    if isinstance(morse, MultiFiltration):
+        morse = morse.reduce(max_degree, field)
+    every = [simplex for simplex in grades for _ in range(n_layers)], list(grades.values())
+    n_degrees = 5 if max_degree is None else max_degree + 1
+    assert_matches_gudhi(morse, *every, random_lines(random, 2), n_degrees)
+    assert {tuple(vertex // 3 for vertex in cell) for cell in morse.cells} <= set(grades)
+    save(path, morse)
+    assert load(path)[0].cells == morse.cells
+
+
+def test_a_long_file_keeps_its_line_numbers_and_large_labels(path, monkeypatch):
+    monkeypatch.setattr(_cells, "_AT_ONCE", 4)
+    labels = [*range(7), 2**62 + 1, *range(7, 15)]
+    text = "--datatype bifiltration\n" + "".join(f"{i} ; {i % 9} 0\n\n# no\n" for i in labels)
+    filtration = read(read_rivet, path, text.replace("3 0", "3, 0"))
+    assert filtration.simplices == [(i,) for i in sorted(labels)]
+    assert filtration.grades[:, 0].tolist() == [i % 9 for i in sorted(labels)]
+    with pytest.raises(ValueError, match="line 41: .*'x'"):
+        read(read_rivet, path, text.replace("12 ;", "x ;"))
 
 
 def test_explicit_files(path):
@@ -174,10 +267,13 @@ def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
     ("reader", "text", "line", "message"),
     [
         (read_rivet, "", 1, "file ends"),
-        (read_rivet, "# only points\n0 0\n1 1\n", 2, "degree-Rips"),
-        (read_rivet, "--datatype metric\n1\n", 1, "degree-Rips"),
-        (read_rivet, "points\n2\n1\nno function\n0 0\n", 4, "degree-Rips"),
-        (read_rivet, POINTS.replace("--xreverse", "--bifil degree"), 3, "degree-Rips"),
+        (read_rivet, "--bifil function\n0 0\n1 1\n", 1, "needs the function's values"),
+        (read_rivet, "--bifil rips\n0 0\n1 1\n", 1, "degree or function"),
+        (read_rivet, "0 0\n1 1\n2\n", 3, "expected 2"),
+        (read_rivet, "--datatype metric\n", 1, "file ends"),
+        (read_rivet, "--datatype metric\n3 5 4\n4 5\n", 3, "row 3 .* 4 points"),
+        (read_rivet, "--datatype metric\n0 3 5\n3 0 4\n", 3, "row 3 .* 3 points"),
+        (read_rivet, "metric\nno function\n99999999999\nd\n9\n3 4\n", 6, "expected 99999999998"),
         (read_rivet, POINTS.replace("xreverse", "xreversed"), 3, "flag --xreversed"),
         (
             read_rivet,
@@ -185,7 +281,7 @@ def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
             3,
             r"gaussian\[2\] is built",
         ),
-        (read_rivet, POINTS.partition("# values\n")[2], 1, "datatype='points_fn'"),
+        (read_rivet, POINTS.partition("# values\n")[2], 2, "datatype='points_fn'"),
         (read_scc, SCC.replace("1 2\n", "1 2\n--reverse 3\n"), 5, "no axis 3"),
         (read_scc, SCC.replace("1 2\n", "1 2\n--field 3\n"), 5, "flag --field"),
         (read_rivet, POINTS.replace("points_fn", "cubes"), 1, "--datatype must be"),
@@ -199,7 +295,15 @@ def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
         (read_rivet, POINTS + "1 1\n", 12, "expected the end"),
         (read_rivet, METRIC + "3 5 4\n4 -5\n3\n", 6, "negative"),
         (read_rivet, METRIC + "0 3 5 4\n2 0 4 5\n", 6, "not symmetric"),
-        (read_rivet, BIFILTRATION.replace("1 1 1 0 2 1", "1 0 2 1"), 5, "multi-critical"),
+        (read_rivet, STAIRCASE.replace("2 2 3 0", "2 2 0.5 4"), 4, r"face \(7,\) enters after"),
+        (read_rivet, STAIRCASE.replace("2 2 3 0", "-1 9 3 0"), 4, "enters after"),
+        (read_rivet, STAIRCASE.replace("2 ; 0 0", "3 ; 0 0"), 4, "lacks its face"),
+        (read_rivet, BIFILTRATION.replace("7 2 ;", "7 2.5 ;"), 5, "whole numbers"),
+        (read_rivet, BIFILTRATION.replace("7 2 ;", "7 -2 ;"), 5, "whole numbers"),
+        (read_rivet, BIFILTRATION.replace("0.5 2", "0.5 1e999"), 4, "too large"),
+        (read_rivet, BIFILTRATION.replace("0.5 2", "0.5-2"), 4, "'0.5-2' is not"),
+        (read_rivet, BIFILTRATION.replace("0.5 2", "0.5"), 4, "grade of 2 numbers"),
+        (read_rivet, BIFILTRATION.replace("2 ; 0.5", " ; 0.5"), 4, "no vertices"),
         (read_rivet, BIFILTRATION.replace("2 ; 0.5", "3 ; 0.5"), 5, r"\(2, 7\) lacks its face"),
         (read_rivet, BIFILTRATION.replace("0.5 2", "9 2"), 5, "enters after"),
         (read_rivet, BIFILTRATION.replace("7 ; 0 3", "7 0 3"), 3, "vertices ; x y"),
