@@ -65,6 +65,12 @@ def subcomplex(chains: Chains, kept: list[Ints]) -> Chains:
     return Chains(tuple(result), chains.field)
 
 
+def with_labels(chains: Chains, labels: Ints) -> Chains:
+    """Return the complex in which vertex i is called `labels[i]`."""
+    cells = (x._replace(vertices=np.sort(labels[x.vertices], axis=1)) for x in chains.cells)
+    return Chains(tuple(cells), chains.field)
+
+
 def edge_ends(boundary: Matrix, field: int) -> Ints | None:
     """Return the two ends of each 1-cell, (0, 0) for a loop, or None if they form no graph."""
     ends = np.zeros((len(boundary.size), 2), Index)

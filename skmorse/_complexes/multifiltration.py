@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import Chains, with_functions
+from skmorse._algebra.chains import with_functions, with_labels
 from skmorse._algebra.gradient import find_gradient
 from skmorse._complexes.legend import (
     Legend,
@@ -148,9 +148,8 @@ class MultiFiltration:
         reduced = reduce_chains(simplicial_chains(self._listing, field), max_degree, orders)
         if np.array_equal(narrow := labels.astype(Index), labels):
             labels = narrow  # they are a third of what the result holds
-        labelled = tuple(part._replace(vertices=labels[part.vertices]) for part in reduced.cells)
         return morse_complex(
-            Chains(labelled, field), max_degree, bounds_of(self.grades), self._legend
+            with_labels(reduced, labels), max_degree, bounds_of(self.grades), self._legend
         )
 
     @property

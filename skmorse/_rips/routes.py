@@ -6,7 +6,7 @@ from enum import Enum
 import numpy as np
 
 from skmorse._algebra.cancel import count_equal_grades, reduce_chains
-from skmorse._algebra.chains import Chains
+from skmorse._algebra.chains import Chains, with_labels
 from skmorse._algebra.sorting import inverse_permutation, lexicographic_order, starts_of_runs
 from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._rips.components import component_chains
@@ -40,6 +40,8 @@ class Route(Enum):
 def choose_route(space: Space, max_scale: float, max_degree: int, n_functions: int) -> Route:
     """Return the quickest route that fits."""
     n_points = len(space)
+    if n_points <= _ALWAYS_DENSE and max_degree <= 1 and not space.is_sparse:
+        return Route.DENSE
     degrees = space.sample_degrees(max_scale)[1]
     n_pairs, n_edges = n_points * (n_points - 1) / 2, n_points * degrees.mean() / 2
     is_sparse = space.is_sparse or (n_points > _ALWAYS_DENSE and n_edges < _SPARSE_SHARE * n_pairs)
@@ -100,7 +102,7 @@ def rips_chains(
     chains = reduce(space, order, values.take(order, axis=0), max_scale, max_degree, field)
     if max_degree == 0 or count_equal_grades(chains):
         chains = reduce_chains(chains, max_degree)
-    return _renumbered(chains, order)
+    return with_labels(chains, order)
 
 
 def telescope_chains(
@@ -123,12 +125,7 @@ def telescope_chains(
     else:
         chains = low_degree_chains(graph, lengths, heights, *dense_gradient(graph, heights), field)
     chains.cells[0].grades[:, 0] = telescope.births[order]  # no gradient looks at these
-    return _renumbered(reduce_chains(chains, max_degree), order)
-
-
-def _renumbered(chains: Chains, order: Ints) -> Chains:
-    cells = (part._replace(vertices=np.sort(order[part.vertices], axis=1)) for part in chains.cells)
-    return Chains(tuple(cells), chains.field)
+    return with_labels(reduce_chains(chains, max_degree), order)
 
 
 def _without_copies(space: Space, values: Floats, order: Ints) -> Ints:

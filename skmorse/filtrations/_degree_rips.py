@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._algebra.chains import with_functions
+from skmorse._algebra.chains import with_functions, with_labels
 from skmorse._clouds.space import Space
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
@@ -98,9 +98,8 @@ class DegreeRips(Rips):
             copies = np.arange(len(heights))
             listed = _listed(telescope, heights, copies, max_degree + 1, cloud.legend)
             chains = core_of(listed.reduce(max_degree, field)).chains
-        rows = telescope.rows.astype(Index)
-        cells = tuple(part._replace(vertices=rows[part.vertices]) for part in chains.cells)
-        return morse_complex(chains._replace(cells=cells), max_degree, bounds, cloud.legend)
+        chains = with_labels(chains, telescope.rows.astype(Index))
+        return morse_complex(chains, max_degree, bounds, cloud.legend)
 
     def _telescope(
         self, cloud: Cloud, space: Space, max_degree: int

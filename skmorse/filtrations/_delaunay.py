@@ -5,7 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from skmorse._algebra.cancel import reduce_chains
+from skmorse._algebra.chains import with_functions, with_labels
+from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._clouds.space import Space
+from skmorse._complexes.listing import Listing, simplicial_chains
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._delaunay.balls import ball_diameters
 from skmorse._delaunay.history import insertion_history, require_history, with_faces
 from skmorse._support.kernel import Floats, Index, Ints
@@ -64,6 +69,21 @@ class Delaunay(CloudFiltration):
             )
         return read
 
+    def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
+        """With no duplicate to add and no simplex to drop, the complex need not be sorted again."""
+        space = self._space(cloud)
+        require_history(space.points, with_conflicts=bool(self._functions))
+        rows = lexicographic_order(space.points).astype(Index)
+        points = space.points.take(rows, axis=0)
+        if self.max_scale is not None or len(rows) == 0 or not starts_of_runs(points).all():
+            return super()._reduce(cloud, max_degree, field)
+        values = self._values(cloud, space).take(rows, axis=0)
+        simplices, scales, facets = _sublevel_complex(points, values, max_degree + 1)
+        grades = [with_functions(*pair, values) for pair in zip(scales, simplices, strict=True)]
+        chains = simplicial_chains(Listing(rows, simplices, facets, grades), field)
+        chains = with_labels(reduce_chains(chains, max_degree), rows)
+        return morse_complex(chains, max_degree, bounds_of(np.concatenate(grades)), cloud.legend)
+
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
@@ -71,7 +91,7 @@ class Delaunay(CloudFiltration):
         return with_duplicates(
             space.points,
             values(),
-            lambda rows: _sublevel_complex(space.points[rows], values()[rows], max_dimension),
+            lambda rows: _sublevel_complex(space.points[rows], values()[rows], max_dimension)[:2],
             self._scale_limit,
             max_dimension,
         )
@@ -79,7 +99,8 @@ class Delaunay(CloudFiltration):
 
 def _sublevel_complex(
     points: Floats, values: Floats, max_dimension: int
-) -> tuple[list[Ints], list[Floats]]:
+) -> tuple[list[Ints], list[Floats], list[Ints]]:
+    """Return the simplices of distinct points, their scales and their facets."""
     # Points of equal value may come in any order, and a random one destroys the fewest cells.
     order = np.random.default_rng(0).permutation(len(points)).astype(Index)
     if values.shape[1]:
@@ -88,5 +109,5 @@ def _sublevel_complex(
     largest = [cells, *conflicts] if values.shape[1] else [cells]
     # Back to the given numbering, in which points are sorted by place: neighbours stay in cache.
     simplices, facets = with_faces([order[rows] for rows in largest])
-    simplices = simplices[: max_dimension + 1]
-    return simplices, ball_diameters(points, simplices, facets)
+    simplices, facets = simplices[: max_dimension + 1], facets[: max_dimension + 1]
+    return simplices, ball_diameters(points, simplices, facets), facets
