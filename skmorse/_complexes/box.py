@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from skmorse._complexes.morse import MorseComplex, core_of, incidence_in
-from skmorse._fibers.barcodes import find_barcodes
+from skmorse._fibers.templates import find_templates
 from skmorse._support.checks import check_finite
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import NONE, Floats
 
 _TYPICAL = 0.9  # the share of the samples that no rule for odd ones can leave out
 _FENCE = 1.0  # how far beyond those, in their own width, a sample may still stretch the box
@@ -26,10 +26,10 @@ def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
         return extent
     basepoint, direction = np.full((1, extent.shape[1]), np.inf), np.zeros((1, extent.shape[1]))
     basepoint[0, 0], direction[0, 0] = 0, 1
-    degrees = list(range(max_degree + 1))
-    barcodes = find_barcodes(incidence_in(morse), basepoint, direction, np.zeros(1, int), degrees)
-    ends = np.concatenate([of_degree.bars.ravel() for of_degree in barcodes])
-    last = ends.max(where=ends < np.inf, initial=-np.inf)
+    incidence, degrees = incidence_in(morse), list(range(max_degree + 1))
+    templates = find_templates(incidence, basepoint, direction, degrees)
+    ends = np.concatenate([pairs[first[0] : first[1]] for first, pairs in templates])
+    last = incidence.grades[ends[ends != NONE], 0].max(initial=-np.inf)
     if last > extent[0, 0]:
         extent[1, 0] = last
     return extent

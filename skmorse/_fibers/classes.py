@@ -33,6 +33,10 @@ def line_classes(grades: Floats, axes: Axes, basepoints: Floats, directions: Flo
     A fingerprint of a few cells tells most lines apart at next to no cost. Only lines that share
     one get their whole signatures compared.
     """
+    first_with: dict[bytes, int] = {}
+    if len(grades) <= _SAMPLE_SIZE and len(basepoints) <= _SAMPLE_SIZE:  # no quicker than that
+        keys = enumerate(signature_keys(axes, basepoints, directions))
+        return np.array([first_with.setdefault(key, line) for line, key in keys], np.intp)
     sample = _telling_grades(grades, axes)
     prints = np.empty(len(basepoints), np.int64)
     _fingerprint(sample, basepoints, directions, np.empty((2, sample.shape[1])), prints)
@@ -42,11 +46,10 @@ def line_classes(grades: Floats, axes: Axes, basepoints: Floats, directions: Flo
     if not repeats.any():
         return classes
     suspects = order[np.append(repeats, False) | np.append(False, repeats)]
-    first_with: dict[bytes, int] = {}
-    keys = signature_keys(axes, basepoints[suspects], directions[suspects])
+    signed = signature_keys(axes, basepoints[suspects], directions[suspects])
     shared_print = None
     for line, fingerprint, key in zip(
-        suspects.tolist(), prints[suspects].tolist(), keys, strict=True
+        suspects.tolist(), prints[suspects].tolist(), signed, strict=True
     ):
         if fingerprint != shared_print:
             first_with, shared_print = {}, fingerprint
@@ -67,10 +70,9 @@ def signature_keys(axes: Axes, basepoints: Floats, directions: Floats) -> Iterat
     at_once = _BYTES_AT_ONCE // (2 * axes.positions.nbytes + 1) + 1
     for first in range(0, len(basepoints), at_once):
         chunk = slice(first, first + at_once)
-        for ranks, faces in zip(
-            *signatures(axes, basepoints[chunk], directions[chunk]), strict=True
-        ):
-            yield ranks.tobytes() + faces.tobytes()
+        ranks, faces = signatures(axes, basepoints[chunk], directions[chunk])
+        rows = np.hstack([ranks.view(bool), faces.reshape(len(ranks), axes.positions.size)])
+        yield from map(np.ndarray.tobytes, rows)
 
 
 def signatures(axes: Axes, basepoints: Floats, directions: Floats) -> Signatures:

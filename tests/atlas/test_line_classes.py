@@ -157,3 +157,11 @@ def test_the_limit_is_exact(values):
     assert len(morse.atlas(max_classes=n_classes)) == n_classes
     with pytest.raises(ValueError, match="max_classes"):
         morse.representative_lines(max_classes=n_classes - 1)
+
+
+@given(filtrations(), generators)
+def test_fingerprints_change_no_class(case, random):
+    """A few lines are compared by their whole signatures, and many by fingerprints first."""
+    morse = MultiFiltration(*case).reduce()
+    lines = random_lines(random, case[1].shape[1], 400)
+    np.testing.assert_array_equal(morse.line_classes(lines)[:100], morse.line_classes(lines[:100]))
