@@ -11,6 +11,7 @@ SECTIONS = (
     "scale",
     "explicit",
     "delaunay",
+    "degree_rips",
     "images",
     "graphs",
     "everyday",

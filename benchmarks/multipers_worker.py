@@ -16,7 +16,8 @@ if hasattr(os, "sched_setaffinity"):  # one thread, whatever its thread pools th
 import multipers
 import numpy as np
 from multipers.distances import matching_distance
-from multipers.filtrations import Cubical, DelaunayLowerstar, RipsLowerstar
+from multipers.filtrations import Cubical, DegreeRips, DelaunayLowerstar, RipsLowerstar
+from multipers.ops import one_criticalify
 
 COLLAPSES = {
     "one strong collapse": {"num": 1},
@@ -39,6 +40,9 @@ def diagrams(
     construction, presents, backend = setting
     if construction == "DelaunayLowerstar":
         slicer = DelaunayLowerstar(points, values)
+    elif construction == "DegreeRips":  # its own cut-off is right for these degrees
+        slicer = DegreeRips(points=points, ks=job["degrees"], squeeze=False)
+        slicer.expansion(2)
     elif construction == "Cubical":
         slicer = Cubical(np.ascontiguousarray(points[:, :n_points], np.float64))
     else:
@@ -48,7 +52,12 @@ def diagrams(
     lines = job["basepoints"], job["directions"]
     if presents:
         slicer = multipers.Slicer(slicer)
-        minimal = [slicer.minpres(degree, full_resolution=False) for degree in (0, 1)]
+        minimal = [
+            one_criticalify(slicer, reduce=True, degree=degree, force_resolution=False)
+            if slicer.is_kcritical
+            else slicer.minpres(degree, full_resolution=False)
+            for degree in (0, 1)
+        ]
         found = [
             multipers.Slicer(part, **BACKENDS[backend]).persistence_on_lines(*lines)
             for part in minimal
