@@ -15,6 +15,7 @@ SECTIONS = (
     "images",
     "graphs",
     "everyday",
+    "many",
     "distances",
     "startup",
     "accuracy",

@@ -1,4 +1,4 @@
-"""DegreeRips with 10 degrees, to H0 and H1 on the default 36 lines, against ripser and multipers."""
+"""DegreeRips with 10 degrees, to H0 and H1 on 36 lines, against ripser and multipers."""
 
 from argparse import Namespace
 from functools import partial

@@ -1,6 +1,5 @@
-"""The whole estimators: their cost over the kernels, threads, and many clouds."""
+"""The whole estimators: their cost over the kernels, and threads."""
 
-import tracemalloc
 from argparse import Namespace
 from functools import partial
 
@@ -48,25 +47,3 @@ def run(options: Namespace) -> None:
         )
         ratios = (f"{time / alone:.2f} times that" for time in (one, image))
         row(name, duration(alone), *ratios, f"{one / two:.2f} times as fast")
-
-    heading(
-        "Many clouds",
-        "circles of 300 points",
-        "time",
-        "kept: output and complexes, MiB",
-        "peak beyond that, MiB",
-    )
-    sets = [[noisy_circle(300, 3, seed) for seed in range(size)] for size in (100, 1000)]
-    times = best_times(*(partial(FiberedLandscape().fit_transform, X) for X in sets))
-    for X, time in zip(sets, times, strict=True):
-        tracemalloc.start()
-        estimator = FiberedLandscape()
-        output = estimator.fit_transform(X)
-        kept, peak = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        row(
-            f"{len(output):,}",
-            duration(time),
-            f"{kept / 2**20:.0f}",
-            f"{(peak - kept) / 2**20:.0f}",
-        )

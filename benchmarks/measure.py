@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,16 +29,24 @@ def best_times(*jobs: Callable[[], Any], seconds: float = 4, rounds: int = 3) ->
 
 
 def peak_memory(job: Callable[[], Any], warm_up: Callable[[], Any]) -> tuple[float, float]:
-    """Return the peak MiB of a new process after a warm-up and after a job. It needs Linux."""
-    if not Path("/proc/self/status").exists():
-        return math.nan, math.nan
+    """Return the peak MiB of a new process after a warm-up and after a job."""
+    return in_new_process(partial(_peaks, warm_up, job))
+
+
+def _peaks(*jobs: Callable[[], Any]) -> tuple[float, ...]:
+    return tuple((job(), peak_so_far())[1] for job in jobs)
+
+
+def in_new_process(job: Callable[[], Any]) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_peak_after, warm_up).result(), pool.submit(_peak_after, job).result()
+        return pool.submit(job).result()
 
 
-def _peak_after(job: Callable[[], Any]) -> float:
-    job()
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+def peak_so_far() -> float:
+    """Return this process's peak in MiB, or NaN if this is not Linux."""
+    if not (status := Path("/proc/self/status")).exists():
+        return math.nan
+    return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
 
 
 def duration(seconds: float) -> str:

@@ -21,7 +21,7 @@ STAGES = {
     "distances": ["matrix"],
     "functions": ["values_on_cloud"],
     "sorting": ["dense_graph"],
-    "gradient": ["dense_gradient"],
+    "gradient": ["dense_shadows", "dense_gradient"],
     "flows and pruning": ["low_degree_chains", "reduce_chains"],
     "lines": ["diagrams"],
 }
@@ -123,7 +123,8 @@ def run(options: Namespace) -> None:
             "largest difference",
         )
         settings = [(collapse, *route) for collapse in COLLAPSES for route in peers.ROUTES]
-        for name, filtration, cloud, points, lines in jobs[:2]:
+        for name, filtration, points in _for_multipers():
+            cloud, lines = points, hundred_lines(filtration.reduce(points))
             morse = filtration.reduce(cloud)
             times, gap = peers.multipers(
                 options.multipers, settings, points, DTM(0.05)(points), lines, morse
@@ -140,7 +141,20 @@ def run(options: Namespace) -> None:
                 f"{theirs / ours:,.0f}",
                 f"{gap:.0e}",
             )
-            settings = [setting for _, setting in times[:2]]  # the larger cloud tries the best two
+            settings = [setting for _, setting in times[:2]]  # later clouds try the best two
+
+
+def _for_multipers() -> Iterator[tuple[str, Rips, Array]]:
+    random = np.random.default_rng(0)
+    clouds = {
+        "circle in space, 300 points": noisy_circle(300, 3),
+        "circle in the plane, 300 points": noisy_circle(300, 2),
+        "uniform in a square, 300 points": random.random((300, 2)),
+        "Gaussian in 10-D, 300 points": random.normal(size=(300, 10)),
+        "circle in the plane, 100 points": noisy_circle(100, 2),
+        "circle in the plane, 1,000 points": noisy_circle(1000, 2),
+    }
+    return ((name, Rips(DTM(0.05)), points) for name, points in clouds.items())
 
 
 def _shares(job: partial, n_runs: int) -> list[str]:
