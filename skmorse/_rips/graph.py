@@ -1,7 +1,8 @@
 """The edges of a Rips filtration in order of length, from a distance matrix or from close pairs.
 
 An edge's *number* is its place in that order. To sort them quickly, each is one integer *key*: the
-leading bits of its length, then its two vertices.
+leading bits of its length, then its two vertices. The exponent gets only the bits for a *window*
+around a typical length, which leaves more for the digits. Lengths outside it tie.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,9 @@ from skmorse._algebra.sorting import increasing_order, inverse_permutation
 from skmorse._support.kernel import Floats, Index, Ints, inline, kernel
 
 NO_EDGE = np.iinfo(Index).max
+
+_WINDOW_BITS = 52 + 5  # of a float: all its digits, and 32 powers of two
+_BELOW_TYPICAL = 22 << 52
 
 
 class Graph(NamedTuple):
@@ -43,9 +47,10 @@ def dense_graph(
     n_vertices = len(order)
     n_pairs, shift = n_vertices * (n_vertices - 1) // 2, n_vertices.bit_length()
     edges = np.empty(n_pairs + 1, np.int64)
-    n_edges = _pack_edges(
-        distances.view(np.int64), order, (reach + 0.0).view(np.int64), shift, edges
-    )
+    bits, limits = distances.view(np.int64), (reach + 0.0).view(np.int64)
+    some = bits[:1][(distances[:1] > 0) & (distances[:1] < np.inf)]
+    window = int(np.sort(some)[len(some) // 2]) - _BELOW_TYPICAL if len(some) else 0
+    n_edges = _pack_edges(bits, order, limits, max(window, 0), shift, edges)
     edges = edges[:n_edges]
     edges.sort()
     graph = Graph(edges, shift, table, blank_matrix(0))
@@ -110,14 +115,17 @@ def edge_between(graph: Graph, a: int, b: int) -> int:
 
 
 @kernel
-def _pack_edges(distances: Ints, order: Ints, reach: Ints, shift: int, edges: Ints) -> int:
+def _pack_edges(
+    distances: Ints, order: Ints, reach: Ints, window: int, shift: int, edges: Ints
+) -> int:
     """Write keys that sort like the lengths, whose bits, as integers, have the same order."""
     n_edges, leading_bits = 0, -1 << 2 * shift
     for b in range(len(order)):
         row, limit = distances[order[b]], reach[b]
         for a in range(b):
             length = row[order[a]]
-            edges[n_edges] = length & leading_bits | b << shift | a
+            digits = min(max(length, window) - window, (1 << _WINDOW_BITS) - 1) << 63 - _WINDOW_BITS
+            edges[n_edges] = digits & leading_bits | b << shift | a
             n_edges += length <= limit
     return n_edges
 

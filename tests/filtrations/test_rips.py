@@ -289,3 +289,12 @@ def test_what_cannot_fit_is_refused_with_an_estimate(attempt, message):
 def test_a_degree_above_the_number_of_points_is_empty():
     morse = Rips([]).reduce(noisy_circle(5), max_degree=40)
     assert morse.diagrams(Lines([0], [1]), 40)[0].shape == (0, 2)
+
+
+@given(generators)
+def test_lengths_of_every_magnitude_keep_their_order(random):
+    distances = np.triu(random.choice([0, 5e-324, 1e-30, 1, 1e30, 1e300], (9, 9)), 1)
+    distances *= 1 + 2.0 ** -random.integers(1, 53, (9, 9))
+    distances += distances.T
+    morse = Rips([], metric="precomputed").reduce(np.where(distances == 0, -0.0, distances))
+    assert_matches_gudhi(morse, *rips_complex(distances, np.empty((9, 0)), 2), Lines([0], [1]), 2)
