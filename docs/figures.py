@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from skmorse import FiberedImage, FiberedLandscape, MultiparameterLandscape, matching_distance, plot
-from skmorse.filtrations import Alpha, Delaunay, Rips
+from skmorse.filtrations import Alpha, DegreeRips, Delaunay, Rips
 from skmorse.functions import DTM, Height
 from skmorse.lines import Lines, ParallelLines
 
@@ -30,19 +30,22 @@ def overview():
     )
     row, (morse,) = features.fit_transform([cloud])[0], features.morse_complexes_
     plot.critical_cells(morse, cloud, features.lines_[4], ax=axes[0])
-    axes[0].set(title="A ring among outliers", xticks=[], yticks=[])
+    axes[0].set(xlabel="x", ylabel="y")
     plot.parameter_plane(morse, features.lines_, box=BOX, max_bars=3, ax=axes[1])
-    axes[1].set(title="Its critical values, and bars along lines")
-    plot.landscape(features, row, index=4, ax=axes[2]).set(title="Features: a line's landscapes")
+    plot.landscape(features, row, index=4, ax=axes[2])
+    titles = "A ring among outliers", "Critical values, and bars on lines", "A line's landscapes"
+    for ax, title in zip(axes, titles, strict=True):
+        ax.set_title(title, pad=24)
     return figure
 
 
 def outliers():
-    figure, axes = panels(1, 3)
-    for ax, kind in zip(axes, (Rips, Alpha, Delaunay), strict=True):
-        morse = kind(DTM(0.05)).reduce(cloud)
-        plot.betti_numbers(morse, box=[[0, 0.05], [2.4, 0.6]], ax=ax)
-        ax.set(title=kind.__name__)
+    figure, axes = panels(2, 2)
+    choices = [(kind(DTM(0.05)), (0.05, 0.6)) for kind in (Rips, Alpha, Delaunay)]
+    choices.append((DegreeRips(range(80)), (-79, 0)))
+    for ax, (filtration, (low, high)) in zip(axes.flat, choices, strict=True):
+        plot.betti_numbers(filtration.reduce(cloud), box=[[0, low], [2.4, high]], ax=ax)
+        ax.set(title=type(filtration).__name__)
         ax.images[0].set_clim(0.5, 6.5)
     return figure
 
