@@ -6,7 +6,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
-from skmorse import FiberedLandscape
+from skmorse import FiberedStatistics
 from skmorse.filtrations import Rips
 from skmorse.functions import Column
 
@@ -25,7 +25,7 @@ labels = [0, 1] * 20
 samples = pd.Series([tissue(label) for label in labels])
 for names in (["oxygen"], ["stain"], ["oxygen", "stain"]):
     filtration = Rips([Column(name, descending=True) for name in names], coordinates=["x", "y"])
-    features = FiberedLandscape(filtration=filtration).set_output(transform="pandas")
+    features = FiberedStatistics(filtration=filtration).set_output(transform="pandas")
     model = make_pipeline(features, RandomForestClassifier(random_state=0))
     print(f"Accuracy with {names}: {cross_val_score(model, samples, labels, cv=2).mean():.2f}")
 

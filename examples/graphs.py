@@ -6,7 +6,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
-from skmorse import FiberedImage, plot
+from skmorse import BettiSurface, FiberedDiagrams, plot
 from skmorse.filtrations import Graph
 
 MODELS = {
@@ -18,10 +18,10 @@ graphs = [make(seed) for seed in range(30) for make in MODELS.values()]
 labels = list(MODELS) * 30
 
 # The default functions are the curvature of the edges and the heat kernel of the nodes.
-features = FiberedImage(filtration=Graph(cliques=True))
-model = make_pipeline(features, RandomForestClassifier(random_state=0))
+filtration = Graph(cliques=True)
+model = make_pipeline(BettiSurface(filtration=filtration), RandomForestClassifier(random_state=0))
 print(f"Accuracy: {cross_val_score(model, graphs, labels, cv=3).mean():.2f}")
 
-features.fit(graphs)
+features = FiberedDiagrams(filtration).fit(graphs)
 plot.critical_cells(features.morse_complexes_[1], graphs[1], features.lines_[18], degree=1)
 plt.savefig("graphs.png")

@@ -5,9 +5,10 @@ import tempfile
 import numpy as np
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from skmorse import FiberedLandscape
+from skmorse import FiberedStatistics
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM
 from skmorse.lines import LineGrid, ParallelLines, RepresentativeLines
@@ -30,9 +31,8 @@ def codensity(points):
 labels = [1, 2] * 15
 clouds = [rings(label) for label in labels]
 with tempfile.TemporaryDirectory() as folder:
-    model = Pipeline(
-        [("tda", FiberedLandscape(filtration=Rips(codensity), memory=folder)), ("svc", SVC())]
-    )
+    features = FiberedStatistics(Rips(codensity), memory=folder)
+    model = Pipeline([("tda", features), ("scale", StandardScaler()), ("svc", SVC())])
     grid = {"tda__lines": [ParallelLines(6), LineGrid(), RepresentativeLines(24, n_bins=8)]}
     search = GridSearchCV(model, grid, cv=3).fit(clouds, labels)
 print(f"Best: {search.best_params_}, accuracy {search.best_score_:.2f}")

@@ -4,9 +4,10 @@ import gudhi
 import numpy as np
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from skmorse import FiberedLandscape, MultiFiltration
+from skmorse import FiberedStatistics, MultiFiltration
 
 random = np.random.default_rng(0)
 
@@ -24,7 +25,7 @@ def network(n_shortcuts):
 
 labels = [2, 10] * 15
 networks = [network(label) for label in labels]
-model = make_pipeline(FiberedLandscape(), SVC())
+model = make_pipeline(FiberedStatistics(), StandardScaler(), SVC())
 print(f"Accuracy: {cross_val_score(model, networks, labels, cv=3).mean():.2f}")
 
 # And back: one line of the bifiltration, as a SimplexTree.

@@ -3,7 +3,6 @@
 import doctest
 import re
 import runpy
-import sys
 from pathlib import Path
 
 import pytest
@@ -57,8 +56,8 @@ def test_code_blocks(page):
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("quickstart", r"Held-out accuracy: 0\.[6-9]"),
-        ("time_series", r"Coffee: (0\.9|1\.0).*\n.*GunPoint: 0\.9"),
+        ("quickstart", r"scale, value and time: (0\.9[6-9]|1\.0)"),
+        ("time_series", r"both: (0\.9|1\.0)"),
         ("dataframes", r"\['oxygen', 'stain'\]: (0\.9|1\.0)"),
         ("images", r"ink, row and column: 0\.[89]"),
         ("graphs", r"Accuracy: (0\.9|1\.0)"),
@@ -68,7 +67,6 @@ def test_code_blocks(page):
     ],
     ids=lambda value: value.partition(" ")[0],
 )
-def test_examples(script, expected, monkeypatch, capsys):
-    monkeypatch.setattr(sys, "argv", [script, "200"])
+def test_examples(script, expected, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
     assert re.search(expected, capsys.readouterr().out)
