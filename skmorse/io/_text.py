@@ -22,6 +22,7 @@ _MARKS = (
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SEPARATOR = re.compile(r"\s*,\s*|\s+")
 _DECIMAL_COMMA, _BLANK_BETWEEN = re.compile(r"[0-9],[0-9]"), re.compile(r"[0-9]\s+[-+0-9]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A\b|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)")
 _LARGEST_INTEGER = 2**63 - 1
 
 
@@ -102,6 +103,9 @@ class TextFile:
         self.path = path
         self.text = _decode(Path(path).read_bytes()).replace("\N{MINUS SIGN}", "-")
         text = re.sub(r"\r+\n|\r", "\n", self.text) if "\r" in self.text else self.text
+        for found in filter(_is_no_comment, _SPREADSHEET_ERROR.finditer(text)):
+            line = Line(path, text.count("\n", 0, found.start()) + 1, "")
+            raise line.error(f"{found[0]} is a spreadsheet's error where a number should be.")
         rows = [row.partition("#")[0].strip() for row in text.rstrip("\n\x1a").split("\n")]
         numbers = [number for number, row in enumerate(rows, 1) if row.strip(", \t")]
         self._lines = Passage(path, numbers, [rows[number - 1] for number in numbers])
@@ -125,6 +129,11 @@ class TextFile:
     def expect_end(self, after: str) -> None:
         if (line := self.peek()) is not None:
             raise line.error(f"expected the end of the file after {after}.")
+
+
+def _is_no_comment(found: re.Match[str]) -> bool:
+    before = found.string[found.string.rfind("\n", 0, found.start()) + 1 : found.start()]
+    return "#" not in before
 
 
 def write_lines(path: PathLike, lines: Iterable[str]) -> None:

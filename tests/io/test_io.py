@@ -270,6 +270,7 @@ def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
         (read_rivet, "--bifil function\n0 0\n1 1\n", 1, "needs the function's values"),
         (read_rivet, "--bifil rips\n0 0\n1 1\n", 1, "degree or function"),
         (read_rivet, "0 0\n1 1\n2\n", 3, "expected 2"),
+        (read_rivet, "# no #N/A\n0,0\n#DIV/0!,1\n", 3, "#DIV/0! is a spreadsheet's error"),
         (read_rivet, "--datatype metric\n", 1, "file ends"),
         (read_rivet, "--datatype metric\n3 5 4\n4 5\n", 3, "row 3 .* 4 points"),
         (read_rivet, "--datatype metric\n0 3 5\n3 0 4\n", 3, "row 3 .* 3 points"),
