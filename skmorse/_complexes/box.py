@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from skmorse._complexes.morse import MorseComplex, core_of, incidence_in
-from skmorse._fibers.templates import find_templates
+from skmorse._fibers.templates import pairs_on_line
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import NONE, Floats
 
@@ -24,11 +24,10 @@ def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
     extent = core_of(morse).bounds.copy()
     if len(morse) == 0 or not core_of(morse).legend.has_scale:
         return extent
-    basepoint, direction = np.full((1, extent.shape[1]), np.inf), np.zeros((1, extent.shape[1]))
-    basepoint[0, 0], direction[0, 0] = 0, 1
+    basepoint, direction = np.full(extent.shape[1], np.inf), np.zeros(extent.shape[1])
+    basepoint[0], direction[0] = 0, 1
     incidence, degrees = incidence_in(morse), list(range(max_degree + 1))
-    templates = find_templates(incidence, basepoint, direction, degrees)
-    ends = np.concatenate([pairs[first[0] : first[1]] for first, pairs in templates])
+    ends = np.concatenate(pairs_on_line(incidence, basepoint, direction, degrees))
     last = incidence.grades[ends[ends != NONE], 0].max(initial=-np.inf)
     if last > extent[0, 0]:
         extent[1, 0] = last

@@ -68,7 +68,14 @@ def find_templates(
 def staged_pairs(incidence: Incidence, stages: Ints, degrees: list[int]) -> list[Ints]:
     """Return the pairs of each degree in the filtration where each cell enters at its stage."""
     staged = incidence._replace(axes=axes_of(stages[:, None].astype(np.float64)))
-    templates = find_templates(staged, np.zeros((1, 1)), np.ones((1, 1)), degrees)
+    return pairs_on_line(staged, np.zeros(1), np.ones(1), degrees)
+
+
+def pairs_on_line(
+    incidence: Incidence, basepoint: Floats, direction: Floats, degrees: list[int]
+) -> list[Ints]:
+    """Return the pairs of each degree on one line."""
+    templates = find_templates(incidence, basepoint[None], direction[None], degrees)
     return [pairs[first[0] : first[1]] for first, pairs in templates]
 
 
