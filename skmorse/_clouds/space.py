@@ -141,7 +141,7 @@ class Space:
 
     def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
         """Return the pairs at most `max_scale` apart, smaller first, and their distances."""
-        if self.has_tree:
+        if self.has_tree and len(self):
             # The tree rounds in its own way, so ask for a little more and measure again.
             found = self.tree.query_pairs(max_scale * (1 + 1e-9), self._norm, output_type="ndarray")
             pairs = np.ascontiguousarray(found, Index)

@@ -19,8 +19,6 @@ from skmorse._algebra.sorting import increasing_order
 from skmorse._clouds.space import Space
 from skmorse._support.kernel import Floats, Index, Ints, kernel
 
-_NO_PAIRS = np.empty((0, 2), Index), np.empty(0)
-
 
 class Telescope(NamedTuple):
     """The copies, by point and then from the last born, and their edges, smaller copy first."""
@@ -43,7 +41,7 @@ def count_edges(space: Space, max_scale: float, degrees: Ints) -> float:
 def telescope_of(space: Space, max_scale: float, degrees: Ints, has_functions: bool) -> Telescope:
     """Return the telescope of a cloud. The degrees must not increase."""
     n_points = len(space)
-    pairs, lengths = space.close_pairs(max_scale) if n_points else _NO_PAIRS
+    pairs, lengths = space.close_pairs(max_scale)
     order = increasing_order(lengths)
     pairs, lengths = pairs.take(order, axis=0), lengths[order]
     cores = _cores(n_points, pairs, lengths, np.append(n_points - 1, degrees))

@@ -90,7 +90,7 @@ class Rips(CloudFiltration):
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
-        if max_dimension == 0 or len(space) == 0:
+        if max_dimension == 0:
             return cliques(len(space), np.empty((0, 2), Index), np.empty(0), 0, FEWER_SIMPLICES)
         require_cliques(space, self._scale_limit, max_dimension, FEWER_SIMPLICES)
         pairs, lengths = space.close_pairs(self._scale_limit)
