@@ -22,9 +22,9 @@ from skmorse._support.limits import require_indexable, require_memory
 
 _ALWAYS_DENSE = 256
 _SPARSE_SHARE = 1 / 16  # of all pairs; above it, bitsets beat lists of neighbours
+_BITSET_SHARE = 1 / 256  # the same for a telescope, whose edges are listed in any case
 _DENSE_BYTES = (20, 40)  # for each pair, and for each edge and parameter
 _SPARSE_BYTES = 120
-_BITSET_SHARE = 1 / 256  # the same, where the edges are listed in any case
 _COPY_BYTES = 30  # for each point and degree
 _MAX_VISITS = 1e9
 _SHADOWS_FROM = 1000  # vertices
@@ -68,7 +68,8 @@ def require_telescope(
     n_bytes = _SPARSE_BYTES * n_edges * (1 + n_functions) + _COPY_BYTES * len(space) * len(degrees)
     require_memory(n_bytes, what, way_out)
     require_indexable(n_edges, "The edges", way_out)
-    _require_visits(len(space), space.sample_degrees(max_scale)[1], max_degree)
+    if max_degree > 1:
+        _require_visits(len(space), space.sample_degrees(max_scale)[1], max_degree)
 
 
 def _fewer_edges(max_scale: float) -> str:

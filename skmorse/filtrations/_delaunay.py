@@ -71,12 +71,12 @@ class Delaunay(CloudFiltration):
 
     def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
         """With no duplicate to add and no simplex to drop, the complex need not be sorted again."""
-        space = self._space(cloud)
-        require_history(space.points, with_conflicts=bool(self._functions))
-        rows = lexicographic_order(space.points).astype(Index)
-        points = space.points.take(rows, axis=0)
+        rows = lexicographic_order(cloud.points).astype(Index)
+        points = cloud.points.take(rows, axis=0)
         if self.max_scale is not None or len(rows) == 0 or not starts_of_runs(points).all():
             return super()._reduce(cloud, max_degree, field)
+        space = self._space(cloud)
+        require_history(space.points, with_conflicts=bool(self._functions))
         values = self._values(cloud, space).take(rows, axis=0)
         simplices, scales, facets = _sublevel_complex(points, values, max_degree + 1)
         grades = [with_functions(*pair, values) for pair in zip(scales, simplices, strict=True)]
