@@ -106,7 +106,7 @@ class TextFile:
         for found in filter(_is_no_comment, _SPREADSHEET_ERROR.finditer(text)):
             line = Line(path, text.count("\n", 0, found.start()) + 1, "")
             raise line.error(f"{found[0]} is a spreadsheet's error where a number should be.")
-        rows = [row.partition("#")[0].strip() for row in text.rstrip("\n\x1a").split("\n")]
+        rows = list(map(str.strip, re.sub("#.*", "", text.rstrip("\n\x1a")).split("\n")))
         numbers = [number for number, row in enumerate(rows, 1) if row.strip(", \t")]
         self._lines = Passage(path, numbers, [rows[number - 1] for number in numbers])
         self._last, self._n_taken = Line(path, len(rows), ""), 0
