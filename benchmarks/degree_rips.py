@@ -83,7 +83,7 @@ def run(options: Namespace) -> None:
 
 
 def _gap_in_single_precision(ours: list[Array], theirs: list[Array]) -> float:
-    """Return the largest difference of the sorted births and deaths. Hera would take minutes."""
+    """Return the largest difference of the births in order, and of the deaths in order."""
     gap = 0.0
     for pair in zip(ours, theirs, strict=True):
         a, b = (np.sort(np.minimum(bars, 1e9), axis=0) for bars in pair)

@@ -124,13 +124,13 @@ def run(options: Namespace) -> None:
         )
         settings = [(collapse, *route) for collapse in COLLAPSES for route in peers.ROUTES]
         for name, filtration, points in _for_multipers():
-            cloud, lines = points, hundred_lines(filtration.reduce(points))
-            morse = filtration.reduce(cloud)
+            morse = filtration.reduce(points)
+            lines = hundred_lines(morse)
             times, gap = peers.multipers(
                 options.multipers, settings, points, DTM(0.05)(points), lines, morse
             )
             (ours,), (theirs, best) = (
-                best_times(partial(fibers, filtration, cloud, lines)),
+                best_times(partial(fibers, filtration, points, lines)),
                 times[0],
             )
             row(

@@ -65,9 +65,9 @@ def fitted(features: Any, complexes: Complexes, scaling: Scaling = unscaled) -> 
         if (key := box.tobytes()) not in by_box:
             in_box = clone(features).set_params(box=box).fit([complexes[train[0]]])
             by_box[key] = in_box.transform(complexes).astype(np.float32)
-        return Table(scaling(by_box[key], train))
+        return Table(by_box[key])
 
-    return view
+    return scaled(view, scaling)
 
 
 def scaled(view: View, scaling: Scaling) -> View:
