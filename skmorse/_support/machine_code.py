@@ -2,15 +2,17 @@
 
 numba stamps a cached function with its own file alone, so it misses a change to what is inlined
 from another, and it trusts whatever it finds. Here an entry is one file that starts with a hash of
-the whole package's source and of its own content. Anything else is compiled again and replaced.
+its own content and of the source that the kernel can see: its module, and all of the package that
+this imports, directly or not. Anything else is compiled again and replaced.
 """
 
 import hashlib
 import multiprocessing
 import pickle
+import re
 import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -23,18 +25,51 @@ from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
 
-def _hash_source(package: Path) -> str:
-    content = hashlib.sha256()
+def _read_sources(package: Path) -> dict[str, bytes]:
+    """Return the source of each module of a package, by its dotted name."""
+    sources = {}
     for path in sorted(package.rglob("*.py")):
+        name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
         with suppress(OSError):  # such as the dangling link by which an editor locks a file
-            content.update(hashlib.sha256(path.read_bytes()).digest())
+            sources[name] = path.read_bytes()
+    return sources
+
+
+# Read on import, so that they are the code that runs even if the files change afterwards.
+_SOURCES = _read_sources(Path(__file__).parents[1])
+
+
+def _hash_of(modules: Iterable[str]) -> str:
+    content = hashlib.sha256()
+    for name in sorted(modules):
+        content.update(hashlib.sha256(_SOURCES[name]).digest())
     return content.hexdigest()
 
 
-# Taken on import, so that it is of the code that runs even if the files change afterwards.
-SOURCE_HASH = _hash_source(Path(__file__).parents[1])
+SOURCE_HASH = _hash_of(_SOURCES)
 
-_STAMP = repr((SOURCE_HASH, sys.version, numba.__version__, llvmlite.__version__, np.__version__))
+
+@cache
+def _imported_by(module: str) -> list[str]:
+    """Return the modules that one imports. An import from a package counts as one of all in it."""
+    names = re.findall(r"^\s*(?:from|import) (skmorse[\w.]*)", _SOURCES[module].decode(), re.M)
+    prefixes = tuple(f"{name}." for name in names)
+    return [other for other in _SOURCES if f"{other}.".startswith(prefixes)]
+
+
+def _stamp_of(module: str) -> str:
+    """Return a text that changes with all that the machine code of a module's kernels rests on."""
+    visible = set()
+    waiting = [module] if module in _SOURCES else list(_SOURCES)
+    while waiting:
+        name = waiting.pop()
+        if name not in visible:
+            visible.add(name)
+            waiting += _imported_by(name)
+    versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+    return f"{_hash_of(visible)} {versions}"
+
+
 _NOTICE = (
     "skmorse is compiling its kernels, which takes some seconds and happens once for each. "
     "`python -m skmorse compile` compiles them all."
@@ -68,6 +103,7 @@ class _Entries:
 
     def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
         module = function.__module__.rpartition(".")[2]
+        self._module = function.__module__
         self._folder = folder
         self._stem = f"{module}.{function.__name__}.{sys.implementation.cache_tag}"
 
@@ -77,12 +113,12 @@ class _Entries:
         except OSError:
             return None
         seal, code = content[:_SEAL_SIZE], content[_SEAL_SIZE:]
-        return pickle.loads(code) if seal == _seal(key, code) else None
+        return pickle.loads(code) if seal == self._seal(key, code) else None
 
     def save(self, key: Any, compiled: Any) -> None:
         code, draft = dumps(compiled), self._folder / f".{uuid.uuid4().hex}.part"
         try:
-            draft.write_bytes(_seal(key, code) + code)
+            draft.write_bytes(self._seal(key, code) + code)
             draft.replace(self._path(key))
         except OSError:  # a full disk costs the next process its time, and no more
             with suppress(OSError):
@@ -97,6 +133,5 @@ class _Entries:
         variant = hashlib.sha256(str(key[:2]).encode()).hexdigest()[:16]
         return self._folder / f"{self._stem}.{variant}.nbc"
 
-
-def _seal(key: Any, code: bytes) -> bytes:
-    return hashlib.sha256(f"{_STAMP}{key}".encode() + code).digest()
+    def _seal(self, key: Any, code: bytes) -> bytes:
+        return hashlib.sha256(f"{_stamp_of(self._module)}{key}".encode() + code).digest()

@@ -57,6 +57,12 @@ def test_a_change_to_an_inlined_function_in_another_file_is_noticed(package):
     assert len(list(package.rglob("*.nbc"))) == 1
 
 
+def test_a_change_to_a_file_that_the_kernel_cannot_see_compiles_nothing(package):
+    run(package)
+    (package / "unrelated.py").write_text("ANSWER = 42\n")
+    assert run(package) == (10, True)
+
+
 def test_what_numbas_own_cache_holds_is_ignored(package):
     ours = (package / "_support/kernel.py").read_text()
     (package / "_support/kernel.py").write_text(
