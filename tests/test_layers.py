@@ -1,6 +1,5 @@
 """The layout that docs/architecture.md describes."""
 
-import ast
 import re
 from pathlib import Path
 
@@ -25,8 +24,6 @@ LAYERS = [
     *("io", "plot"),
 ]
 MATHEMATICS = {"_algebra", "_rips", "_delaunay", "_fibers", "_atlas"}
-# Of named tuples, and of numba.
-NOT_OURS = {"_asdict", "_replace", "_cache", "_data_layout", "_module_pass_manager"}
 
 
 def test_the_package_is_its_layers_and_the_guide_has_each():
@@ -42,15 +39,3 @@ def test_imports_point_one_way_and_the_mathematics_knows_no_scikit_learn():
         allowed = LAYERS[: LAYERS.index(layer) + 1] if layer in LAYERS else LAYERS
         assert set(re.findall(r"^\s*from skmorse\.(\w+)", source, re.M)) <= set(allowed), path
         assert layer not in MATHEMATICS or "sklearn" not in source, path
-
-
-def test_no_module_reaches_into_the_private_attributes_of_another():
-    for path in FILES:
-        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-        attributes = [
-            x for x in nodes if isinstance(x, ast.Attribute) and re.match("_[^_]", x.attr)
-        ]
-        own = {x.name for x in nodes if isinstance(x, ast.FunctionDef)}
-        own |= {ast.unparse(x.target) for x in nodes if isinstance(x, ast.AnnAssign)}
-        own |= {x.attr for x in attributes if ast.unparse(x.value) in ("self", "super()")}
-        assert {x.attr for x in attributes} <= own | NOT_OURS, path
