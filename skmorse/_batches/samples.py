@@ -12,6 +12,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, legend_of, listing_in
 from skmorse._graphs.read import is_networkx
 from skmorse._support.checks import is_row_of_values
+from skmorse._support.doubts import one_call
 from skmorse.filtrations._base import Fact, Reading, Recipe
 
 Sample = Reading | MultiFiltration | MorseComplex
@@ -20,12 +21,13 @@ Layout = dict[str, tuple[Any, str]]
 """What all samples must agree on: for each fact, its value and the sample that set it."""
 
 
+@one_call()
 def read_samples(
     X: Any, recipe: Recipe, max_degree: int, field: int, layout: Layout
 ) -> list[Sample]:
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
     members, samples = _members(X), []
-    recipe.check_batch(members)
+    recipe.check_batch(members, max_degree)
     for i, given in enumerate(members):
         name = f"X[{i}]"
         if isinstance(given, MorseComplex):
