@@ -1,6 +1,7 @@
 """Reading X: a sequence of samples for a filtration, explicit filtrations or Morse complexes."""
 
 import hashlib
+import textwrap
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -11,8 +12,10 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, legend_of, listing_in
 from skmorse._graphs.read import is_networkx
+from skmorse._images.labels import are_reordered, as_texts, is_frame
+from skmorse._images.layouts import doubt_degrees
 from skmorse._support.checks import is_row_of_values
-from skmorse._support.doubts import one_call
+from skmorse._support.doubts import doubt, one_call
 from skmorse.filtrations._base import Fact, Reading, Recipe
 
 Sample = Reading | MultiFiltration | MorseComplex
@@ -23,11 +26,17 @@ Layout = dict[str, tuple[Any, str]]
 
 @one_call()
 def read_samples(
-    X: Any, recipe: Recipe, max_degree: int, field: int, layout: Layout
+    X: Any, recipe: Recipe, degrees: list[int], field: int, layout: Layout
 ) -> list[Sample]:
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
-    members, samples = _members(X), []
+    members = _members(X)
+    max_degree = max(degrees)
     recipe.check_batch(members, max_degree)
+    if is_frame(X):
+        advice = "A row is a sample, so put the columns in the same order."
+        order = Fact(as_texts(X.columns), "as the columns of its table", advice, are_reordered)
+        _check_fact(order, "X", layout)
+    samples = []
     for i, given in enumerate(members):
         name = f"X[{i}]"
         if isinstance(given, MorseComplex):
@@ -37,15 +46,30 @@ def read_samples(
                 f"{name} is a SimplexTree. Wrap it in MultiFiltration.from_simplex_tree."
             )
         sample = given if _is_complex(given) else recipe.read(given, name)
-        for value, fact, advice in _facts(sample):
-            if value is not None:
-                expected, witness = layout.setdefault(fact, (value, name))
-                if value != expected:
-                    raise ValueError(
-                        f"{name} has {value} {fact}, but {witness} has {expected}. {advice}"
-                    )
+        for fact in _facts(sample):
+            _check_fact(fact, name, layout)
         samples.append(sample)
+    doubt_degrees(map(legend_of_sample, samples), degrees)
     return samples
+
+
+def _check_fact(fact: Fact, name: str, layout: Layout) -> None:
+    if fact.value is None:
+        return
+    expected, witness = layout.setdefault(fact.name, (fact.value, name))
+    if fact.value == expected or not fact.disagree(fact.value, expected):
+        return
+    message = (
+        f"{name} has {_shortened(fact.value)} {fact.name}, but {witness} has "
+        f"{_shortened(expected)}. {fact.advice}"
+    )
+    if not fact.may_be_meant:
+        raise ValueError(message)
+    doubt(fact.name, message)
+
+
+def _shortened(value: Any) -> str:
+    return textwrap.shorten(str(value), 200, placeholder=" ...")
 
 
 def digest(sample: Sample) -> str:

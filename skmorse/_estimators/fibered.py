@@ -137,7 +137,7 @@ class Fibered(Transformer):
         self.__dict__.pop("line_classes_", None)  # a fit that fails leaves no half-fitted estimator
         recipe, self._degrees, self._field = self._reduction_options()
         layout: Layout = {}
-        samples = read_samples(X, recipe, max(self._degrees), self._field, layout)
+        samples = read_samples(X, recipe, self._degrees, self._field, layout)
         self._filtration = recipe.filtration
         self._layout = {fact: value for fact, (value, _) in layout.items()}
         reducer = Reducer(recipe, max(self._degrees), self._field, self.memory)
@@ -184,7 +184,7 @@ class Fibered(Transformer):
         check_is_fitted(self)
         recipe, max_degree = Recipe(self._filtration), max(self._degrees)
         layout = {fact: (value, "the training set") for fact, value in self._layout.items()}
-        samples = read_samples(X, recipe, max_degree, self._field, layout)
+        samples = read_samples(X, recipe, self._degrees, self._field, layout)
         self._check_size(len(samples), len(self.lines_))
 
         known = {id(morse): i for i, morse in enumerate(self.morse_complexes_)}

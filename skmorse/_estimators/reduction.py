@@ -56,5 +56,5 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
 
     def _read(self, X: Any) -> tuple[list[Sample], Reducer]:
         recipe, degrees, field = self._reduction_options()
-        samples = read_samples(X, recipe, max(degrees), field, {})
+        samples = read_samples(X, recipe, degrees, field, {})
         return samples, Reducer(recipe, max(degrees), field, self.memory)

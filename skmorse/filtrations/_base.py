@@ -1,5 +1,6 @@
 """What any filtration is: it reads a sample, names its parameters, and reduces it."""
 
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -22,6 +23,8 @@ class Fact(NamedTuple):
     value: Any
     name: str
     advice: str
+    disagree: Callable[[Any, Any], bool] = operator.ne  # asked about values that are not equal
+    may_be_meant: bool = False  # a disagreement is then a warning, not an error
 
 
 class Reading(Protocol):
