@@ -49,7 +49,7 @@ def read_samples(
         for fact in _facts(sample):
             _check_fact(fact, name, layout)
         samples.append(sample)
-    doubt_degrees(map(legend_of_sample, samples), degrees)
+    doubt_degrees((legend_of_sample(sample).shape for sample in samples), degrees)
     return samples
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from skmorse._complexes.legend import Legend
 from skmorse._support.doubts import doubt
 
 _FEW = 4  # channels, as of a colour image or of a sensor in space
@@ -10,16 +9,14 @@ _MANY = 8  # more channels than this are unusual
 _LONG = 20  # steps of a series
 
 
-def doubt_degrees(legends: Iterable[Legend], degrees: list[int]) -> None:
-    """Warn if all samples are images with too few axes for any of the degrees."""
+def doubt_degrees(shapes: Iterable[tuple[int, ...]], degrees: list[int]) -> None:
+    """Warn if all samples have too few axes for any of the degrees. Only images have a shape."""
     lowest = min(degrees)
     if lowest == 0:
         return
-    shape = None
-    for legend in legends:
-        if legend.vertices != "pixels" or _count_axes(legend.shape) > lowest:
+    for shape in shapes:
+        if not shape or _count_axes(shape) > lowest:
             return
-        shape = legend.shape
     doubt(
         "degrees",
         f"Samples of shape {shape} have no homology in degree {lowest} or above, so the output "
