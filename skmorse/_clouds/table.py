@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._support.checks import EPSILON, is_integer, is_real_number
+from skmorse._support.checks import EPSILON, as_array, is_integer, is_missing, is_real_number
 from skmorse._support.kernel import Floats
 
 _NUMERIC_KINDS = "biuf"
@@ -122,7 +122,7 @@ class Table:
         return [self._number(value, row, position) for row, value in enumerate(column)]
 
     def _number(self, value: Any, row: int, position: int) -> float:
-        if value is None or type(value).__name__ == "NAType":
+        if is_missing(value):
             return np.nan
         if is_real_number(value):
             return float(value)
@@ -144,7 +144,7 @@ def _as_array(cloud: Any, name: str, advice: str) -> Any:
     if isinstance(cloud, np.ma.MaskedArray):
         cloud = np.ma.filled(cloud.astype(object), np.nan)
     try:
-        array = np.asarray(cloud)
+        array = as_array(cloud)
         if array.dtype.kind in "US" and not isinstance(cloud, np.ndarray):
             array = np.asarray(cloud, object)  # or one text would make text of every number
     except ValueError as error:

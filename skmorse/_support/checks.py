@@ -24,9 +24,34 @@ def is_real_number(value: Any) -> bool:
     return is_number and not isinstance(value, np.timedelta64)
 
 
+def is_missing(value: Any) -> bool:
+    """Tell whether a value is None, or pandas' NA."""
+    return value is None or type(value).__name__ == "NAType"
+
+
+def is_tensor(value: Any) -> bool:
+    return hasattr(type(value), "detach") and hasattr(type(value), "numpy")
+
+
 def is_row_of_values(member: Any) -> bool:
     is_row = isinstance(member, list | tuple) or getattr(member, "ndim", None) == 1
-    return is_row and len(member) > 0 and isinstance(next(iter(member)), Number | np.bool_ | str)
+    if not is_row or len(member) == 0:
+        return False
+    first = next(iter(member))
+    return isinstance(first, Number | np.bool_ | str) or (is_tensor(first) and first.ndim == 0)
+
+
+def as_array(values: Any) -> NDArray[Any]:
+    """Return `np.asarray`, also of tensors that require gradients or are on another device."""
+    try:
+        return np.asarray(values)
+    except (RuntimeError, TypeError):  # as such tensors raise
+        if is_tensor(values):
+            is_bfloat = "bfloat" in str(values.dtype)  # a type that numpy lacks
+            return (values.float() if is_bfloat else values).detach().cpu().numpy()
+        if isinstance(values, list | tuple):
+            return np.asarray([as_array(member) for member in values])
+        raise
 
 
 def check_integer(value: Any, name: str, minimum: int = 1) -> int:
@@ -58,11 +83,15 @@ def check_field(field: Any) -> int:
 
 
 def check_numbers(values: Any, name: str) -> Floats:
-    """Return a new C-ordered float64 array of real numbers, which may be NaN or infinite."""
+    """Return a new C-ordered float64 array of real numbers, which may be NaN or infinite.
+
+    A missing value becomes NaN. A mask is not looked at.
+    """
     try:
-        array = np.asarray(values)
+        array = as_array(values)
         if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
-            array = array.astype(np.float64)
+            is_gap = np.array([is_missing(x) for x in array.flat], bool).reshape(array.shape)
+            array = np.where(is_gap, np.nan, array).astype(np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from error
     if array.dtype.kind in "USO":
