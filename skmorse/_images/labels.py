@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._support.checks import is_integer
-
 
 def is_frame(sample: Any) -> bool:
     return hasattr(sample, "columns") and hasattr(sample, "shape")
@@ -36,23 +34,6 @@ def has_moved(positions: Collection[int], labels: list[str], others: list[str]) 
         if position in positions and label != other and (label in others or other in labels):
             return True
     return False
-
-
-def channel_position(key: Any, labels: list[Any] | None, n_channels: int, name: str) -> int:
-    """Return the position of a channel that is given by position or by name."""
-    if is_integer(key):
-        if not -n_channels <= key < n_channels:
-            raise ValueError(f"{name} has no channel {key}: it has {n_channels}.")
-        return int(key) % n_channels
-    if labels is None:
-        raise ValueError(
-            f"{name} has no channel {key!r}: its channels have no names. Pass DataFrames with a "
-            "column for each channel, or give the channel's position."
-        )
-    if labels.count(key) != 1:
-        count = "more than one" if key in labels else "no"
-        raise ValueError(f"{name} has {count} channel {key!r}. Its channels: {labels}.")
-    return labels.index(key)
 
 
 def in_order_of_pixels(result: Any) -> Any:

@@ -1,6 +1,6 @@
 """The cubical filtration of a series, an image or a volume."""
 
-import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,20 +11,29 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._images.arrays import image_array
 from skmorse._images.grid import Grid, bordered_grid
+from skmorse._images.labels import (
+    are_positions,
+    are_reordered,
+    as_texts,
+    has_moved,
+    in_order_of_pixels,
+    is_frame,
+)
+from skmorse._images.layouts import doubt_layout
 from skmorse._images.paths import grid_chains
-from skmorse._images.pixels import Pixels, left_out, read_pixels
+from skmorse._images.pixels import Form, Pixels, read_form, read_values, require_room
 from skmorse._images.triangulation import triangulate
-from skmorse._support.checks import check_numbers, is_integer
+from skmorse._images.values import left_out
+from skmorse._support.checks import check_finite, check_numbers, is_integer
 from skmorse._support.kernel import Flags, Floats
-from skmorse._support.limits import require_indexable, require_memory
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.functions import Column, Height
 from skmorse.functions._base import name_of, names_of, sign_of
 from skmorse.functions._clouds import values_on_cloud
 
-_BYTES_PER_CUBE = 60
 _WORTH_CANCELLING = 0.25  # pairs to a vertex. Ties leave some, which cost less than a second pass
 
 
@@ -33,18 +42,25 @@ class Image(NamedTuple):
 
     legend: Legend
     pixels: Pixels
+    channel_axis: int | None
+    by_name: dict[Any, int]  # the position of each channel that a Column names
+    label_facts: list[Fact]
 
     def size(self) -> int:
         return len(self.pixels.channels) // 8
 
     def content(self) -> list[Any]:
-        return [np.array(self.pixels.shape), self.pixels.channels, self.pixels.is_masked]
+        arrays = [np.array(self.pixels.shape), self.pixels.channels, self.pixels.is_masked]
+        if self.by_name:
+            arrays.append(np.array(list(self.by_name.values())))
+        return arrays
 
     def facts(self) -> list[Fact]:
         advice = "All images must have the same number; check channel_axis."
         return [
             Fact(len(self.pixels.shape), "axes", advice),
             Fact(self.pixels.channels.shape[1], "channels", advice),
+            *self.label_facts,
         ]
 
 
@@ -52,10 +68,13 @@ class Image(NamedTuple):
 class Cubical(Filtration):
     """The sublevel sets of any number of functions on the pixels of a series, image or volume.
 
-    A sample is an array of 1, 2 or 3 axes, and one more if it has channels. Pixels are the vertices
-    of a cubical complex, and a cube enters at the largest value of each function on its corners, as
-    with gudhi's ``CubicalComplex(vertices=...)``. There is no scale: the parameters are the
-    functions. A pixel that is masked, or ``+inf`` in a channel that is read, is left out.
+    A sample is an array of 1, 2 or 3 axes, and one more if it has channels. It may also come as
+    nested lists, a tensor, a DataFrame or a PIL image.
+
+    Pixels are the vertices of a cubical complex, and a cube enters at the largest value of each
+    function on its corners, as with gudhi's ``CubicalComplex(vertices=...)``. There is no scale:
+    the parameters are the functions. A pixel that is masked, or ``+inf`` in a channel that is read,
+    is left out.
 
     The ``cells`` of a reduced image are tuples of flat pixel indices. `build` cuts the cubes into
     simplices, each of which enters with its cube.
@@ -63,11 +82,12 @@ class Cubical(Filtration):
     Parameters
     ----------
     functions : function or list of functions, default=None
-        ``Column(k)`` is channel k, and ``Height(direction)`` is measured in pixel indices. A
-        callable reads every channel: it gets a copy of the image as floats, and returns a value for
-        each pixel. None is every channel.
+        ``Column(key)`` is a channel, by its position or by its name in a DataFrame.
+        ``Height(direction)`` is measured in pixel indices. A callable reads every channel: it gets
+        a copy of the image as floats, and returns a value for each pixel. None is every channel.
     channel_axis : int, default=None
-        The axis of a sample that has its channels. None is one channel.
+        The axis of a sample that has its channels. None is one channel, but the columns of a
+        DataFrame are its channels if a ``Column`` names one.
 
     Examples
     --------
@@ -92,26 +112,25 @@ class Cubical(Filtration):
             raise ValueError(f"channel_axis must be None or an integer, not {self.channel_axis!r}.")
 
     def _read(self, sample: Any, name: str) -> Image:
-        pixels = read_pixels(sample, name, self.channel_axis)
-        n_channels = pixels.channels.shape[1]
-        functions, read, is_out = self._functions_of(pixels), set(), pixels.is_masked
-        for function in functions:
-            if isinstance(function, Column):
-                if not (is_integer(key := function.key) and -n_channels <= key < n_channels):
-                    raise ValueError(f"{name} has no channel {key!r}: it has {n_channels}.")
-                read.add(key)
-            elif not isinstance(function, Height):
-                read.update(range(n_channels))
-        for key in read:
-            what = name if self.channel_axis is None else f"{name}, in channel {key},"
-            is_out = is_out | left_out(
-                pixels.channels[:, key], pixels.is_masked, pixels.shape, what
-            )
-        legend = Legend(tuple(names_of(functions, "channel")), False, "pixels", pixels.shape)
-        return Image(legend, pixels._replace(is_masked=is_out))
+        keys = [function.key for function in self._functions if isinstance(function, Column)]
+        names = [key for key in keys if not is_integer(key)]
+        channel_axis = self.channel_axis
+        if channel_axis is None and names and is_frame(sample):
+            channel_axis = 1  # a column that is asked for by name can only be a channel
+
+        form = read_form(sample, name, channel_axis)
+        functions = self._functions_of(form.n_channels)
+        _check_heights(functions, form, name)
+        by_name = {key: form.position(key, name) for key in names}
+        by_position = _read_by_position(functions, form, name)
+        doubt_layout(form, name, is_each_channel_a_parameter=self.functions is None)
+
+        pixels = read_values(form, sorted({*by_position, *by_name.values()}), name)
+        legend = Legend(tuple(names_of(functions, "channel")), False, "pixels", form.shape)
+        return Image(legend, pixels, channel_axis, by_name, _label_facts(form, by_position))
 
     def _reduce(self, image: Image, max_degree: int, field: int) -> MorseComplex:
-        grid = self._grid(image.pixels)
+        grid = self._grid(image)
         chains = grid_chains(grid, max_degree + 2, field)
         if len(grid.strides) > max_degree + 1:  # some cubes only make homology of a higher degree
             chains = reduce_chains(chains, max_degree)
@@ -121,48 +140,106 @@ class Cubical(Filtration):
         return morse_complex(chains, max_degree, bounds, image.legend)
 
     def _build(self, image: Image, max_dimension: int) -> MultiFiltration:
-        listing = listing_of(*triangulate(self._grid(image.pixels), max_dimension))
+        listing = listing_of(*triangulate(self._grid(image), max_dimension))
         return multifiltration(listing, image.legend)
 
-    def _functions_of(self, pixels: Pixels) -> list[Any]:
-        return self._functions or [Column(key) for key in range(pixels.channels.shape[1])]
+    def _functions_of(self, n_channels: int) -> list[Any]:
+        return self._functions or [Column(key) for key in range(n_channels)]
 
-    def _grid(self, pixels: Pixels) -> Grid:
-        n_cubes = math.prod(2 * (length + 2) for length in pixels.shape if length != 1)
-        way_out = "Crop the image, or lower its resolution."
-        require_memory(_BYTES_PER_CUBE * n_cubes, f"An image of shape {pixels.shape}", way_out)
-        require_indexable(n_cubes, "The cubes", way_out)
-        functions = self._functions_of(pixels)
-        values, is_out = np.empty((len(pixels.channels), len(functions))), pixels.is_masked
-        for i, function in enumerate(functions if len(values) else ()):
+    def _grid(self, image: Image) -> Grid:
+        pixels = image.pixels
+        n_pixels, n_channels = pixels.channels.shape
+        require_room(pixels.shape, n_channels, f"An image of shape {pixels.shape}")
+        functions = self._functions_of(n_channels)
+        values = np.empty((n_pixels, len(functions)))
+        if n_pixels == 0:
+            return bordered_grid(values, pixels.shape)
+        is_out = pixels.is_masked
+        for i, function in enumerate(functions):
             if isinstance(function, Column):
-                values[:, i] = sign_of(function) * pixels.channels[:, function.key]
+                position = image.by_name.get(function.key, function.key)
+                values[:, i] = sign_of(function) * pixels.channels[:, position]
             elif isinstance(function, Height):
                 indices = np.indices(pixels.shape, float).reshape(len(pixels.shape), -1).T
                 values[:, i] = values_on_cloud(function, Space(indices))
             else:
-                values[:, i], is_dropped = self._call(function, pixels)
+                values[:, i], is_dropped = _call(function, image)
                 is_out = is_out | is_dropped
         values[is_out] = np.inf
         return bordered_grid(values + 0.0, pixels.shape)  # adding turns -0.0 into 0.0
 
-    def _call(self, function: Any, pixels: Pixels) -> tuple[Floats, Flags]:
-        """Return what a callable gives, and the pixels that it leaves out."""
-        image = pixels.channels.copy()
-        if pixels.is_masked.any():
-            image = np.ma.masked_array(image, np.repeat(pixels.is_masked, image.shape[1]))
-        image = image.reshape(*pixels.shape, -1)
-        axis = self.channel_axis
-        result = function(image[..., 0] if axis is None else np.moveaxis(image, -1, axis))
-        what = f"The result of the function {name_of(function)}"
-        values = check_numbers(result, what)
-        if np.squeeze(values).shape not in (
-            np.squeeze(image[..., 0]).shape,
-            pixels.is_masked.shape,
-        ):
-            raise ValueError(
-                f"{what} has shape {values.shape}. It must have a value for each of the "
-                f"{pixels.shape} pixels."
-            )
-        is_masked = pixels.is_masked | np.ma.getmaskarray(result).ravel()
-        return values.ravel(), left_out(values.ravel(), is_masked, pixels.shape, what)
+
+def _check_heights(functions: list[Any], form: Form, name: str) -> None:
+    n_axes = len(form.shape)
+    for function in functions:
+        if type(function) is not Height or form.array.size == 0:
+            continue
+        direction = check_finite(function.direction, "direction")
+        if direction.shape == (n_axes,):
+            continue
+        advice = "Give it a number for each axis."
+        if form.channel_axis is None and direction.shape == (n_axes - 1,):
+            shortest = int(np.argmin(form.shape))
+            advice += f" If axis {shortest} has the channels, pass channel_axis={shortest}."
+        raise ValueError(
+            f"The direction of Height has shape {direction.shape}, but {name} has pixels of shape "
+            f"{form.shape}. {advice}"
+        )
+
+
+def _read_by_position(functions: list[Any], form: Form, name: str) -> list[int]:
+    """Return the channels that are read for their position, whatever their name."""
+    positions: set[int] = set()
+    for function in functions:
+        if not isinstance(function, Column | Height):
+            positions.update(range(form.n_channels))
+        elif isinstance(function, Column) and is_integer(function.key):
+            positions.add(form.position(function.key, name))
+    return sorted(positions)
+
+
+def _label_facts(form: Form, by_position: list[int]) -> list[Fact]:
+    """Return what an image's labels must share with those of others. Other names may be meant."""
+    facts = []
+    if form.column_names is not None:
+        advice = "Put them in the same order, or pass arrays if their names mean nothing."
+        facts.append(Fact(as_texts(form.column_names), "as its columns", advice, are_reordered))
+    if form.channel_names is not None and by_position:
+        labels = as_texts(form.channel_names)
+        advice = "Put them in the same order, or read each by its name, with Column."
+        facts.append(Fact(labels, "as its channels", advice, partial(has_moved, by_position)))
+        if not are_positions(labels):
+            read = [labels[position] for position in by_position]
+            advice = "They are matched by position. If that is meant, pass arrays."
+            facts.append(Fact(read, "as the channels that are read", advice, may_be_meant=True))
+    return facts
+
+
+def _call(function: Any, image: Image) -> tuple[Floats, Flags]:
+    """Return what a callable gives for each pixel, and the pixels that it leaves out."""
+    pixels = image.pixels
+    result = in_order_of_pixels(function(_argument(image)))
+    what = f"The result of the function {name_of(function)}"
+    array = image_array(result, what, has_channels=False)
+    values = check_numbers(array, what)
+    squeezed = tuple(length for length in pixels.shape if length != 1)
+    if np.squeeze(values).shape not in (squeezed, pixels.is_masked.shape):
+        raise ValueError(
+            f"{what} has shape {values.shape}. It must have a value for each of the "
+            f"{pixels.shape} pixels."
+        )
+    is_masked = pixels.is_masked | np.ma.getmaskarray(array).ravel()
+    is_out = left_out(values.reshape(pixels.shape), is_masked.reshape(pixels.shape), what)
+    return values.ravel(), is_out.ravel()
+
+
+def _argument(image: Image) -> Floats:
+    """Return a copy of an image for a callable, laid out as it came and masked where left out."""
+    pixels = image.pixels
+    array = pixels.channels.copy()
+    if pixels.is_masked.any():
+        array = np.ma.masked_array(array, np.repeat(pixels.is_masked, array.shape[1]))
+    array = array.reshape(*pixels.shape, -1)
+    if image.channel_axis is None:
+        return array[..., 0]
+    return np.moveaxis(array, -1, image.channel_axis)

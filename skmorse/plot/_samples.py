@@ -13,7 +13,7 @@ from skmorse._clouds.precomputed import sparse_distances
 from skmorse._clouds.table import Table
 from skmorse._complexes.legend import Legend
 from skmorse._graphs.read import GivenGraph
-from skmorse._images.pixels import as_floats
+from skmorse._images.arrays import as_floats
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
 
