@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,13 +23,14 @@ from skmorse._vectors.foreign import (
     vectors_of,
 )
 from skmorse._vectors.infinite import all_diagrams, death_of_infinite_bars
+from skmorse._vectors.persim_parts import imager_options, is_imager, set_imager_option
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import time_spans
 
 
 @public("skmorse")
 class FiberedVectorizer(Learning):
-    """A vectorizer of diagrams, such as one of gudhi's, fitted for each degree and line.
+    """A vectorizer of diagrams, such as gudhi's or persim's, fitted for each degree and line.
 
     A row of the output is the vectors of each degree and line, one after another, without the
     lines' weights. A value that the vectorizer leaves undefined is 0, as is the normalised entropy
@@ -40,12 +41,13 @@ class FiberedVectorizer(Learning):
     ----------
     vectorizer : transformer
         It takes a list of diagrams and returns a row for each, as those of
-        ``gudhi.representations`` do. Its clones are fitted on the training diagrams that have a
-        bar, so a kernel or a distance has a column for each of those. Where none has, the clone is
-        fitted on one bar that spans the box.
+        ``gudhi.representations`` do. It may also be persim's ``PersistenceImager`` or
+        ``PersistenceLandscaper``, or a pipeline or union of any of these. Its clones are fitted on
+        the training diagrams that have a bar, so a kernel or a distance has a column for each of
+        those. Where none has, the clone is fitted on one bar that spans the box.
     infinite_bars : {"clip", "drop", "keep"}, default="clip"
         Whether a bar that never dies ends where the line leaves the box, is left out, or stays so.
-        Most of gudhi's vectorizers cannot take such bars, and are refused if they meet one.
+        Most vectorizers cannot take such bars, and are refused if they meet one.
     {shared parameters}
     {lines}
     {box}
@@ -94,6 +96,28 @@ class FiberedVectorizer(Learning):
         )
         self.vectorizer = vectorizer
         self.infinite_bars = infinite_bars
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the parameters by name; with `deep`, those of nested objects too."""
+        params = super().get_params(deep)
+        for path, part in list(params.items()):
+            if deep and is_imager(part):
+                for name, value in imager_options(part).items():
+                    params[f"{path}__{name}"] = value
+        return params
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters by name, nested ones as ``outer__inner``, and return the object."""
+        nested = [key for key in params if key.startswith("vectorizer__")]
+        super().set_params(**{key: params[key] for key in params if key not in nested})
+        for key in sorted(nested, key=len):  # a part comes before its options
+            path, _, name = key.rpartition("__")
+            owner = self.get_params().get(path)
+            if is_imager(owner):
+                set_imager_option(owner, name, params[key])
+            else:
+                super().set_params(**{key: params[key]})
+        return self
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return a name for each feature, such as ``h1_line3_x7``."""

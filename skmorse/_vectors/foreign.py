@@ -1,71 +1,70 @@
-"""Running other people's vectorizers of diagrams, around the places where gudhi's go wrong."""
+"""Running other people's vectorizers of diagrams, alone or in pipelines and unions.
+
+Those are gone through by hand, one *part* at a time. scikit-learn would take a part that learns
+nothing for unfitted, and could not call persim's parts at all.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
-from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 from sklearn import config_context
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import FeatureUnion, Pipeline
 
-from skmorse._distances.samples import bottleneck_matrix
 from skmorse._support.kernel import Floats
+from skmorse._vectors import gudhi_parts, persim_parts
 
-_TAKE_INFINITE_BARS = {"Atol", "BettiCurve", "BottleneckDistance", "WassersteinDistance"}
-_AS_WIDE_AS_THE_BATCH = {"ComplexPolynomial", "TopologicalVector"}  # with threshold=-1
-_FISHER = {"PersistenceFisherDistance", "PersistenceFisherKernel"}
+_FAILURES_ON_NO_BARS = (ArithmeticError, IndexError, ValueError)
 
 
 def check_vectorizer(vectorizer: Any) -> None:
-    if isinstance(vectorizer, type) or not hasattr(vectorizer, "transform"):
+    is_transformer = hasattr(vectorizer, "fit") and hasattr(vectorizer, "transform")
+    if isinstance(vectorizer, type) or not is_transformer:
         raise TypeError(
             "vectorizer must be a transformer of diagrams, such as "
             f"gudhi.representations.Silhouette(), not {vectorizer!r:.80}."
         )
-    while isinstance(vectorizer, Pipeline):
-        vectorizer = vectorizer[-1]
-    if _is_preprocessing(vectorizer):
-        raise ValueError(
-            f"{type(vectorizer).__name__} gives diagrams, not vectors. Put it in a pipeline before "
-            "a vectorizer, such as gudhi.representations.Silhouette()."
-        )
+    for part in _last_parts(vectorizer):
+        if gudhi_parts.is_preprocessing(part):
+            raise ValueError(
+                f"{type(part).__name__} gives diagrams, not vectors. Put it in a pipeline before "
+                "a vectorizer, such as gudhi.representations.Silhouette()."
+            )
 
 
 def needing_finite_bars(vectorizer: Any) -> str | None:
     """Return the name of a part that is known to go wrong on a bar that never dies."""
-    parts = _gudhi_parts(vectorizer)
-    if any(_is_preprocessing(part) for _, part in parts):  # it may remove those bars
+    if persim_parts.is_imager(vectorizer) or persim_parts.is_landscaper(vectorizer):
+        return type(vectorizer).__name__
+    if not isinstance(vectorizer, Pipeline | FeatureUnion):
+        return gudhi_parts.failing_on_infinite_bars(vectorizer)
+    if isinstance(vectorizer, Pipeline) and any(map(_may_remove_bars, _members(vectorizer))):
         return None
-    return next((name for name, _ in parts if name not in _TAKE_INFINITE_BARS), None)
+    names = map(needing_finite_bars, _members(vectorizer))
+    return next(filter(None, names), None)
 
 
 def fit_clone(vectorizer: Any, diagrams: list[Floats], clipped: list[Floats]) -> Any:
     """Fit a clone to diagrams with bars. A range that those leave infinite comes from `clipped`."""
     for training in (diagrams, clipped):
-        fitted = clone(vectorizer)
-        parts = _gudhi_parts(fitted)
-        for name, part in parts:
-            if name in _AS_WIDE_AS_THE_BATCH and part.threshold == -1:
-                part.threshold = max(map(len, training))
+        fitted = clone(vectorizer, safe=False)
+        gudhi_parts.fix_widths(fitted, max(map(len, training)))
         with _plain_output():
-            fitted.fit([diagram.copy() for diagram in training])
-        if all(np.isfinite(getattr(part, "sample_range_fixed_", 0)).all() for _, part in parts):
+            _fit(fitted, [bars.copy() for bars in training], is_member=False)
+        if not gudhi_parts.has_infinite_range(fitted):
             break
     return fitted
 
 
 def vectors_of(fitted: Any, diagrams: list[Floats]) -> Floats:
     """Return a row for each diagram. Complex numbers give their real, then imaginary parts."""
-    if any(name == "BottleneckDistance" for name, _ in _gudhi_parts(fitted)):
-        fitted = deepcopy(fitted)
-        for name, part in _gudhi_parts(fitted):
-            if name == "BottleneckDistance":
-                part.transform = partial(_bottleneck_distances, part.diagrams_)
     with _plain_output():
-        rows = np.reshape(_apply(fitted, [bars.copy() for bars in diagrams]), (len(diagrams), -1))
+        vectors = _apply(fitted, [bars.copy() for bars in diagrams])
+    rows = np.reshape(vectors, (len(diagrams), -1))
     if np.iscomplexobj(rows):  # where these are NaN, they have overflowed
         rows = np.hstack([rows.real, rows.imag])
         return np.where(np.isnan(rows), np.inf, rows)
@@ -76,42 +75,93 @@ def vector_of_empty_diagram(fitted: Any) -> Floats | None:
     """Return None for a vectorizer that cannot take it: for those that sum over bars, zeros."""
     try:
         return vectors_of(fitted, [np.empty((0, 2))])[0]
-    except (ArithmeticError, IndexError, ValueError) as error:
-        if any(name in _FISHER for name, _ in _gudhi_parts(fitted)):
+    except _FAILURES_ON_NO_BARS as error:
+        if gudhi_parts.has_fisher_distance(fitted):
             raise ValueError(
                 "A diagram is empty, which the Fisher distance cannot take with a kernel_approx."
             ) from error
         return None
 
 
-def _apply(fitted: Any, X: Any) -> Any:
-    """Go through a pipeline by hand: it takes a last step that learns nothing for unfitted."""
-    if not isinstance(fitted, Pipeline):
-        return X if fitted in (None, "passthrough") else fitted.transform(X)
-    for _, step in fitted.steps:
-        X = _apply(step, X)
-    return X
+def _named_members(compound: Pipeline | FeatureUnion) -> list[tuple[str, Any]]:
+    """Return the steps of a pipeline or the branches of a union, without those that are dropped."""
+    members = compound.steps if isinstance(compound, Pipeline) else compound.transformer_list
+    return [(name, member) for name, member in members if member != "drop"]
 
 
-def _bottleneck_distances(training: list[Floats], diagrams: list[Floats]) -> Floats:
-    by_birth = ([bars[np.argsort(bars[:, 0])] for bars in part] for part in (diagrams, training))
-    return bottleneck_matrix(*by_birth)
+def _members(compound: Pipeline | FeatureUnion) -> list[Any]:
+    return [member for _, member in _named_members(compound)]
 
 
-def _gudhi_parts(vectorizer: Any) -> list[tuple[str, Any]]:
-    """Return the transformers of gudhi's that a vectorizer is or holds, by their class there."""
-    nested = vectorizer.get_params().values() if hasattr(vectorizer, "get_params") else ()
-    classes = ((_gudhi_class(part), part) for part in (vectorizer, *nested))
-    return [(kind.__name__, part) for kind, part in classes if kind is not None]
+def _is_passthrough(part: Any) -> bool:
+    return part is None or part == "passthrough"
 
 
-def _gudhi_class(part: Any) -> type | None:
-    ancestors = type(part).__mro__
-    return next((x for x in ancestors if x.__module__.startswith("gudhi.representations")), None)
+def _last_parts(vectorizer: Any) -> list[Any]:
+    """Return the parts whose output is that of the vectorizer."""
+    if isinstance(vectorizer, Pipeline):
+        return _last_parts(vectorizer[-1])
+    if isinstance(vectorizer, FeatureUnion):
+        return [part for branch in _members(vectorizer) for part in _last_parts(branch)]
+    return [vectorizer]
 
 
-def _is_preprocessing(part: Any) -> bool:
-    return type(part).__module__ == "gudhi.representations.preprocessing"
+def _may_remove_bars(step: Any) -> bool:
+    """Return whether a step may do so for all that follows, as no branch of a union does."""
+    return not isinstance(step, FeatureUnion) and gudhi_parts.has_preprocessing(step)
+
+
+def _fit(part: Any, X: Any, is_member: bool = True) -> None:
+    if isinstance(part, Pipeline):
+        *earlier_steps, last_step = _members(part)
+        for step in earlier_steps:
+            _fit(step, X)
+            X = _apply(step, X)
+        _fit(last_step, X)
+    elif isinstance(part, FeatureUnion):
+        for branch in _members(part):
+            _fit(branch, deepcopy(X))
+    elif persim_parts.is_imager(part):
+        persim_parts.fit_imager(part, X)
+    elif persim_parts.is_landscaper(part):
+        persim_parts.fit_landscaper(part, X)
+    elif not is_member:
+        part.fit(X)
+    elif not _is_passthrough(part):
+        part.fit(X, None)  # scikit-learn gives each member a y, so its `fit` may require one
+
+
+def _apply(part: Any, X: Any) -> Any:
+    if _is_passthrough(part):
+        return X
+    if isinstance(part, Pipeline):
+        for step in _members(part):
+            X = _apply(step, X)
+        return X
+    if isinstance(part, FeatureUnion):
+        weights = part.transformer_weights or {}
+        branches = _named_members(part)
+        return np.hstack([weights.get(name, 1) * _rows_of(branch, X) for name, branch in branches])
+    if persim_parts.is_imager(part):
+        return persim_parts.images_of(part, X)
+    if persim_parts.is_landscaper(part):
+        return persim_parts.landscapes_of(part, X)
+    return gudhi_parts.with_exact_bottlenecks(part).transform(X)
+
+
+def _rows_of(branch: Any, X: Any) -> Floats:
+    """Return the columns of one branch of a union: zeros if it cannot take an empty diagram."""
+    n_rows = X.shape[0] if issparse(X) else len(X)
+    try:
+        vectors = _apply(branch, deepcopy(X))  # it may write to what the next branch reads
+    except _FAILURES_ON_NO_BARS:
+        is_one_empty_diagram = n_rows == 1 and np.size(X[0]) == 0
+        if not is_one_empty_diagram or gudhi_parts.has_fisher_distance(branch):
+            raise
+        vectors = np.zeros_like(_apply(branch, [np.array([[0.0, 1.0]])]))
+    if issparse(vectors):
+        return vectors.toarray()
+    return np.reshape(vectors, (n_rows, -1))
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from gudhi import representations as gudhi
 from sklearn.base import TransformerMixin, clone
 from sklearn.cluster import KMeans
 from sklearn.kernel_approximation import RBFSampler
-from sklearn.pipeline import make_pipeline, make_union
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.pipeline import FeatureUnion, make_pipeline, make_union
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from strategies import noisy_circle
 
 from skmorse import FiberedDiagrams, FiberedVectorizer
@@ -123,3 +123,39 @@ def test_what_has_no_right_value_is_refused():
         fisher.transform([SEGMENT])
     with pytest.raises(ValueError, match="2 numbers for one diagram and 8 for others"):
         FiberedVectorizer(FunctionTransformer(), **PLAIN).fit_transform([rectangle(3, 4)])
+
+
+@pytest.mark.parametrize("name", [name for name in VECTORIZERS if name != "ComplexPolynomial"])
+def test_a_union_has_the_columns_of_its_branches(name):
+    X = [*(noisy_circle(30, seed) * 3 for seed in range(3)), rectangle(3, 4), SEGMENT]
+    lengths = make_pipeline(gudhi.DiagramSelector(use=True), gudhi.PersistenceLengths(2))
+    branches = [default(name), lengths, gudhi.BottleneckDistance()]
+    expected = np.hstack([loops(branch).fit(X[:2]).transform(X) for branch in branches])
+    for union in (
+        make_union(*branches),
+        make_pipeline(gudhi.DiagramSelector(use=True), make_union(*branches)),
+        make_union(branches[0], make_pipeline(make_union(*branches[1:]))),
+    ):
+        np.testing.assert_array_equal(loops(union).fit(X[:2]).transform(X), expected)
+
+
+def test_a_union_weighs_and_drops_branches_and_feeds_later_steps():
+    X, lengths = [rectangle(3, 4), rectangle(5, 12)], gudhi.PersistenceLengths(1)
+    union = FeatureUnion(
+        [("once", lengths), ("none", "drop"), ("thrice", lengths)],
+        transformer_weights={"thrice": 3},
+    )
+    estimator = FiberedVectorizer(union, "drop", homology_dimensions=0, **PLAIN)
+    assert estimator.fit_transform(X).tolist() == [[4, 12], [12, 36]]
+    estimator.set_params(vectorizer=make_pipeline(union, StandardScaler(with_std=False)))
+    assert estimator.fit_transform(X).tolist() == [[-4, -12], [4, 12]]
+
+
+def test_each_branch_of_a_union_is_checked():
+    with pytest.raises(ValueError, match="DiagramScaler gives diagrams"):
+        loops(make_union(gudhi.Landscape(), gudhi.DiagramScaler())).fit([SEGMENT])
+    selected = make_pipeline(gudhi.DiagramSelector(use=True), gudhi.Silhouette())
+    union = make_union(selected, gudhi.Landscape())
+    for vectorizer in (union, make_pipeline(union)):
+        with pytest.raises(ValueError, match="Landscape .*never dies"):
+            FiberedVectorizer(vectorizer, "keep", **PLAIN).fit([SEGMENT])
