@@ -108,6 +108,27 @@ class FiberedDistance(Learning):
         check_choice(self.aggregate, "aggregate", ("max", "mean"))
         return {"line": n_lines}
 
+    def _fit(self, X: Any, with_output: bool) -> Any:
+        self._fits_with_output = with_output  # for `_check_size`, and never stored
+        try:
+            return super()._fit(X, with_output)
+        finally:
+            del self._fits_with_output
+
+    def _check_size(self, n_samples: int, n_lines: int) -> None:
+        super()._check_size(n_samples, n_lines)
+        if self.__sklearn_is_fitted__():
+            n_columns = len(self._first)
+        elif self._fits_with_output:
+            n_columns = n_samples
+        else:
+            return  # `fit` alone computes no distance
+        require_memory(
+            16.0 * n_samples * n_columns,
+            f"The distances of {n_samples:,} samples to {n_columns:,}",
+            "Use fewer samples, or features instead of distances.",
+        )
+
     def _summary(self) -> Summary:
         spans = time_spans(self.lines_, self.box_)
         return partial(_packed, deaths=death_of_infinite_bars(self._policy(), spans))
@@ -118,11 +139,6 @@ class FiberedDistance(Learning):
     def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
         rows, training = stacked(list(summaries)), Packed(self._first, self._bars)
         n_columns, is_training = len(training.first), all(map(np.array_equal, rows, training))
-        require_memory(
-            16.0 * n_samples * n_columns,
-            f"The distances of {n_samples:,} samples to {n_columns:,}",
-            "Use fewer samples, or features instead of distances.",
-        )
         starts, repeats = time_spans(self.lines_, self.box_)[:, 0], len(self._degrees)
         weights, origins = np.tile(self.lines_.weights, repeats), np.tile(starts, repeats)
         measure = Measure(self.metric, self.aggregate == "mean", weights, origins)
