@@ -11,7 +11,7 @@ from sklearn.metrics.pairwise import euclidean_distances
 
 from benchmarks.inputs import Array
 from skmorse import MorseComplex
-from skmorse._complexes.box import extent_of, learn_box
+from skmorse._complexes.box import extent_of
 from skmorse._complexes.multifiltration import legend_of
 
 Rows = NDArray[np.intp]
@@ -61,7 +61,7 @@ def fitted(features: Any, complexes: Complexes, scaling: Scaling = unscaled) -> 
     extents = np.array([extent_of(morse, degree) for morse in complexes])
 
     def view(train: Rows) -> Table:
-        box = learn_box(extents[train], legend_of(complexes[0]).has_scale)  # as `fit` does
+        box = features._learn_box(extents[train], legend_of(complexes[0]).has_scale)
         if (key := box.tobytes()) not in by_box:
             in_box = clone(features).set_params(box=box).fit([complexes[train[0]]])
             by_box[key] = in_box.transform(complexes).astype(np.float32)

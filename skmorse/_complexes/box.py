@@ -12,6 +12,7 @@ from skmorse._support.kernel import NONE, Floats
 _TYPICAL = 0.9  # the share of the samples that no rule for odd ones can leave out
 _FENCE = 1.0  # how far beyond those, in their own width, a sample may still stretch the box
 _FLAT = 1e-12  # of the size of the values: a narrower range is only rounding
+_HEADROOM = 0.1  # of the width of an axis
 
 
 def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
@@ -45,6 +46,20 @@ def learn_box(extents: Floats, has_scale: bool) -> Floats:
         for axis, (lows, highs) in enumerate(extents.T)
     ]
     return np.column_stack(intervals)
+
+
+def with_headroom(box: Floats, extents: Floats) -> Floats:
+    """Return a learned box, with each upper end raised that is a value which samples share.
+
+    A line leaves the box just where the highest value enters, so whatever has that value would be
+    cut off: under a marker of 0 or 1, all the marked points. Of one sample alone nobody can tell
+    whether the next will share its highest values, so all of them count as shared.
+    """
+    upper_ends = extents[~np.isnan(extents).any(axis=(1, 2)), 1]
+    n_reaching = (upper_ends == box[1]).sum(axis=0)
+    is_shared = n_reaching >= (1 if len(upper_ends) == 1 else 2)
+    raised = box[1] + _HEADROOM * (box[1] - box[0])
+    return np.array([box[0], np.where(is_shared, raised, box[1])])
 
 
 def check_box(box: Any, n_parameters: int) -> Floats:

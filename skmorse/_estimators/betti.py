@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from skmorse._complexes.box import learn_box
 from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
 from skmorse._fibers.betti import count_living
 from skmorse._support.checks import check_integer
@@ -71,6 +72,10 @@ class BettiSurface(Fibered):
 
     def _lines(self) -> GridSlices:
         return GridSlices(check_integer(self.resolution, "resolution"))
+
+    def _learn_box(self, extents: Floats, has_scale: bool) -> Floats:
+        """The last node of the grid is the upper corner itself, so it needs no headroom."""
+        return learn_box(extents, has_scale)
 
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         resolution = self.grid_.shape[1] if self.__sklearn_is_fitted__() else int(self.resolution)

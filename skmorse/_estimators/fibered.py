@@ -21,7 +21,7 @@ from skmorse._batches.samples import (
     size_of,
 )
 from skmorse._cache.reducer import Reducer
-from skmorse._complexes.box import check_box, extent_of, learn_box
+from skmorse._complexes.box import check_box, extent_of, learn_box, with_headroom
 from skmorse._complexes.legend import shared_axes, unnamed
 from skmorse._complexes.morse import MorseComplex, incidence_in
 from skmorse._estimators.base import Transformer
@@ -124,6 +124,9 @@ class Fibered(Transformer):
         """Return the argument `lines`, which an estimator on a grid does not take from the user."""
         return LineGrid() if self.lines is None else self.lines
 
+    def _learn_box(self, extents: Floats, has_scale: bool) -> Floats:
+        return with_headroom(learn_box(extents, has_scale), extents)
+
     def _collect(self, summaries: Iterable[Any], n_samples: int) -> Any:
         """Return the output: for a table, each summary flattened to a row."""
         output = np.empty((0, 0))
@@ -173,7 +176,7 @@ class Fibered(Transformer):
         reduced = list(self._map(task, samples, sizes, "Reducing")) if keep or box is None else []
         self.morse_complexes_ = [morse for morse, _ in reduced if morse is not None]
         if box is None:
-            box = learn_box(np.array([extent for _, extent in reduced]), has_scale)
+            box = self._learn_box(np.array([extent for _, extent in reduced]), has_scale)
 
         def complexes() -> Iterable[MorseComplex]:
             return self.morse_complexes_ or self._map(reducer, samples, sizes, "Reducing")

@@ -28,7 +28,10 @@ def stored(version):
 def test_estimators_transform_as_they_did_and_fit_again(version):
     content = stored(version)
     for estimator, expected in content["estimators"]:
-        for fitted in (estimator, clone(estimator).fit(content["clouds"][:2])):
+        fresh = clone(estimator).set_params(
+            box=estimator.box_
+        )  # which was learned by an older rule
+        for fitted in (estimator, fresh.fit(content["clouds"][:2])):
             actual = fitted.transform(content["clouds"])
             if isinstance(fitted, FiberedDiagrams):
                 for ours, theirs in zip(actual, expected, strict=True):
@@ -51,7 +54,7 @@ def test_complexes_lines_and_atlases(version):
     for explicit, *reduced in (content["complexes"], load(FOLDER / f"format_{version}.npz")):
         assert explicit.simplices == [(4,), (7,), (9,), (4, 7)]
         assert reduced[1].parameter_names == ("scale", "DTM" if version > 1 else "parameter 1")
-        assert FiberedLandscape().fit([explicit]).box_.tolist() == [[0.1, 0.3], [1, 0.9]]
+        assert skmorse.BettiSurface().fit([explicit]).box_.tolist() == [[0.1, 0.3], [1, 0.9]]
         assert reduced[0].cells == tuple(explicit.simplices)
         assert [(x.field, x.max_degree) for x in reduced] == [(2, None), (3, 1)]
         assert reduced[0].line_classes(lines).tolist() == list(range(len(lines)))
