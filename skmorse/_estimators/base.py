@@ -11,6 +11,8 @@ from skmorse._support.checks import check_choice, check_degrees, check_field, is
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips
 from skmorse.filtrations._base import Filtration, Recipe
+from skmorse.lines._families import Family
+from skmorse.lines._lines import Lines
 
 _SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
         How a sample becomes a filtration. None is ``Rips()``. Samples that are a `MultiFiltration`
@@ -90,6 +92,7 @@ class Transformer(TransformerMixin, Options):
 
     def _reduction_options(self) -> tuple[Recipe, list[int], int]:
         """Return a checked copy of the filtration, the degrees and the field."""
+        self._check_places_of_options()
         if not isinstance(self.filtration, Filtration | None):
             raise TypeError(
                 "filtration must be one of skmorse.filtrations, such as Rips(), not "
@@ -102,6 +105,16 @@ class Transformer(TransformerMixin, Options):
             )
         degrees = check_degrees(self.homology_dimensions, "homology_dimensions")
         return Recipe(clone(filtration)), degrees, check_field(self.field)
+
+    def _check_places_of_options(self) -> None:
+        """Refuse a filtration or lines that were passed by position, as another option."""
+        for option, value in self.get_params(deep=False).items():
+            for keyword, kind in (("filtration", Filtration), ("lines", Family | Lines)):
+                if isinstance(value, kind) and option not in ("filtration", "lines"):
+                    raise ValueError(
+                        f"{type(self).__name__} got {value!r:.80} as its {option}. Pass it by "
+                        f"name: {keyword}={type(value).__name__}(...)."
+                    )
 
     def _map(
         self, task: Callable[[Any], Any], items: Sequence[Any], sizes: Sequence[int], title: str
