@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._complexes.legend import Legend
+from skmorse._complexes.axes import Names, check_same_axes, differ
+from skmorse._complexes.legend import Legend, is_unnamed
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, legend_of, listing_in
 from skmorse._graphs.read import is_networkx
@@ -16,7 +17,7 @@ from skmorse._images.labels import are_reordered, as_texts, is_frame
 from skmorse._images.layouts import doubt_degrees
 from skmorse._support.checks import is_row_of_values
 from skmorse._support.doubts import doubt, one_call
-from skmorse.filtrations._base import Fact, Reading, Recipe
+from skmorse.filtrations._base import Fact, Filtration, Reading, Recipe
 
 Sample = Reading | MultiFiltration | MorseComplex
 
@@ -70,6 +71,32 @@ def _check_fact(fact: Fact, name: str, layout: Layout) -> None:
 
 def _shortened(value: Any) -> str:
     return textwrap.shorten(str(value), 200, placeholder=" ...")
+
+
+@one_call()
+def check_axes(samples: list[Sample], trained: Names | None, filtration: Filtration | None) -> None:
+    """Compare the axes of samples with each other, or with those `trained` on.
+
+    `filtration` is the one that the user chose. It has no say on complexes, which may surprise.
+    """
+    first_with: dict[Names, int] = {}
+    for i, sample in enumerate(samples):
+        first_with.setdefault(legend_of_sample(sample).names, i)
+    expected = trained
+    witness = "the training set"
+    promised = None if filtration is None else filtration._parameter_names
+    for names, i in first_with.items():
+        if expected is None or is_unnamed(expected):
+            expected = names
+            witness = f"X[{i}]"
+        check_same_axes(names, f"X[{i}]", expected, witness)
+        if promised and _is_complex(samples[i]) and differ(names, promised):
+            doubt(
+                "axes",
+                f"X[{i}] is a complex with the axes {names}, and is taken as it is, although "
+                f"filtration has the axes {promised}. Leave filtration out, or pass the samples "
+                "themselves.",
+            )
 
 
 def digest(sample: Sample) -> str:

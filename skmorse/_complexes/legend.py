@@ -20,10 +20,14 @@ def unnamed(n_parameters: int, has_scale: bool = True) -> Legend:
     return Legend(tuple(names), has_scale)
 
 
+def is_unnamed(names: tuple[str, ...]) -> bool:
+    return names in (unnamed(len(names), True).names, unnamed(len(names), False).names)
+
+
 def shared_axes(of_samples: Iterable[Legend]) -> tuple[tuple[str, ...], bool]:
     """Return the first real names among some samples, and whether all of them have a scale."""
     distinct = list(dict.fromkeys(Legend(x.names, x.has_scale) for x in of_samples))
-    named = (x for x in distinct if x != unnamed(len(x.names), x.has_scale))
+    named = (x for x in distinct if not is_unnamed(x.names))
     return next(named, distinct[0]).names, all(x.has_scale for x in distinct)
 
 

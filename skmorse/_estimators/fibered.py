@@ -15,6 +15,7 @@ from skmorse._batches.parallel import count_workers
 from skmorse._batches.samples import (
     Layout,
     Sample,
+    check_axes,
     digest,
     legend_of_sample,
     read_samples,
@@ -141,6 +142,7 @@ class Fibered(Transformer):
         recipe, self._degrees, self._field = self._reduction_options()
         layout: Layout = {}
         samples = read_samples(X, recipe, self._degrees, self._field, layout)
+        check_axes(samples, None, self.filtration)
         self._filtration = recipe.filtration
         self._layout = {fact: value for fact, (value, _) in layout.items()}
         reducer = Reducer(recipe, max(self._degrees), self._field, self.memory)
@@ -188,6 +190,7 @@ class Fibered(Transformer):
         recipe, max_degree = Recipe(self._filtration), max(self._degrees)
         layout = {fact: (value, "the training set") for fact, value in self._layout.items()}
         samples = read_samples(X, recipe, self._degrees, self._field, layout)
+        check_axes(samples, self.parameter_names_, None)
         self._check_size(len(samples), len(self.lines_))
 
         known = {id(morse): i for i, morse in enumerate(self.morse_complexes_)}

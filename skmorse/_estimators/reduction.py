@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from skmorse._batches.samples import Sample, read_samples, size_of
+from skmorse._batches.samples import Sample, check_axes, read_samples, size_of
 from skmorse._cache.reducer import Reducer
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import RaggedOutput, Transformer
@@ -57,4 +57,5 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
     def _read(self, X: Any) -> tuple[list[Sample], Reducer]:
         recipe, degrees, field = self._reduction_options()
         samples = read_samples(X, recipe, degrees, field, {})
+        check_axes(samples, None, self.filtration)
         return samples, Reducer(recipe, max(degrees), field, self.memory)

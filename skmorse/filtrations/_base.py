@@ -11,7 +11,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._support.checks import check_field, check_integer
 from skmorse._support.options import Options
-from skmorse.functions._base import BuiltIn
+from skmorse.functions._base import BuiltIn, names_of
 
 Function = BuiltIn | Callable[[Any], ArrayLike]
 Functions = Function | Sequence[Function] | None
@@ -88,6 +88,11 @@ class Filtration(Options):
             self._defaults().get("functions", list)() if self.functions is None else self.functions
         )
         return list(given) if isinstance(given, list | tuple) else [given]
+
+    @property
+    def _parameter_names(self) -> tuple[str, ...]:
+        """The names of the axes, or none if only a sample can tell."""
+        return tuple(names_of(self._functions))
 
     def _check(self) -> None:
         """Check the options that can be checked without a sample."""

@@ -115,6 +115,10 @@ class CloudFiltration(Filtration):
         return Legend(("scale", *names_of(self._functions)), has_scale=True)
 
     @property
+    def _parameter_names(self) -> tuple[str, ...]:
+        return self._legend.names
+
+    @property
     def _scale_limit(self) -> float:
         return EVERY_SCALE if self.max_scale is None else min(float(self.max_scale), EVERY_SCALE)
 

@@ -104,6 +104,10 @@ class Cubical(Filtration):
         self.functions = functions
         self.channel_axis = channel_axis
 
+    @property
+    def _parameter_names(self) -> tuple[str, ...]:
+        return tuple(names_of(self._functions, "channel"))
+
     def _check(self) -> None:
         super()._check()
         if self.functions is not None and not self._functions:
