@@ -39,10 +39,13 @@ def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Blo
         lines = lines._replace(texts=[text if ";" in text else f"{text};" for text in lines.texts])
     cells = read_cells(lines, _FORM, signs)
     if len(lines.texts) < n_cells:
-        file.take(f"cell {len(lines.texts) + 1} of a block of {n_cells}")
-    for i in np.flatnonzero(cells.integers >= n_faces)[:1]:
-        raise lines.line(cells.n_integers.cumsum().searchsorted(i, "right")).error(
-            f"there is no face {cells.integers[i]}: the next block has {n_faces} cells."
+        file.expect(f"cell {len(lines.texts) + 1} of a block of {n_cells}")  # it is not there
+    is_unknown = cells.integers >= n_faces
+    if is_unknown.any():
+        first = is_unknown.argmax()
+        cell = int(cells.n_integers.cumsum().searchsorted(first, "right"))
+        raise lines.line(cell).error(
+            f"there is no face {cells.integers[first]}: the next block has {n_faces} cells."
         )
     grades, is_one_critical = least_grades(cells)
     if not is_one_critical.all():
@@ -68,14 +71,15 @@ def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ..
     cells = []
     for block in blocks:
         boundary = matrix_of(block.n_faces, block.faces, 1)
-        cells.append(Cells(block.grades, np.empty((len(block.grades), 0), np.int64), boundary))
+        no_vertices = np.empty((len(block.grades), 0), np.int64)
+        cells.append(Cells(block.grades, no_vertices, boundary))
     chains = Chains(tuple(cells), 2)
-    if (fault := chain_fault(chains)) is not None:
+    fault = chain_fault(chains)
+    if fault is not None:
         raise blocks[fault.dimension].lines.line(fault.cell).error(f"this cell {fault.reason}")
     bounds = bounds_of(np.concatenate([block.grades for block in blocks]))
-    return morse_complex(
-        reduce_chains(chains, max_degree), max_degree, bounds, Legend(names, has_scale=False)
-    )
+    legend = Legend(names, has_scale=False)
+    return morse_complex(reduce_chains(chains, max_degree), max_degree, bounds, legend)
 
 
 def cells_to_write(sample: Any) -> tuple[Cells, ...]:

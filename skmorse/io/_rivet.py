@@ -1,11 +1,11 @@
 """RIVET's input formats."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.matrix import blank_matrix
+from skmorse._algebra.chains import Cells
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import SimplexError, flat_listing
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
@@ -17,6 +17,7 @@ from skmorse._complexes.multifiltration import (
     multifiltration,
 )
 from skmorse._support.checks import check_degree, check_field, check_integer
+from skmorse._support.kernel import Ints
 from skmorse.io._blocks import (
     block_lines,
     cells_to_write,
@@ -27,7 +28,7 @@ from skmorse.io._blocks import (
 from skmorse.io._cells import Form, least_grades, read_cells
 from skmorse.io._rivet_clouds import read_cloud
 from skmorse.io._rivet_header import Header, read_header
-from skmorse.io._text import PathLike, TextFile, spelled, write_lines
+from skmorse.io._text import PathLike, TextFile, on_one_line, spelled, write_lines
 
 _SIMPLEX = Form("vertices ; x y", "vertices", side=0)
 
@@ -75,13 +76,15 @@ def read_rivet(
     """
     if max_degree is not None:
         max_degree = check_integer(max_degree, "max_degree", 0)
-    field, file = check_field(field), TextFile(path)
+    field = check_field(field)
+    file = TextFile(path)
     header = read_header(file, datatype)
     if header.kind == "bifiltration":
         return _read_bifiltration(file, header, max_degree, field)
     if header.kind == "firep":
         return _read_firep(file, header)
-    max_degree = max(1, header.degree) if max_degree is None else max_degree
+    if max_degree is None:
+        max_degree = max(1, header.degree)
     return read_cloud(file, header, degrees, max_degree, field)
 
 
@@ -100,39 +103,48 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
         A firep has the homology of one degree: this one. `read_rivet` finds it in degree 1.
     """
     cells = cells_to_write(sample)
-    if len(legend_of(sample).names) != 2:
-        raise ValueError(
-            f"RIVET takes 2 parameters, not {len(legend_of(sample).names)}. Use write_scc."
-        )
-    names = (" ".join(name.replace("#", " ").split()) for name in legend_of(sample).names)
-    flags = [f"--{axis}label {name}" for axis, name in zip("xy", names, strict=True)]
+    names = legend_of(sample).names
+    if len(names) != 2:
+        raise ValueError(f"RIVET takes 2 parameters, not {len(names)}. Use write_scc.")
     if isinstance(sample, MultiFiltration):
         check_integer(degree, "degree", 0)
-        labels = listing_in(sample).labels
-        labels = labels if labels.min(initial=0) >= 0 else np.arange(len(labels))
-        lines = ["--datatype bifiltration", *flags]
-        for part in cells:
-            for vertices, grade in zip(labels[part.vertices].tolist(), part.grades, strict=True):
-                lines.append(f"{' '.join(map(str, vertices))} ; {spelled(grade)}")
+        datatype = "bifiltration"
+        data = _simplex_lines(cells, listing_in(sample).labels)
     else:
-        degree = check_degree(degree, sample.max_degree)
-        blocks = [
-            (cells[d].grades, cells[d].boundary)
-            if 0 <= d < len(cells)
-            else (np.empty((0, 2)), blank_matrix(0))
-            for d in (degree + 1, degree, degree - 1)
-        ]
-        lines = ["--datatype firep", *flags, " ".join(str(len(grades)) for grades, _ in blocks)]
-        lines += [*block_lines(*blocks[0]), *block_lines(*blocks[1])]
-    write_lines(path, lines)
+        datatype = "firep"
+        data = _firep_lines(cells, check_degree(degree, sample.max_degree))
+    x_label, y_label = (on_one_line(name.replace("#", " ")) for name in names)
+    flags = [f"--datatype {datatype}", f"--xlabel {x_label}", f"--ylabel {y_label}"]
+    write_lines(path, [*flags, *data])
+
+
+def _simplex_lines(cells: tuple[Cells, ...], labels: Ints) -> Iterator[str]:
+    if labels.min(initial=0) < 0:
+        labels = np.arange(len(labels))
+    for part in cells:
+        for vertices, grade in zip(labels[part.vertices].tolist(), part.grades, strict=True):
+            yield f"{' '.join(map(str, vertices))} ; {spelled(grade)}"
+
+
+def _firep_lines(cells: tuple[Cells, ...], degree: int) -> Iterator[str]:
+    """Yield the sizes of the three dimensions around a degree, and the cells of the upper two."""
+    dimensions = (degree + 1, degree, degree - 1)
+    present = range(len(cells))
+    sizes = [len(cells[d].grades) if d in present else 0 for d in dimensions]
+    yield " ".join(map(str, sizes))
+    for d in dimensions[:2]:
+        if d in present:
+            yield from block_lines(cells[d].grades, cells[d].boundary)
 
 
 def _read_bifiltration(
     file: TextFile, header: Header, max_degree: int | None, field: int
 ) -> MorseComplex | MultiFiltration:
-    lines, legend = file.take_passage(), Legend(header.names, has_scale=False)
+    legend = Legend(header.names, has_scale=False)
+    lines = file.take_passage()
     cells = read_cells(lines, _SIMPLEX, header.signs)
-    sizes, vertices = cells.n_integers, cells.integers
+    sizes = cells.n_integers
+    vertices = cells.integers
     if not sizes.all():
         raise lines.line(int(sizes.argmin())).error("this simplex has no vertices.")
     least, is_one_critical = least_grades(cells)
@@ -142,12 +154,19 @@ def _read_bifiltration(
         owners = np.repeat(np.arange(len(sizes)), cells.n_grades)
         chains = multicritical_chains(sizes, vertices, owners, cells.grades, field)
     except SimplexError as error:
-        simplex = error.args[0]
-        alike = np.flatnonzero(sizes == len(simplex))
-        rows = vertices[sizes.cumsum()[alike, None] - 1 - np.arange(len(simplex))]
-        raise lines.line(alike[(np.sort(rows) == simplex).all(1)][-1]).error(str(error)) from None
+        line = lines.line(_last_listing(error.args[0], sizes, vertices))
+        raise line.error(str(error)) from None
     bounds = bounds_of(np.concatenate([part.grades for part in chains.cells]))
     return morse_complex(reduce_chains(chains, max_degree), max_degree, bounds, legend)
+
+
+def _last_listing(simplex: Sequence[int], sizes: Ints, vertices: Ints) -> int:
+    """Return the position of the last line that has a simplex, whose vertices are sorted."""
+    of_its_size = np.flatnonzero(sizes == len(simplex))
+    starts = (sizes.cumsum() - sizes)[of_its_size]
+    their_vertices = vertices[starts[:, None] + np.arange(len(simplex))]
+    is_it = (np.sort(their_vertices) == simplex).all(axis=1)
+    return int(of_its_size[is_it][-1])
 
 
 def _read_firep(file: TextFile, header: Header) -> MorseComplex:

@@ -14,6 +14,8 @@ _RUN_OPTIONS = {
     *("--xbins", "-x", "--ybins", "-y", "--verbosity", "-V", "--format", "-f", "--binary"),
     *("--numthreads", "--num_threads", "--minpres", "--betti", "-b", "--bounds", "--koszul", "-k"),
 }
+_FLAG = r"-+[^\W\d_]"  # dashes and a letter, unlike a negative number
+_AXIS_OF = {"--xreverse": 0, "--xlabel": 0, "--yreverse": 1, "--ylabel": 1}
 _DIRECTION = re.compile(r"\[[\s,]*([-+])[\s,]*\]")
 
 
@@ -30,11 +32,13 @@ class Header(NamedTuple):
 
     @property
     def is_degree_rips(self) -> bool:
-        is_asked = self.bifil is not None and self.bifil.text == "degree"
-        return self.kind in ("points", "metric") or (is_asked and self.kind.endswith("_fn"))
+        if self.kind.endswith("_fn"):
+            return self.bifil is not None and self.bifil.text == "degree"
+        return self.kind in ("points", "metric")
 
     def name(self, axis: int, default: str) -> str:
-        return ("-" if self.signs[axis] < 0 else "") + (self.labels[axis] or default)
+        label = self.labels[axis] or default
+        return f"-{label}" if self.signs[axis] < 0 else label
 
     @property
     def names(self) -> tuple[str, str]:
@@ -43,12 +47,12 @@ class Header(NamedTuple):
 
 def read_header(file: TextFile, datatype: str | None) -> Header:
     kind = "points" if datatype is None else check_choice(datatype, "datatype", _KINDS)
-    first = file.peek() or file.take("any flag or data")
+    first = file.expect("any flag or data")
     if first.words() in (["points"], ["metric"], ["bifiltration"], ["firep"]):
         return _read_old_header(file)
     header = Header(kind, np.ones(2), ["", ""])
-    while (line := file.peek()) is not None and re.match(r"-+[^\W\d_]", line.text):
-        header = _with_flag(header, file.take("a flag"))
+    for line in file.take_while(_FLAG):
+        header = _with_flag(header, line)
     if header.bifil is not None and header.bifil.text == "function" and header.is_degree_rips:
         raise header.bifil.error(
             "--bifil function needs the function's values, as with datatype='points_fn'."
@@ -66,11 +70,11 @@ def _with_flag(header: Header, line: Line) -> Header:
     if flag == "--maxdist":
         return header._replace(max_scale=_read_max_scale(argument))
     if flag in ("--homology", "-H"):
-        return header._replace(degree=argument.integers("the degree of homology", 1)[0])
+        return header._replace(degree=argument.integer("the degree of homology"))
     if flag in ("--xreverse", "--yreverse"):
-        header.signs["xy".index(flag[2])] = -1
+        header.signs[_AXIS_OF[flag]] = -1
     elif flag in ("--xlabel", "--ylabel"):
-        header.labels["xy".index(flag[2])] = argument.text
+        header.labels[_AXIS_OF[flag]] = argument.text
     elif flag == "--bifil":
         if argument.text not in ("degree", "function"):
             raise line.error(f"--bifil must be degree or function, not {argument.text[:40]!r}.")
@@ -86,13 +90,15 @@ def _with_flag(header: Header, line: Line) -> Header:
 
 
 def _read_old_header(file: TextFile) -> Header:
-    header = Header(file.take("the type").words()[0], np.ones(2), ["", ""])
+    kind = file.take("the type").words()[0]
+    header = Header(kind, np.ones(2), ["", ""])
     if header.kind in ("bifiltration", "firep"):
         for axis, letter in enumerate("xy"):
             _read_label(file.take(f"the {letter} label"), header, axis)
         return header
     if header.kind == "points":
-        (dimension,) = (line := file.take("the dimension")).integers("the dimension", 1)
+        line = file.take("the dimension")
+        dimension = line.integer("the dimension")
         if dimension == 0:
             raise line.error("the dimension must be at least 1.")
         max_scale = _read_max_scale(file.take("the largest distance"))
@@ -101,9 +107,8 @@ def _read_old_header(file: TextFile) -> Header:
     if _read_function_label(file, header):
         header = header._replace(kind="metric_fn", values=file.take("the function's values"))
     else:
-        (n_points,) = (line := file.take("the number of points")).integers(
-            "the number of points", 1
-        )
+        line = file.take("the number of points")
+        n_points = line.integer("the number of points")
         if n_points == 0:
             raise line.error("there must be at least 1 point.")
         header = header._replace(n_points=n_points)
@@ -121,8 +126,12 @@ def _read_function_label(file: TextFile, header: Header) -> bool:
 def _read_label(line: Line, header: Header, axis: int) -> None:
     """Note a label of version 1.0, in front of which `[-]` makes its axis descend."""
     direction = _DIRECTION.match(line.text)
-    header.signs[axis] = -1 if direction and direction[1] == "-" else 1
-    header.labels[axis] = line.text[direction.end() if direction else 0 :].strip(", \t")
+    label = line.text
+    if direction is not None:
+        label = label[direction.end() :]
+        if direction[1] == "-":
+            header.signs[axis] = -1
+    header.labels[axis] = label.strip(", \t")
 
 
 def _read_max_scale(line: Line) -> float | None:

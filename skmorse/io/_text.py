@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,9 +21,12 @@ _MARKS = (
 )
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SEPARATOR = re.compile(r"\s*,\s*|\s+")
-_DECIMAL_COMMA, _BLANK_BETWEEN = re.compile(r"[0-9],[0-9]"), re.compile(r"[0-9]\s+[-+0-9]")
+_COMMA_BETWEEN = re.compile(r"[0-9],[0-9]")
+_BLANK_BETWEEN = re.compile(r"[0-9]\s+[-+0-9]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A\b|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)")
 _LARGEST_INTEGER = 2**63 - 1
+_MOST_DIGITS = len(str(_LARGEST_INTEGER))
+_END_OF_FILE = "\x1a"  # as DOS marks it
 
 
 class Line(NamedTuple):
@@ -40,16 +43,17 @@ class Line(NamedTuple):
         text = self.text.strip().rstrip(", \t")
         return _SEPARATOR.split(text) if text else []
 
-    def numbers(self, what: str, count: int | None = None) -> list[float]:
-        if (
-            "." not in self.text
-            and _DECIMAL_COMMA.search(self.text)
-            and _BLANK_BETWEEN.search(self.text)
-        ):
+    def refuse_decimal_commas(self) -> None:
+        """Refuse a line such as `0,5 1,5`, where only some numbers have a comma between them."""
+        text = self.text
+        if "." not in text and _COMMA_BETWEEN.search(text) and _BLANK_BETWEEN.search(text):
             raise self.error(
-                f"{self.text.strip()[:40]!r} may have decimal commas. Write decimal points, or "
+                f"{text.strip()[:40]!r} may have decimal commas. Write decimal points, or "
                 "separate all numbers in the same way."
             )
+
+    def numbers(self, what: str, count: int | None = None) -> list[float]:
+        self.refuse_decimal_commas()
         values = [float(word) for word in self._numerals(what, count)]
         if not all(map(np.isfinite, values)):
             raise self.error(f"a number in {what} is too large for a float.")
@@ -59,18 +63,24 @@ class Line(NamedTuple):
         """Return integers that are not negative, which may be spelled as floats are."""
         values = []
         for word in self._numerals(what, count):
-            value = int(word) if word.isdecimal() and len(word) < 20 else float(word)
+            is_plain = word.isdecimal() and len(word) <= _MOST_DIGITS
+            value = int(word) if is_plain else float(word)  # a float would round a large label
             if not 0 <= value <= _LARGEST_INTEGER or value != int(value):
                 raise self.error(f"{what} must be whole numbers from 0 on, not {word[:40]!r}.")
             values.append(int(value))
         return values
+
+    def integer(self, what: str) -> int:
+        """Return the only number of the line, an integer that is not negative."""
+        return self.integers(what, 1)[0]
 
     def halves(self, form: str) -> tuple["Line", "Line"]:
         """Return the parts before and after the semicolon of a line of the given form."""
         if self.text.count(";") != 1:
             raise self.error(f"expected {form!r}, but found {self.text[:40]!r}.")
         before, after = self.text.split(";")
-        return self._replace(text=before), self._replace(text=after.strip().removeprefix(","))
+        after = after.strip().removeprefix(",")
+        return self._replace(text=before), self._replace(text=after)
 
     def _numerals(self, what: str, count: int | None) -> list[str]:
         words = self.words()
@@ -101,25 +111,49 @@ class TextFile:
 
     def __init__(self, path: PathLike) -> None:
         self.path = path
-        self.text = _decode(Path(path).read_bytes()).replace("\N{MINUS SIGN}", "-")
-        text = re.sub(r"\r+\n|\r", "\n", self.text) if "\r" in self.text else self.text
-        for found in filter(_is_no_comment, _SPREADSHEET_ERROR.finditer(text)):
-            line = Line(path, text.count("\n", 0, found.start()) + 1, "")
-            raise line.error(f"{found[0]} is a spreadsheet's error where a number should be.")
-        rows = list(map(str.strip, re.sub("#.*", "", text.rstrip("\n\x1a")).split("\n")))
+        text = _decode(Path(path).read_bytes()).replace("\N{MINUS SIGN}", "-")
+        if "\r" in text:
+            text = re.sub(r"\r+\n|\r", "\n", text)
+        self.text = text.rstrip("\n" + _END_OF_FILE)  # with its comments
+        self._refuse_spreadsheet_errors()
+
+        without_comments = re.sub("#.*", "", self.text)
+        rows = list(map(str.strip, without_comments.split("\n")))
         numbers = [number for number, row in enumerate(rows, 1) if row.strip(", \t")]
         self._lines = Passage(path, numbers, [rows[number - 1] for number in numbers])
-        self._last, self._n_taken = Line(path, len(rows), ""), 0
+        self._last = Line(path, len(rows), "")
+        self._n_taken = 0
+
+    def _refuse_spreadsheet_errors(self) -> None:
+        """They begin with `#`, so they would pass for comments, and their lines for shorter."""
+        for found in _SPREADSHEET_ERROR.finditer(self.text):
+            start_of_line = self.text.rfind("\n", 0, found.start()) + 1
+            before = self.text[start_of_line : found.start()]
+            if "#" not in before:
+                line = Line(self.path, self.text.count("\n", 0, start_of_line) + 1, "")
+                raise line.error(f"{found[0]} is a spreadsheet's error where a number should be.")
 
     def peek(self, skipped: int = 0) -> Line | None:
         i = self._n_taken + skipped
         return self._lines.line(i) if i < len(self._lines.texts) else None
 
-    def take(self, what: str) -> Line:
-        if (line := self.peek()) is None:
+    def expect(self, what: str) -> Line:
+        """Return the next line, which must be there, without taking it."""
+        line = self.peek()
+        if line is None:
             raise self._last.error(f"the file ends before {what}. Is it cut off?")
+        return line
+
+    def take(self, what: str) -> Line:
+        line = self.expect(what)
         self._n_taken += 1
         return line
+
+    def take_while(self, pattern: str) -> Iterator[Line]:
+        """Take lines for as long as they begin with a regular expression."""
+        while (line := self.peek()) is not None and re.match(pattern, line.text):
+            self._n_taken += 1
+            yield line
 
     def take_passage(self, at_most: int = _LARGEST_INTEGER) -> Passage:
         passage = self._lines.part(self._n_taken, self._n_taken + at_most)
@@ -127,18 +161,18 @@ class TextFile:
         return passage
 
     def expect_end(self, after: str) -> None:
-        if (line := self.peek()) is not None:
+        line = self.peek()
+        if line is not None:
             raise line.error(f"expected the end of the file after {after}.")
-
-
-def _is_no_comment(found: re.Match[str]) -> bool:
-    before = found.string[found.string.rfind("\n", 0, found.start()) + 1 : found.start()]
-    return "#" not in before
 
 
 def write_lines(path: PathLike, lines: Iterable[str]) -> None:
     with replacing(path) as file:
         file.writelines(f"{line}\n".encode() for line in lines)
+
+
+def on_one_line(name: str) -> str:
+    return " ".join(name.split())
 
 
 def spelled(numbers: Iterable[float]) -> str:
@@ -151,6 +185,6 @@ def _decode(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding, "replace")
-    if content[:2].count(0) == 1:
+    if content[:2].count(0) == 1:  # UTF-16 without its mark
         return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
     return content.decode("utf-8-sig", "replace")
