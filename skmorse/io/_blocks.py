@@ -1,5 +1,6 @@
 """Chain complexes over Z/2 as lines of "grade ; faces": what scc2020 and RIVET's firep share."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -35,8 +36,7 @@ def faceless_block(grades: Floats, line: Line) -> Block:
 
 def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Block:
     lines = file.take_passage(n_cells)
-    if n_faces == 0:
-        lines = lines._replace(texts=[text if ";" in text else f"{text};" for text in lines.texts])
+    lines = _in_plain_form(lines, len(signs), has_faces=n_faces > 0)
     cells = read_cells(lines, _FORM, signs)
     if len(lines.texts) < n_cells:
         file.expect(f"cell {len(lines.texts) + 1} of a block of {n_cells}")  # it is not there
@@ -54,6 +54,38 @@ def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Blo
             "multi-critical. Only a RIVET file of simplices may be."
         )
     return Block(lines, grades, cells.n_integers, cells.integers)
+
+
+def _in_plain_form(lines: Passage, n_parameters: int, has_faces: bool) -> Passage:
+    """Return lines that all have their semicolon, and no coefficients."""
+    grade = re.compile(rf"(?:[^\s,]+(?:[\s,]+|$)){{{n_parameters}}}")  # so many words
+    texts = list(lines.texts)
+    for i, text in enumerate(texts):
+        if ";" not in text:
+            if "," in text:
+                lines.line(i).refuse_decimal_commas()
+            found = grade.match(text) if has_faces else None
+            end = len(text) if found is None else found.end()
+            texts[i] = f"{text[:end]};{text[end:]}"
+        if ":" in text:
+            texts[i] = _without_coefficients(lines.line(i)._replace(text=texts[i]))
+    return lines._replace(texts=texts)
+
+
+def _without_coefficients(line: Line) -> str:
+    """Return the text of a line whose faces may be written as `face:coefficient`."""
+    grade, faces = line.halves(_FORM.pattern)
+    kept = []
+    for word in faces.words():
+        face, colon, coefficient = word.partition(":")
+        if not colon or coefficient in ("1", "+1", "-1"):
+            kept.append(face)
+        elif coefficient != "0":
+            raise line.error(
+                f"{word[:40]!r} has a coefficient other than 1, -1 and 0. The format is read over "
+                "Z/2, so write the complex over that field."
+            )
+    return f"{grade.text};{' '.join(kept)}"
 
 
 def with_unlisted_faces(block: Block, line: Line) -> list[Block]:

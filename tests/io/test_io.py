@@ -311,7 +311,7 @@ def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
         (read_rivet, FIREP.replace("2 3 3", "2 99999999999999 3"), 7, "file ends"),
         (read_rivet, FIREP.replace("1 0 ; 0 1 2", "1 0 ; 0 1"), 3, "no cycle"),
         (read_scc, POINTS, 1, "scc2020"),
-        (read_scc, SCC.replace("1 2\n", "99999999999999 2\n"), 7, "grade ; faces"),
+        (read_scc, SCC.replace("1 2\n", "99999999999999 2\n"), 7, "file ends"),
         (read_scc, SCC.replace("\n2\n", "\n99999999999\n"), 3, "parameters"),
         (read_scc, SCC.replace("; 0 1", "; 0 2"), 5, "no face 2"),
         (read_scc, SCC.replace("; 0 1", "; 1 1"), 5, "face twice"),
