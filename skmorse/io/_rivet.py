@@ -43,8 +43,8 @@ def read_rivet(
 ) -> MorseComplex | MultiFiltration:
     """Read one of RIVET's input files as a sample for any estimator.
 
-    An axis that the file reverses is negated. Nothing is rounded: ``--xbins`` and ``--ybins`` are
-    not applied.
+    An axis that the file reverses is negated. ``--xbins`` and ``--ybins`` are not applied. As in
+    RIVET, only the first 7 digits of a distance between points are compared with ``--maxdist``.
 
     Parameters
     ----------

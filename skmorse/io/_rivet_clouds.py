@@ -1,13 +1,17 @@
 """RIVET's files of points and of distances, as function-Rips or degree-Rips."""
 
+import math
 import warnings
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from skmorse._algebra.cancel import reduce_chains
 from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._complexes.legend import Legend
-from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
+from skmorse._complexes.morse import Core, MorseComplex, core_of, morse_complex
 from skmorse._rips.telescope import count_edges
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations import DegreeRips, Rips
@@ -17,34 +21,63 @@ from skmorse.io._text import Line, TextFile
 
 _QUICK_EDGES = 3e6  # of the telescope: some seconds
 _FEW_DEGREES = 32
+_RIVET_DIGITS = 7
 
 
 def read_cloud(
     file: TextFile, header: Header, degrees: Any, max_degree: int, field: int
 ) -> MorseComplex:
+    max_scale = header.max_scale
     if header.kind.startswith("metric"):
         metric = "precomputed"
         coordinates, values = _read_distances(file, header)
     else:
         metric = "euclidean"
         coordinates, values = _read_points(file, header)
-    options: dict[str, Any] = {"max_scale": header.max_scale, "metric": metric}
+        if max_scale:
+            max_scale = _longest_edge(max_scale)
+    options: dict[str, Any] = {"max_scale": max_scale, "metric": metric}
+
     if header.is_degree_rips:
         if degrees is None:
-            degrees = _default_degrees(Space(coordinates, metric), header, file)
-        return DegreeRips(degrees, **options).reduce(coordinates, max_degree, field)
-    cloud = np.column_stack([coordinates, header.signs[0] * values])
-    core = core_of(Rips(Column(-1), **options).reduce(cloud, max_degree, field))
-    legend = Legend(("scale", header.name(0, "function")), has_scale=True)
-    return morse_complex(core.chains, core.max_degree, core.bounds, legend)
+            degrees = _default_degrees(Space(coordinates, metric), max_scale, file)
+        core = core_of(DegreeRips(degrees, **options).reduce(coordinates, max_degree, field))
+    else:
+        cloud = np.column_stack([coordinates, header.signs[0] * values])
+        core = core_of(Rips(Column(-1), **options).reduce(cloud, max_degree, field))
+        core = core._replace(legend=Legend(("scale", header.name(0, "function")), has_scale=True))
+    if header.max_scale is not None:
+        core = _capped(core, header.max_scale)
+    return morse_complex(*core)
 
 
-def _default_degrees(space: Space, header: Header, file: TextFile) -> Ints:
-    if header.max_scale is None:
+def _longest_edge(max_scale: float) -> float:
+    """Return the largest distance between points that RIVET keeps under a positive `--maxdist`.
+
+    It cuts a distance down to 7 digits, or to a whole number if that has more, before it compares.
+    So 0.4 - 0.1, which is above 0.3 in floats, is an edge under `--maxdist 0.3`.
+    """
+    limit = Decimal(repr(max_scale))
+    last_digit = min(Fraction(10) ** (limit.adjusted() + 1 - _RIVET_DIGITS), Fraction(1))
+    least_left_out = (Fraction(limit) // last_digit + 1) * last_digit
+    return max(max_scale, math.nextafter(float(least_left_out), 0))
+
+
+def _capped(core: Core, max_scale: float) -> Core:
+    """Let the cells that are longer than `max_scale`, but kept by rounding, enter at it."""
+    if not any((cells.grades[:, 0] > max_scale).any() for cells in core.chains.cells):
+        return core
+    cap = [max_scale, np.inf]
+    cells = tuple(part._replace(grades=np.minimum(part.grades, cap)) for part in core.chains.cells)
+    chains = reduce_chains(core.chains._replace(cells=cells), core.max_degree)
+    return core._replace(chains=chains, bounds=np.minimum(core.bounds, cap))
+
+
+def _default_degrees(space: Space, max_scale: float | None, file: TextFile) -> Ints:
+    if max_scale is None:
         max_scale = EVERY_SCALE
         highest = len(space) - 1
     else:
-        max_scale = header.max_scale
         pairs, _ = space.close_pairs(max_scale)
         highest = int(np.bincount(pairs.ravel()).max(initial=0))
     every = np.arange(highest + 1)
