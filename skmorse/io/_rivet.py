@@ -113,7 +113,7 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
     else:
         datatype = "firep"
         data = _firep_lines(cells, check_degree(degree, sample.max_degree))
-    x_label, y_label = (on_one_line(name.replace("#", " ")) for name in names)
+    x_label, y_label = map(on_one_line, names)
     flags = [f"--datatype {datatype}", f"--xlabel {x_label}", f"--ylabel {y_label}"]
     write_lines(path, [*flags, *data])
 

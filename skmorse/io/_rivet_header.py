@@ -15,6 +15,7 @@ _RUN_OPTIONS = {
     *("--numthreads", "--num_threads", "--minpres", "--betti", "-b", "--bounds", "--koszul", "-k"),
 }
 _FLAG = r"-+[^\W\d_]"  # dashes and a letter, unlike a negative number
+_LABELS = ("--xlabel", "--ylabel")
 _AXIS_OF = {"--xreverse": 0, "--xlabel": 0, "--yreverse": 1, "--ylabel": 1}
 _DIRECTION = re.compile(r"\[[\s,]*([-+])[\s,]*\]")
 
@@ -52,7 +53,8 @@ def read_header(file: TextFile, datatype: str | None) -> Header:
         return _read_old_header(file)
     header = Header(kind, np.ones(2), ["", ""])
     for line in file.take_while(_FLAG):
-        header = _with_flag(header, line)
+        is_label = line.words()[0] in _LABELS
+        header = _with_flag(header, file.with_comment(line) if is_label else line)
     if header.bifil is not None and header.bifil.text == "function" and header.is_degree_rips:
         raise header.bifil.error(
             "--bifil function needs the function's values, as with datatype='points_fn'."
@@ -73,7 +75,7 @@ def _with_flag(header: Header, line: Line) -> Header:
         return header._replace(degree=argument.integer("the degree of homology"))
     if flag in ("--xreverse", "--yreverse"):
         header.signs[_AXIS_OF[flag]] = -1
-    elif flag in ("--xlabel", "--ylabel"):
+    elif flag in _LABELS:
         header.labels[_AXIS_OF[flag]] = argument.text
     elif flag == "--bifil":
         if argument.text not in ("degree", "function"):
@@ -93,8 +95,8 @@ def _read_old_header(file: TextFile) -> Header:
     kind = file.take("the type").words()[0]
     header = Header(kind, np.ones(2), ["", ""])
     if header.kind in ("bifiltration", "firep"):
-        for axis, letter in enumerate("xy"):
-            _read_label(file.take(f"the {letter} label"), header, axis)
+        for axis, label in enumerate(_take_labels(file, ["the x label", "the y label"])):
+            _read_label(label, header, axis)
         return header
     if header.kind == "points":
         line = file.take("the dimension")
@@ -112,15 +114,45 @@ def _read_old_header(file: TextFile) -> Header:
         if n_points == 0:
             raise line.error("there must be at least 1 point.")
         header = header._replace(n_points=n_points)
-    file.take("the label of the distances")
+    _skip_distance_label(file)
     return header._replace(max_scale=_read_max_scale(file.take("the largest distance")))
 
 
 def _read_function_label(file: TextFile, header: Header) -> bool:
     """Return whether there is a function."""
-    label = file.take("the function's label")
+    if file.expect("the function's label").words() == ["no", "function"]:
+        file.take("the function's label")
+        return False
+    (label,) = _take_labels(file, ["the function's label"])
     _read_label(label, header, 0)
-    return label.words() != ["no", "function"]
+    return True
+
+
+def _take_labels(file: TextFile, wanted: list[str]) -> list[Line]:
+    """Take lines of version 1.0 that are labels. One that begins with `#` looks like a comment.
+
+    So where the data comes too soon, the last comments before it are the labels that are missing.
+    """
+    start = file.last_taken()
+    labels: list[Line] = []
+    for what in wanted:
+        line = file.expect(what)
+        if line.count_numbers() > 1:
+            n_missing = len(wanted) - len(labels)
+            comments = file.comments_before(line, after=start)
+            if len(comments) < n_missing:
+                raise line.error(f"expected {what}, but found numbers. Add a line with a name.")
+            return sorted(labels + comments[-n_missing:], key=lambda label: label.number)
+        labels.append(file.with_comment(file.take(what)))
+    return labels
+
+
+def _skip_distance_label(file: TextFile) -> None:
+    """Take the line before the largest distance, unless it has been dropped as a comment."""
+    line = file.expect("the label of the distances")
+    is_largest_distance = line.count_numbers() == 1 or line.words() == ["inf"]
+    if not (is_largest_distance and file.comments_before(line, after=file.last_taken())):
+        file.take("the label of the distances")
 
 
 def _read_label(line: Line, header: Header, axis: int) -> None:

@@ -43,6 +43,11 @@ class Line(NamedTuple):
         text = self.text.strip().rstrip(", \t")
         return _SEPARATOR.split(text) if text else []
 
+    def count_numbers(self) -> int:
+        """Return how many numbers a line has, or 0 if it has other words too."""
+        words = re.findall(r"[^\s,;]+", self.text)
+        return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
+
     def refuse_decimal_commas(self) -> None:
         """Refuse a line such as `0,5 1,5`, where only some numbers have a comma between them."""
         text = self.text
@@ -129,7 +134,8 @@ class TextFile:
         for found in _SPREADSHEET_ERROR.finditer(self.text):
             start_of_line = self.text.rfind("\n", 0, found.start()) + 1
             before = self.text[start_of_line : found.start()]
-            if "#" not in before:
+            is_flag = before.startswith("--")  # whose label may be any text
+            if "#" not in before and not is_flag:
                 line = Line(self.path, self.text.count("\n", 0, start_of_line) + 1, "")
                 raise line.error(f"{found[0]} is a spreadsheet's error where a number should be.")
 
@@ -154,6 +160,22 @@ class TextFile:
         while (line := self.peek()) is not None and re.match(pattern, line.text):
             self._n_taken += 1
             yield line
+
+    def with_comment(self, line: Line) -> Line:
+        """Return a line as it was written: in a label, `#` starts no comment."""
+        return line._replace(text=self._rows_up_to(line.number)[-1].strip())
+
+    def comments_before(self, line: Line, after: Line) -> list[Line]:
+        """Return the lines between two that are comments only."""
+        rows = self._rows_up_to(line.number)
+        between = (Line(self.path, i + 1, rows[i].strip()) for i in range(after.number, len(rows)))
+        return [comment for comment in between if comment.text.startswith("#")]
+
+    def last_taken(self) -> Line:
+        return self._lines.line(self._n_taken - 1)
+
+    def _rows_up_to(self, number: int) -> list[str]:
+        return self.text.split("\n", number)[:number]
 
     def take_passage(self, at_most: int = _LARGEST_INTEGER) -> Passage:
         passage = self._lines.part(self._n_taken, self._n_taken + at_most)

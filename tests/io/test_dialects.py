@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from skmorse.io import read_rivet, read_scc
+from skmorse.io import read_rivet, read_scc, write_rivet
 from skmorse.lines import Lines
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -86,3 +86,40 @@ def test_maxdist_sees_seven_digits_as_in_rivet(written, datatype, low, high, max
 def test_distances_that_are_given_are_not_rounded(written):
     morse = read_rivet(written("--datatype metric_fn\n--maxdist 0.3\n0 0\n0.30000001\n"))
     assert morse.rank([1, 0], None, 0) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("--datatype bifiltration\n--xlabel # of cells\n--ylabel C#,,\n", ("# of cells", "C#")),
+        ("--datatype bifiltration # a note\n--xlabel gene #N/A\n", ("gene #N/A", "y")),
+        ("bifiltration\n# a note\ncell #1\n[-] # of cells\n", ("cell #1", "-# of cells")),
+        ("bifiltration\n# a note\n# of cells\ntime\n", ("# of cells", "time")),
+        ("bifiltration\ntime\n# of cells\n\n", ("time", "# of cells")),
+        ("bifiltration\n#cells\n#genes\n", ("#cells", "#genes")),
+        ("bifiltration\n# a note\n1\n2\n# another\n", ("1", "2")),
+    ],
+)
+def test_a_label_may_have_a_number_sign(written, header, names):
+    path = written(header + "0 ; 0 0\n1 ; 1 0\n0 1 ; 2 0\n")
+    filtration = read_rivet(path)
+    assert filtration.simplices == [(0,), (1,), (0, 1)]
+    assert filtration.reduce().parameter_names == names
+    write_rivet(path, filtration)
+    assert read_rivet(path).reduce().parameter_names == names
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "points\n1\n9\n# of neighbours\n0 5\n3 6\n",
+        "metric\n# of neighbours\n5 6\ndistance\n9\n3\n",
+        "metric\n# of neighbours\n5 6\n# of steps\n9\n3\n",
+    ],
+)
+def test_data_is_never_taken_for_a_label(written, text):
+    morse = read_rivet(written(text))
+    assert morse.parameter_names == ("scale", "# of neighbours")
+    assert morse.grades.tolist() == [[0, 5], [0, 6], [3, 6]]
+    with pytest.raises(ValueError, match=r"line \d: expected the function's label, but found"):
+        read_rivet(written(text.replace("# of neighbours\n", "")))
