@@ -67,7 +67,9 @@ def _with_flag(header: Header, line: Line) -> Header:
     argument = line._replace(text=line.text[len(flag) :].strip(", \t"))
     if flag == "--datatype":
         if argument.text not in _KINDS:
-            raise line.error(f"--datatype must be one of {_KINDS}, not {argument.text[:40]!r}.")
+            raise line.misspelled(
+                f"--datatype must be one of {_KINDS}, not {argument.text[:40]!r}."
+            )
         return header._replace(kind=argument.text)
     if flag == "--maxdist":
         return header._replace(max_scale=_read_max_scale(argument))
@@ -79,7 +81,9 @@ def _with_flag(header: Header, line: Line) -> Header:
         header.labels[_AXIS_OF[flag]] = argument.text
     elif flag == "--bifil":
         if argument.text not in ("degree", "function"):
-            raise line.error(f"--bifil must be degree or function, not {argument.text[:40]!r}.")
+            raise line.misspelled(
+                f"--bifil must be degree or function, not {argument.text[:40]!r}."
+            )
         return header._replace(bifil=argument)
     elif flag == "--function" and words != ["user"]:
         raise line.error(
@@ -87,7 +91,7 @@ def _with_flag(header: Header, line: Line) -> Header:
             "Put its values in the file, or give the points to Rips with one of skmorse.functions."
         )
     elif flag not in (*_RUN_OPTIONS, "--function"):
-        raise line.error(f"the flag {flag[:40]} is not one that skmorse knows.")
+        raise line.misspelled(f"the flag {flag[:40]} is not one that skmorse knows.")
     return header
 
 

@@ -81,7 +81,7 @@ def _read_start(file: TextFile) -> int:
     """Check the first line, and return the number of parameters, which is the second."""
     line = file.take("the word scc2020")
     if line.words() != ["scc2020"]:
-        raise line.error(f"expected the word scc2020, but found {line.text[:40]!r}.")
+        raise line.misspelled(f"expected the word scc2020, but found {line.text[:40]!r}.")
     line = file.take("the number of parameters")
     n_parameters = line.integer("the number of parameters")
     if not 1 <= n_parameters <= _MAX_PARAMETERS:
@@ -95,7 +95,7 @@ def _read_signs(file: TextFile, n_parameters: int) -> Floats:
     for line in file.take_while("--"):
         flag, *words = line.words()
         if flag != "--reverse":
-            raise line.error(f"the flag {flag[:40]} is not one that skmorse knows.")
+            raise line.misspelled(f"the flag {flag[:40]} is not one that skmorse knows.")
         argument = line._replace(text=" ".join(words))
         for axis in argument.integers("the axes to reverse"):
             if not 1 <= axis <= n_parameters:

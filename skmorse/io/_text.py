@@ -39,6 +39,14 @@ class Line(NamedTuple):
     def error(self, message: str) -> ValueError:
         return ValueError(f"{self.path}, line {self.number}: {message}")
 
+    def misspelled(self, message: str) -> ValueError:
+        """Return an error about a word, with the way out if a spreadsheet may have caused it."""
+        if '"' in self.text or "'" in self.text:
+            message += " Save the file without quotes."
+        elif ";" in self.text:
+            message += " Separate by commas or blanks, not by semicolons, and use decimal points."
+        return self.error(message)
+
     def words(self) -> list[str]:
         text = self.text.strip().rstrip(", \t")
         return _SEPARATOR.split(text) if text else []
@@ -82,7 +90,7 @@ class Line(NamedTuple):
     def halves(self, form: str) -> tuple["Line", "Line"]:
         """Return the parts before and after the semicolon of a line of the given form."""
         if self.text.count(";") != 1:
-            raise self.error(f"expected {form!r}, but found {self.text[:40]!r}.")
+            raise self.misspelled(f"expected {form!r}, but found {self.text[:40]!r}.")
         before, after = self.text.split(";")
         after = after.strip().removeprefix(",")
         return self._replace(text=before), self._replace(text=after)
@@ -91,7 +99,10 @@ class Line(NamedTuple):
         words = self.words()
         for word in words:
             if not _NUMBER.fullmatch(word):
-                raise self.error(f"expected {what}, but {word[:40]!r} is not a finite number.")
+                message = f"expected {what}, but {word[:40]!r} is not a finite number."
+                if not any(map(_NUMBER.fullmatch, words)) and word[:1].isalpha():
+                    message += " If this line is a title or names the columns, put # before it."
+                raise self.misspelled(message)
         if count is not None and len(words) != count:
             raise self.error(f"expected {count} for {what}, but found {len(words)} numbers.")
         return words

@@ -123,3 +123,26 @@ def test_data_is_never_taken_for_a_label(written, text):
     assert morse.grades.tolist() == [[0, 5], [0, 6], [3, 6]]
     with pytest.raises(ValueError, match=r"line \d: expected the function's label, but found"):
         read_rivet(written(text.replace("# of neighbours\n", "")))
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "way_out"),
+    [
+        (read_rivet, "0;0\n3;4\n", "commas or blanks"),
+        (read_rivet, "0,5;0\n3;4,5\n", "commas or blanks.*decimal points"),
+        (read_rivet, "--datatype;points_fn\n1;2\n0;0\n3;4\n", "commas or blanks"),
+        (read_rivet, "--datatype points_fn;\n1;2\n0;0\n3;4\n", "commas or blanks"),
+        (read_rivet, "points;;\n2;;\n", "commas or blanks"),
+        (read_rivet, "--datatype bifiltration\n0;0;0\n", "commas or blanks"),
+        (read_scc, "scc2020;;\n2;;\n", "commas or blanks"),
+        (read_rivet, '"0","0"\n"3","4"\n', "without quotes"),
+        (read_rivet, '"--datatype points"\n0,0\n', "without quotes"),
+        (read_rivet, "--datatype 'points'\n0,0\n", "without quotes"),
+        (read_rivet, '--datatype bifiltration\n0,";",0,0\n', "without quotes"),
+        (read_scc, '"scc2020"\n2\n', "without quotes"),
+        (read_rivet, "x,y\n0,0\n3,4\n", "put # before it"),
+    ],
+)
+def test_a_spreadsheets_habits_are_refused_with_the_way_out(written, reader, text, way_out):
+    with pytest.raises(ValueError, match=rf"line \d: .*{way_out}"):
+        reader(written(text))
