@@ -49,6 +49,8 @@ class Header(NamedTuple):
 def read_header(file: TextFile, datatype: str | None) -> Header:
     kind = "points" if datatype is None else check_choice(datatype, "datatype", _KINDS)
     first = file.expect("any flag or data")
+    if first.words() == ["scc2020"]:
+        raise first.error("this is an scc2020 file. Read it with read_scc.")
     if first.words() in (["points"], ["metric"], ["bifiltration"], ["firep"]):
         return _read_old_header(file)
     header = Header(kind, np.ones(2), ["", ""])

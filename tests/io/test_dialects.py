@@ -56,6 +56,11 @@ def test_what_such_lines_cannot_mean_is_refused(written, edge, message):
         read_scc(written(segment(edge)))
 
 
+def test_the_wrong_reader_names_the_right_one(written):
+    with pytest.raises(ValueError, match="line 1: .*read_scc"):
+        read_rivet(written(segment("2.5 1 ; 0 1")))
+
+
 def square(low, high, max_scale, datatype):
     values = "0 0 0 0\n" if datatype == "points_fn" else ""
     points = f"{low} {low}\n{low} {high}\n{high} {high}\n{high} {low}\n"
