@@ -127,7 +127,8 @@ def test_a_table_of_series_is_an_x():
     estimator = FiberedLandscape(filtration=Cubical([Column(0), Height([1])]))
     expected = estimator.fit_transform(list(table))
     assert estimator.parameter_names_ == ("channel 0", "Height")
-    np.testing.assert_array_equal(estimator.box_, [[table.min(), 0], [table.max(), 19]])
+    last_time = 1.1 * 19  # all series reach 19, so that end is raised
+    np.testing.assert_allclose(estimator.box_, [[table.min(), 0], [table.max(), last_time]])
     for samples in (table, table.tolist(), pd.DataFrame(table), pd.Series(list(table))):
         np.testing.assert_array_equal(estimator.fit_transform(samples), expected)
     assert estimator.fit_transform(table[:, :1]).shape == expected.shape

@@ -224,7 +224,8 @@ def test_the_box_covers_axis_0_of_a_file_however_it_is_kept(path, tmp_path, read
     save(path, sample)
     for X in ([sample], load(path), [pickle.loads(pickle.dumps(sample))]):
         for _ in range(2):
-            assert FiberedLandscape(memory=tmp_path).fit(X).box_.tolist() == [[0, 0], [9, 5]]
+            box = FiberedLandscape(memory=tmp_path).fit(X).box_
+            np.testing.assert_allclose(box, [[0, 0], [9.9, 5.5]])  # with a tenth more at the top
 
 
 def test_names_come_from_labels_and_survive_every_format(path):
