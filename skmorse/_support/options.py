@@ -8,12 +8,15 @@ from sklearn.base import BaseEstimator
 
 from skmorse._support.stored import FORMAT_VERSION, current, versioned
 
+_ONE_OR_A_LIST = ("functions", "lines")
+
 
 class Options(BaseEstimator):
     """scikit-learn's parameter protocol, extended to lists and to defaults given as None.
 
-    The members of a list are named by position, as in ``functions__1__mass``. Setting an option
-    of a parameter that is None, as in ``lines__n_offsets``, first puts its default in place.
+    The members of a list are named by position, as in ``functions__1__mass``, and one object
+    in place of a list is at position 0. Setting an option of a parameter that is None, as in
+    ``lines__n_offsets``, first puts its default in place.
     """
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
@@ -23,13 +26,19 @@ class Options(BaseEstimator):
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the parameters by name; with `deep`, those of nested objects too."""
         params = super().get_params(deep=deep)
-        if deep:
-            for name, value in super().get_params(deep=False).items():
-                for position, member in enumerate(value if isinstance(value, list | tuple) else ()):
-                    if isinstance(member, Options):
-                        params[f"{name}__{position}"] = member
-                        for key, nested in member.get_params().items():
-                            params[f"{name}__{position}__{key}"] = nested
+        if not deep:
+            return params
+        for name, value in super().get_params(deep=False).items():
+            is_list = isinstance(value, list | tuple)
+            if not is_list and name not in _ONE_OR_A_LIST:
+                continue
+            for position, member in enumerate(value if is_list else [value]):
+                if not isinstance(member, Options):
+                    continue
+                if is_list:
+                    params[f"{name}__{position}"] = member
+                for key, nested in member.get_params().items():
+                    params[f"{name}__{position}__{key}"] = nested
         return params
 
     def set_params(self, **params: Any) -> Self:
@@ -45,7 +54,11 @@ class Options(BaseEstimator):
             target = own.get(name)
             if target is None and name in self._defaults():
                 target = self._defaults()[name]()
-            setattr(self, name, _with_params(target, inner, f"{type(self).__name__}.{name}"))
+            path = f"{type(self).__name__}.{name}"
+            if name in _ONE_OR_A_LIST and not isinstance(target, list | tuple | None):
+                setattr(self, name, _lone_member_with_params(target, inner, path))
+            else:
+                setattr(self, name, _with_params(target, inner, path))
         return self
 
     def __getstate__(self) -> dict[str, Any]:
@@ -59,6 +72,14 @@ class Options(BaseEstimator):
             name: x.default for name, x in parameters if is_old and x.default is not x.empty
         }
         super().__setstate__(defaults | current(state, type(self).__name__))
+
+
+def _lone_member_with_params(member: Any, params: dict[str, Any], path: str) -> Any:
+    """Return an object with `params` set. Where ``mass`` and ``0__mass`` differ, the first wins."""
+    by_position = {key: value for key, value in params.items() if key[:1].isdecimal()}
+    by_name = {key: value for key, value in params.items() if key not in by_position}
+    (member,) = _with_params([member], by_position, path)
+    return _with_params(member, by_name, path) if by_name else member
 
 
 def _with_params(target: Any, params: dict[str, Any], path: str) -> Any:
