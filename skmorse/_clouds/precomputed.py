@@ -6,11 +6,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from skmorse._clouds.space import ROUNDINGS, Space
-from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.kernel import Flags, Floats, Index, Ints
 
 CONDENSED = "For condensed or triangular distances, use scipy.spatial.distance.squareform."
 
 _ASYMMETRY = 1e-6  # of the largest distance: what has been through float32 is no better
+_GRAM_ROUNDINGS = 256  # of the largest squared distance, for points some way from the origin
+_MOST_GRAM_ERROR = 1e-4  # of the same, however coarse the type
 
 
 def check_distances(matrix: Any, name: str, precision: float) -> Any:
@@ -35,6 +37,8 @@ def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
         at, reason = fault
         is_triangular = not (np.tril(matrix).any() and np.triu(matrix).any())
         advice = f" For one triangle D, pass D + D.T. {CONDENSED}" if is_triangular else ""
+        if on_diagonal.flat[at]:
+            advice = " If only the diagonal is off, use np.fill_diagonal(D, 0)."
         raise ValueError(_message(name, reason, *divmod(at, len(matrix)), matrix.flat[at]) + advice)
     larger[on_diagonal | (larger <= 0)] = 0
     return larger
@@ -81,12 +85,26 @@ def _first_fault(
         ),
     ):
         suspects = np.flatnonzero(errors > share * largest)
+        if len(suspects) == 0:
+            continue
+        due = np.where(on_diagonal.flat[suspects], 0, mirrored.flat[suspects])
+        suspects = suspects[~_agree_as_squares(lengths.flat[suspects], due, largest, precision)]
         sizes = np.minimum(errors.flat[suspects], 1)
         # What is left of `1 - similarity` is rounded in steps of the precision of 1, not its own.
         is_rounding = (sizes <= rounding) & (sizes % (precision / 4) == 0)
         if not is_rounding.all():
             return int(suspects[is_rounding.argmin()]), reason
     return None
+
+
+def _agree_as_squares(given: Floats, due: Floats, largest: float, precision: float) -> Flags:
+    """Tell which distances are what they should be, up to the rounding of their squares.
+
+    It is the squares that are rounded where distances come from a Gram matrix of dot products.
+    """
+    with np.errstate(all="ignore"):
+        errors = np.abs(np.square(given / largest) - np.square(due / largest))
+    return (given >= 0) & (errors <= min(_GRAM_ROUNDINGS * precision, _MOST_GRAM_ERROR))
 
 
 def _message(name: str, reason: str, row: int, column: int, value: float) -> str:

@@ -8,6 +8,10 @@ from scipy.sparse import issparse
 
 from skmorse._support.checks import EPSILON, as_array, is_integer, is_missing, is_real_number
 from skmorse._support.kernel import Floats
+from skmorse._support.labels import column_order, row_labels
+from skmorse._support.limits import require_memory, simplex_bytes
+from skmorse._support.masks import filled
+from skmorse._support.strangers import is_array_like, no_cloud, refuse_labelled_pair
 
 _NUMERIC_KINDS = "biuf"
 _PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}
@@ -25,6 +29,9 @@ class Table:
         if hasattr(cloud, "columns") and hasattr(cloud, "shape"):
             self.labels, self._data = list(cloud.columns), cloud
         elif sparse and issparse(cloud) and cloud.ndim == 2:
+            n_points = max(cloud.shape)
+            what = f"The {n_points:,} points of {name}"
+            require_memory(n_points * simplex_bytes(0), what, "Leave out those without distances.")
             self._data = cloud.tocsr()
         else:
             self._data = _as_array(cloud, name, advice)
@@ -75,13 +82,54 @@ class Table:
             raise self._error(result[row, i], row, positions[i])
         return result
 
+    def values(self, positions: list[int]) -> Floats:
+        """Return columns as `numbers` does, and for ordered categories their ranks, from 0."""
+        if self.labels is None:
+            return self.numbers(positions)
+        result = np.empty((self.n_rows, len(positions)))
+        for i, position in enumerate(positions):
+            categories = self.categories(position)
+            if categories is None:
+                result[:, i] = self.numbers([position])[:, 0]
+            else:
+                result[:, i] = self._ranks(position, categories)
+        return result
+
+    def categories(self, position: int) -> list[Any] | None:
+        """Return a column's categories in their order, if they have one and are no numbers."""
+        if self.labels is None:
+            return None
+        dtype = list(self._data.dtypes)[position]
+        is_ordered = getattr(dtype, "ordered", False) or type(dtype).__name__ == "Enum"  # polars'
+        if not is_ordered or all(map(is_real_number, dtype.categories)):
+            return None
+        return list(dtype.categories)
+
+    def scales(self, positions: list[int]) -> list[list[Any]] | None:
+        """Return the categories of some columns, on which all samples must agree, or None.
+
+        Intervals are left out, since `pd.qcut` makes other ones for each sample.
+        """
+        found = [self.categories(position) for position in positions]
+        return [x for x in found if x is not None and not hasattr(x[0], "left")] or None
+
     def distances(self, positions: list[int]) -> Any:
-        """Return columns as a new array or sparse matrix of floats, which may be infinite."""
+        """Return columns as a new array or sparse matrix of floats, which may be infinite.
+
+        Columns that have the labels of the rows are put in the order of the rows.
+        """
         result = self._floats(positions)
         if issparse(result):
             entries = result.tocoo()
             at_fault = np.column_stack(entries.coords)[np.isnan(entries.data)]
         else:
+            if (rows := row_labels(self._data)) is not None:
+                order = column_order(rows, [self.label(i) for i in positions], result)
+                if order is not None:
+                    result = result[:, order]
+                    positions = [positions[i] for i in order]
+            own = np.flatnonzero(np.isnan(result.diagonal()))  # the root of a rounding below 0
+            result[own, own] = 0
             at_fault = np.argwhere(np.isnan(result))
         if len(at_fault):
             raise self._error(np.nan, at_fault[0, 0], positions[at_fault[0, 1]])
@@ -115,8 +163,18 @@ class Table:
             f"{self.label(position)!r} (row {row}). Drop or fill it first."
         )
 
+    def _given_column(self, position: int) -> Any:
+        return getattr(self._data, "iloc", self._data)[:, position]
+
+    def _ranks(self, position: int, categories: list[Any]) -> list[int]:
+        rank_of = {category: rank for rank, category in enumerate(categories)}
+        ranks = [rank_of.get(value, -1) for value in self._given_column(position)]
+        if -1 in ranks:
+            raise self._error(np.nan, ranks.index(-1), position)
+        return ranks
+
     def _column(self, position: int) -> Any:
-        column = np.asarray(getattr(self._data, "iloc", self._data)[:, position])
+        column = np.asarray(self._given_column(position))
         if column.dtype.kind in _NUMERIC_KINDS:
             return column
         return [self._number(value, row, position) for row, value in enumerate(column)]
@@ -129,7 +187,8 @@ class Table:
         what = "text" if isinstance(value, str | bytes) else "a value that is no real number"
         raise ValueError(
             f"{self.name} has {what} in column {self.label(position)!r} (row {row}: {value!r}). "
-            "Name the coordinate columns with coordinates=, or make it numeric."
+            "Name the coordinate columns with coordinates=, or make it numeric. A Column may "
+            "also be an ordered categorical."
         )
 
 
@@ -141,8 +200,10 @@ def _as_array(cloud: Any, name: str, advice: str) -> Any:
         )
     if hasattr(cloud, "to_list"):  # a Series of points
         cloud = cloud.to_list()
-    if isinstance(cloud, np.ma.MaskedArray):
-        cloud = np.ma.filled(cloud.astype(object), np.nan)
+    if not is_array_like(cloud):
+        raise no_cloud(cloud, name)
+    refuse_labelled_pair(cloud, name)
+    cloud = filled(cloud, np.nan)
     try:
         array = as_array(cloud)
         if array.dtype.kind in "US" and not isinstance(cloud, np.ndarray):
@@ -151,7 +212,7 @@ def _as_array(cloud: Any, name: str, advice: str) -> Any:
         advice = advice or "A point is a row."
         raise ValueError(f"{name} has rows of different lengths. {advice}") from error
     if array.ndim == 0:
-        raise TypeError(f"{name} is no point cloud but a {type(cloud).__name__}: {cloud!r:.60}")
+        raise no_cloud(cloud, name)
     if array.shape == (0,):
         return array.reshape(0, 0)
     if array.ndim != 2:

@@ -25,7 +25,9 @@ from skmorse._complexes.listing import (
 )
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._support.checks import check_field, check_finite, check_integer, read_only
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.labels import find, is_numbering, row_labels, share_some
 from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, entry_times
 
@@ -67,8 +69,9 @@ class MultiFiltration:
         tree : gudhi.SimplexTree
             Its filtration values become parameter 0, as they are.
         vertex_values : array-like of shape (n, n_functions) or (n,), or dict, default=None
-            ``vertex_values[v]`` are the values of the functions at the vertex labelled ``v``. A
-            simplex takes the largest value of each function on its vertices.
+            ``vertex_values[v]`` are the values of the functions at the vertex labelled ``v``; a
+            Series or DataFrame goes by its index. A simplex takes the largest value of each
+            function on its vertices.
         """
         simplices, scales = tree_simplices(tree)
         listing = checked_listing(simplices, scales[:, None])
@@ -197,6 +200,9 @@ def _values_at(labels: Ints, vertex_values: Any) -> Floats:
         missing = [label for label in labels.tolist() if label not in vertex_values]
         if not missing:
             values = check_finite([vertex_values[x] for x in labels.tolist()], "vertex_values")
+    elif (rows := _rows_by_index(labels.tolist(), vertex_values)) is not None:
+        missing = []
+        values = check_finite(vertex_values.iloc[rows], "vertex_values")
     else:
         values = np.atleast_1d(check_finite(vertex_values, "vertex_values"))
         missing = labels[(labels < 0) | (labels >= len(values))].tolist()
@@ -209,3 +215,18 @@ def _values_at(labels: Ints, vertex_values: Any) -> Floats:
             f"vertex_values must have a row for each vertex, not shape {values.shape}."
         )
     return values[:, None] if values.ndim == 1 else values
+
+
+def _rows_by_index(labels: list[int], vertex_values: Any) -> list[int] | None:
+    """Return the row of each vertex, if the values have an index that names them all."""
+    index = row_labels(vertex_values)
+    if index is None:
+        return None
+    rows = find(labels, index)
+    if rows is None and share_some(labels, index) and not is_numbering(index):
+        doubt(
+            "vertex labels",
+            "The index of vertex_values does not name every vertex once, so vertex v gets row v. "
+            "If that is meant, pass to_numpy(). If not, mend the index.",
+        )
+    return rows

@@ -7,10 +7,13 @@ from scipy.sparse import coo_array
 
 from skmorse._graphs.triangles import degrees_of
 from skmorse._support.kernel import Floats, Ints
+from skmorse._support.limits import require_memory
 
 MAX_COMPONENT = 5000
 """Nodes. The time grows with the cube of that, and is some tens of seconds here."""
 
+_BYTES_PER_ENTRY = 40  # of the Laplacian: it, a copy, the vectors, and twice that as work space
+_WAY_OUT = "Use Degree() or FormanCurvature() instead."
 _SMALL = 128  # nodes, for which one matrix is quicker than finding the components
 _BITS = 36  # of a value that are kept; rounding errors reach the last ten or so of the 53
 
@@ -37,11 +40,14 @@ def _components(n_nodes: int, edges: Ints) -> Iterator[tuple[Ints, Ints]]:
     adjacency = coo_array((np.ones(len(edges), bool), tuple(edges.T)), (n_nodes, n_nodes))
     labels = connected_components(adjacency, directed=False)[1]
     sizes = np.bincount(labels)
-    if sizes.max() > MAX_COMPONENT:
+    largest = int(sizes.max())
+    if largest > MAX_COMPONENT:
         raise ValueError(
             f"HeatKernel takes connected components of up to {MAX_COMPONENT:,} nodes, and this "
-            f"graph has one of {sizes.max():,}. Use Degree() or FormanCurvature() instead."
+            f"graph has one of {largest:,}. {_WAY_OUT}"
         )
+    what = f"HeatKernel on a connected component of {largest:,} nodes"
+    require_memory(_BYTES_PER_ENTRY * largest**2, what, _WAY_OUT)
     nodes, position = np.argsort(labels, kind="stable"), np.empty(n_nodes, np.int64)
     position[nodes] = np.arange(n_nodes)
     edges = position[edges[np.argsort(labels[edges[:, 0]])]]

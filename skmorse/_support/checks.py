@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skmorse._support.kernel import Floats
+from skmorse._support.masks import filled
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -38,7 +39,7 @@ def is_row_of_values(member: Any) -> bool:
     if not is_row or len(member) == 0:
         return False
     first = next(iter(member))
-    return isinstance(first, Number | np.bool_ | str) or (is_tensor(first) and first.ndim == 0)
+    return isinstance(first, Number | np.bool_ | str) or getattr(first, "ndim", None) == 0
 
 
 def as_array(values: Any) -> NDArray[Any]:
@@ -102,8 +103,8 @@ def check_numbers(values: Any, name: str) -> Floats:
 
 
 def check_finite(values: Any, name: str) -> Floats:
-    """Return a new C-ordered float64 array of finite numbers."""
-    array = check_numbers(values, name)
+    """Return a new C-ordered float64 array of finite numbers. A masked one counts as NaN."""
+    array = check_numbers(filled(values, np.nan), name)
     if not np.isfinite(array).all():
         position = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
         raise ValueError(f"{name} has NaN or infinity at {position}. It must be finite.")

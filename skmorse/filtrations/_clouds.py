@@ -16,11 +16,15 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._support.checks import EPSILON, is_row_of_values
+from skmorse._images.values import _mark_of_no_data, are_ordinary
+from skmorse._support.checks import EPSILON, is_real_number, is_row_of_values
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
+from skmorse._support.labels import row_labels
+from skmorse._support.strangers import is_networkx
 from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.functions import DTM, Column
-from skmorse.functions._base import names_of, sign_of
+from skmorse.functions._base import BuiltIn, names_of, sign_of
 from skmorse.functions._clouds import CloudFunction, values_on_cloud
 
 _SAME_COLUMNS = "All clouds must have the same columns, in the same order."
@@ -35,6 +39,8 @@ class Cloud(NamedTuple):
     n_columns: int | None = None  # None where it says nothing: no rows, or a distance matrix
     labels: list[Any] | None = None  # the names of the coordinates and then of the Columns
     precision: float = EPSILON  # of the type that the points came in
+    scales: list[list[Any]] | None = None  # the categories of the Columns that have some
+    rows: list[Any] | None = None  # a frame's index, if a callable's result may refer to it
 
     def size(self) -> int:
         return len(self.columns)
@@ -42,13 +48,37 @@ class Cloud(NamedTuple):
     def content(self) -> list[Any]:
         points = self.points
         arrays = [points.indptr, points.indices, points.data] if issparse(points) else [points]
-        return [*arrays, self.columns] + [np.array(self.precision)] * (self.precision != EPSILON)
+        arrays.append(self.columns)
+        if self.precision != EPSILON:
+            arrays.append(np.array(self.precision))
+        if self.rows is not None:
+            arrays.append(np.array(repr(self.rows)))
+        return arrays
 
     def facts(self) -> list[Fact]:
         return [
             Fact(self.n_columns, "columns", _SAME_COLUMNS),
             Fact(self.labels, "as its coordinates and Columns", _SAME_COLUMNS),
+            same_categories(self.scales),
         ]
+
+
+def doubt_no_data(columns: Floats, name: str) -> None:
+    """Warn if a value in one of some columns looks like a code for missing data."""
+    if are_ordinary(columns):
+        return
+    for column in columns.T:
+        if (mark := _mark_of_no_data(column)) is not None:
+            doubt(
+                "no data",
+                f"{name} has the value {mark:.10g}, which looks like a code for missing data. It "
+                "is read as a number, and dwarfs the others in its column. Drop or fill it first.",
+            )
+
+
+def same_categories(scales: list[list[Any]] | None) -> Fact:
+    advice = "A category counts as its rank, so give all samples the same ordered categories."
+    return Fact(scales, "as the categories of its Columns", advice)
 
 
 class CloudFiltration(Filtration):
@@ -141,6 +171,8 @@ class CloudFiltration(Filtration):
 
     def _read(self, cloud: Any, name: str) -> Cloud:
         is_matrix = self._is_precomputed
+        if is_networkx(cloud):
+            cloud = self._nodes_as_points(cloud, name)
         table = Table(cloud, name, sparse=is_matrix, advice=CONDENSED if is_matrix else "")
         columns = [function for function in self._functions if isinstance(function, Column)]
         if table.n_rows == 0:
@@ -152,19 +184,44 @@ class CloudFiltration(Filtration):
             coordinates = table.positions(self.coordinates)
         if not coordinates:
             raise ValueError(f"{name} has no coordinates left: it has {table.n_columns} columns.")
-        signs = [sign_of(column) for column in columns]
-        values, precision = table.numbers(given) * signs, table.precision(coordinates)
+        values = table.values(given)
+        doubt_no_data(values, name)
+        values *= [sign_of(column) for column in columns]
+        precision = table.precision(coordinates)
+        scales = table.scales(given)
+        has_callable = not all(isinstance(function, BuiltIn) for function in self._functions)
+        rows = row_labels(cloud) if has_callable else None
         if is_matrix:
             matrix = check_distances(table.distances(coordinates), name, precision)
-            return Cloud(self._legend, matrix, values)
+            return Cloud(self._legend, matrix, values, scales=scales, rows=rows)
         labels = None if table.labels is None else [table.labels[i] for i in coordinates + given]
         points = table.numbers(coordinates)
-        return Cloud(self._legend, points, values, table.n_columns, labels, precision)
+        doubt_no_data(points, name)
+        return Cloud(self._legend, points, values, table.n_columns, labels, precision, scales, rows)
+
+    def _nodes_as_points(self, graph: Any, name: str) -> list[Any]:
+        """Return the nodes of a networkx graph, if they are coordinates, as those of a grid are."""
+        nodes = list(graph.nodes)
+        opening = f"{name} is a networkx graph, and {type(self).__name__} takes point clouds"
+        way_out = (
+            "Use filtration=Graph(), or pass nx.floyd_warshall_numpy(graph) to "
+            "Rips(metric='precomputed')."
+        )
+        if not all(is_row_of_values(node) and all(map(is_real_number, node)) for node in nodes):
+            raise TypeError(f"{opening}. {way_out}")
+        doubt(
+            "graph as a cloud",
+            f"{opening}: its nodes are read as coordinates, and its edges go unread. {way_out} If "
+            "the nodes are meant, pass list(graph).",
+        )
+        return nodes
 
     def _values(self, cloud: Cloud, space: Space) -> Floats:
         """Return the value of each function at each point."""
         values, given = np.empty((len(space), len(self._functions))), iter(cloud.columns.T)
         for i, function in enumerate(self._functions if len(space) else ()):
-            is_given = isinstance(function, Column)
-            values[:, i] = next(given) if is_given else values_on_cloud(function, space)
+            if isinstance(function, Column):
+                values[:, i] = next(given)
+            else:
+                values[:, i] = values_on_cloud(function, space, cloud.rows)
         return values + 0.0  # turns -0.0 into 0.0

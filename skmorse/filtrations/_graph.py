@@ -14,16 +14,18 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import Listing
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.simplices import find_facets
-from skmorse._graphs.read import GivenGraph, is_networkx
+from skmorse._graphs.read import GivenGraph
 from skmorse._graphs.triangles import ranked_by_degree
 from skmorse._rips.cliques import cliques as list_cliques
 from skmorse._rips.cliques import may_be_many, require_cliques
 from skmorse._support.checks import is_row_of_values
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
+from skmorse._support.strangers import is_networkx
 from skmorse.filtrations._base import Fact, Filtration, Functions
+from skmorse.filtrations._clouds import doubt_no_data, same_categories
 from skmorse.functions import Column, EdgeAttribute, FormanCurvature, HeatKernel
-from skmorse.functions._base import BuiltIn, check_values, name_of, names_of, sign_of
+from skmorse.functions._base import BuiltIn, check_values, in_order, name_of, names_of, sign_of
 from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graph
 
 _FEWER_CLIQUES = "Use cliques=False, a lower degree of homology, or a sparser graph."
@@ -36,7 +38,9 @@ class Network(NamedTuple):
     n_nodes: int
     edges: Ints
     given: dict[int, Floats]  # by parameter, the values that came with the graph
-    original: Any  # if a callable is to get it
+    scales: list[list[Any]] | None  # the categories of the Columns that have some
+    original: Any = None  # if a callable is to get it
+    labels: list[Any] | None = None  # by which the callable may name the nodes
 
     def size(self) -> int:
         return self.n_nodes + len(self.edges) // 2
@@ -46,7 +50,7 @@ class Network(NamedTuple):
         return arrays if self.original is None else [*arrays, np.array(_hash_of(self.original))]
 
     def facts(self) -> list[Fact]:
-        return []
+        return [same_categories(self.scales)]
 
 
 @public("skmorse.filtrations")
@@ -55,8 +59,8 @@ class Graph(Filtration):
 
     A sample is a networkx graph, a square adjacency matrix (dense or sparse, with 0 for no edge),
     or a pair of such a matrix and a table with a row for each node. Node i is the i-th in the
-    graph's own order. Directions and loops are ignored, and parallel edges enter with the first of
-    them. There is no scale: the parameters are the functions.
+    graph's own order. DataFrames go by their labels. Directions and loops are ignored, and parallel
+    edges enter with the first of them. There is no scale: the parameters are the functions.
 
     Under a function on nodes, an edge enters with its later end. Under a function on edges, a node
     enters with its first edge; one without edges enters at the graph's lowest value, or else at 0.
@@ -66,7 +70,7 @@ class Graph(Filtration):
     functions : function or list of functions, default=None
         On nodes: `Degree`, `HeatKernel`, a `Column` (a node attribute, or a column of the table),
         or a callable that gets a copy of the sample and returns a value for each node, in order or
-        as a dict. On edges: `FormanCurvature` or `EdgeAttribute`. None is
+        as a dict or Series. On edges: `FormanCurvature` or `EdgeAttribute`. None is
         ``[FormanCurvature(), HeatKernel()]``.
     cliques : bool, default=False
         Whether each clique is filled in when its last edge enters. If not, no cycle ever dies.
@@ -102,15 +106,24 @@ class Graph(Filtration):
             raise ValueError("X looks like one graph. Pass a sequence of graphs: [X].")
 
     def _read(self, sample: Any, name: str) -> Network:
-        graph, functions, given = GivenGraph(sample, name), self._functions, {}
+        graph = GivenGraph(sample, name)
+        functions = self._functions
+        given = {}
         for i, function in enumerate(functions):
             if isinstance(function, Column):
                 given[i] = sign_of(function) * graph.node_values(function.key)
             elif isinstance(function, EdgeAttribute):
                 given[i] = graph.edge_values(function.key, sign_of(function))
-        is_wanted = not all(isinstance(function, BuiltIn) for function in functions)
+        for i, values in given.items():
+            doubt_no_data(sign_of(functions[i]) * values[:, None], name)
+        if self.functions is None:
+            graph.doubt_unread_weights()
         legend = Legend(tuple(names_of(functions)), False, "nodes")
-        return Network(legend, graph.n_nodes, graph.edges, given, sample if is_wanted else None)
+        scales = graph.scales([x.key for x in functions if isinstance(x, Column)])
+        network = Network(legend, graph.n_nodes, graph.edges, given, scales)
+        if all(isinstance(function, BuiltIn) for function in functions):
+            return network
+        return network._replace(original=graph.for_callables(), labels=graph.labels_of_results())
 
     def _build(self, graph: Network, max_dimension: int) -> MultiFiltration:
         simplices = [np.arange(graph.n_nodes, dtype=Index)[:, None], graph.edges]
@@ -164,19 +177,37 @@ def _larger_cliques(n_nodes: int, edges: Ints, max_dimension: int) -> list[Ints]
 
 
 def _call(function: Any, graph: Network) -> Floats:
-    result = function(sample := deepcopy(graph.original))
+    result = function(deepcopy(graph.original))
+    nodes = range(graph.n_nodes) if graph.labels is None else graph.labels
+    if type(result).__module__.startswith("networkx."):  # a view, of pairs of a node and its value
+        result = dict(result)
     if isinstance(result, Mapping):
-        nodes = sample.nodes if is_networkx(sample) else range(graph.n_nodes)
-        if missing := [node for node in nodes if node not in result]:
-            raise ValueError(
-                f"The function {name_of(function)} has no value for node {missing[0]!r}."
-            )
-        result = [result[node] for node in nodes]
-    return check_values(result, function, graph.n_nodes, "node")
+        result = _by_node(result, function, graph)
+    return check_values(in_order(result, function, nodes, "node"), function, graph.n_nodes, "node")
+
+
+def _by_node(result: Mapping[Any, Any], function: Any, graph: Network) -> list[Any]:
+    """Return a dict's value for each node. The nodes of a matrix also go by their numbers."""
+    adjacency = graph.original[0] if isinstance(graph.original, tuple) else graph.original
+    numbers = range(graph.n_nodes)
+    labels = numbers if graph.labels is None else graph.labels
+    if is_networkx(adjacency):
+        namings = [labels]
+    elif hasattr(adjacency, "iloc"):
+        namings = [labels, numbers]
+    else:
+        namings = [numbers, labels]
+    for nodes in namings:
+        if all(node in result for node in nodes):
+            return [result[node] for node in nodes]
+    missing = next(node for node in namings[0] if node not in result)
+    raise ValueError(f"The function {name_of(function)} has no value for node {missing!r}.")
 
 
 def _hash_of(sample: Any) -> str:
     """Return a name for all that a callable can see of a sample."""
+    if isinstance(sample, tuple):
+        return " ".join(map(_hash_of, sample))
     if is_networkx(sample):  # less the views that it keeps
         sample = type(sample), sample.graph, list(sample.nodes(data=True)), list(sample.adjacency())
     try:

@@ -7,6 +7,8 @@ import numpy as np
 
 from skmorse._support.checks import check_numbers, is_integer
 from skmorse._support.kernel import Floats
+from skmorse._support.labels import Labels, find, is_default, refuse_disagreement, row_labels
+from skmorse._support.masks import filled
 from skmorse._support.options import Options
 from skmorse._support.stored import public
 
@@ -19,7 +21,8 @@ class BuiltIn(Options):
 class Column(BuiltIn):
     """Values that come with the sample: a column of a cloud, a channel, or a node attribute.
 
-    A cloud's column is then no coordinate.
+    A cloud's column is then no coordinate. Ordered categories that are no numbers count as their
+    ranks, from 0.
 
     Parameters
     ----------
@@ -58,10 +61,22 @@ def name_of(function: Any, column: str = "column") -> str:
     return str(getattr(function, "__name__", type(function).__name__))
 
 
+def in_order(result: Any, function: Any, labels: Labels, item: str) -> Any:
+    """Return a function's result in the order of the items, if it is a Series that names them."""
+    index = row_labels(result)
+    if index is None or len(index) != len(labels) or is_default(result.index):
+        return result
+    for names in (labels, range(len(labels))):
+        if (order := find(names, index)) is not None:
+            return result.iloc[order]
+    refuse_disagreement(index, labels, f"The function {name_of(function)}", item)
+    return result
+
+
 def check_values(result: Any, function: Any, count: int, item: str) -> Floats:
     """Return what a function gave for `count` items, if it is a finite number for each."""
     name = f"The function {name_of(function)}"
-    values = check_numbers(result, f"{name}'s result")
+    values = check_numbers(filled(result, np.nan), f"{name}'s result")
     if values.shape not in ((count,), (count, 1)):
         raise ValueError(
             f"{name} returned shape {values.shape} for {count} {item}s. "
@@ -69,6 +84,7 @@ def check_values(result: Any, function: Any, count: int, item: str) -> Floats:
         )
     if not np.isfinite(values).all():
         raise ValueError(
-            f"{name} returned NaN or infinity ({item} {np.isfinite(values).argmin()})."
+            f"{name} returned NaN or infinity ({item} {np.isfinite(values).argmin()}), or a masked "
+            f"value. It must return a finite number for each {item}."
         )
     return values.ravel()

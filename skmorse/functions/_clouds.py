@@ -12,8 +12,9 @@ from skmorse._clouds.space import Space
 from skmorse._clouds.table import Table
 from skmorse._support.checks import check_finite, check_positive
 from skmorse._support.kernel import Floats
+from skmorse._support.labels import Labels, find, row_labels
 from skmorse._support.stored import public
-from skmorse.functions._base import BuiltIn, check_values
+from skmorse.functions._base import BuiltIn, check_values, in_order
 
 
 class CloudFunction(BuiltIn):
@@ -147,8 +148,17 @@ def _row_means(function: CloudFunction, space: Space, term: Callable[[Floats], F
     return means
 
 
-def values_on_cloud(function: Any, space: Space) -> Floats:
-    """Return the checked values of one of these functions, or of a callable."""
+def values_on_cloud(function: Any, space: Space, rows: Labels | None = None) -> Floats:
+    """Return the checked values of one of these functions, or of a callable.
+
+    `rows` is the index of the frame that the points came in.
+    """
     if isinstance(function, CloudFunction) and type(function).__call__ is CloudFunction.__call__:
         return check_values(function._values(space), function, len(space), "point")
-    return check_values(function(space.points.copy()), function, len(space), "point")
+    result = function(space.points.copy())
+    if row_labels(result) not in (None, rows):
+        positions = range(len(space))
+        if rows is None or find(positions, rows) is not None:
+            rows = positions  # the callable got an array, so these numbers mean positions to it
+        result = in_order(result, function, rows, "point")
+    return check_values(result, function, len(space), "point")

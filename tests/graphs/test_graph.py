@@ -109,7 +109,7 @@ SYMMETRIC = [
 @settings(max_examples=15)
 @given(generators, st.booleans(), st.sampled_from([None, HeatKernel(1), [HeatKernel(), Degree()]]))
 def test_renumbering_the_nodes_changes_no_feature(random, cliques, functions):
-    graphs = [*SYMMETRIC, random_graph(random, 12)]
+    graphs = [*SYMMETRIC, random_graph(random, 12, density=0.7 * random.random())]
     matrices = [nx.to_numpy_array(graph) for graph in graphs]
     shuffled = [x[order][:, order] for x in matrices for order in [random.permutation(len(x))]]
     estimator = FiberedImage(weight="uniform", filtration=Graph(functions, cliques=cliques))

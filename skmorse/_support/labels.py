@@ -1,0 +1,83 @@
+"""Matching the rows of pandas objects to the nodes, points or vertices that they are about.
+
+An index that pandas makes by itself, 0, 1, 2 and so on without a name, is a *default* one. It says
+nothing but the positions. Labels match if they are equal or else are written alike, since a CSV
+file turns the numbers in its header into text.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from skmorse._support.kernel import Floats
+
+Labels = Sequence[Any]
+
+
+def row_labels(values: Any) -> list[Any] | None:
+    """Return the index of a pandas Series or DataFrame, and None for anything else."""
+    return list(values.index) if hasattr(values, "iloc") else None
+
+
+def is_default(index: Any) -> bool:
+    is_range = type(index).__name__ == "RangeIndex"
+    return is_range and index.name is None and (index.start, index.step) == (0, 1)
+
+
+def is_numbering(labels: Labels) -> bool:
+    """Tell whether labels are 0, 1, 2 and so on, in that order."""
+    return find(range(len(labels)), labels) == list(range(len(labels)))
+
+
+def find(wanted: Labels, labels: Labels) -> list[int] | None:
+    """Return where each wanted label is. None if one is absent, or if any label is repeated."""
+    found = _find(wanted, labels)
+    if found is None:
+        return _find([str(label) for label in wanted], [str(label) for label in labels])
+    return found
+
+
+def _find(wanted: Labels, labels: Labels) -> list[int] | None:
+    position = {label: i for i, label in enumerate(labels)}
+    if len(position) < len(labels) or len(set(wanted)) < len(wanted):
+        return None
+    if not all(label in position for label in wanted):
+        return None
+    return [position[label] for label in wanted]
+
+
+def share_some(first: Labels, second: Labels) -> bool:
+    return not set(first).isdisjoint(second)
+
+
+def refuse_disagreement(labels: Labels, wanted: Labels, what: str, item: str) -> None:
+    """Refuse distinct labels that name some of the wanted items, and leave others out."""
+    present = set(labels)
+    missing = [label for label in wanted if label not in present]
+    if not missing or len(present) < len(labels) or not share_some(labels, wanted):
+        return
+    if not is_numbering(labels) and not is_numbering(wanted):
+        raise ValueError(
+            f"{what} has no value for {item} {missing[0]!r}, though its index names other {item}s. "
+            "Mend the index, or call reset_index(drop=True) to go by position."
+        )
+
+
+def column_order(rows: Labels, columns: Labels, matrix: Floats) -> list[int] | None:
+    """Return the order that puts a matrix's columns as its rows are, if they have the same labels.
+
+    Mere numbers on one axis may be pandas' own. They are left alone where going by them would
+    spoil a symmetric matrix.
+    """
+    order = find(rows, columns) if len(rows) == len(columns) else None
+    if order is None or order == sorted(order):
+        return order
+    may_be_positions = is_numbering(rows) or is_numbering(columns)
+    if may_be_positions and _is_symmetric(matrix) and not _is_symmetric(matrix[:, order]):
+        return sorted(order)
+    return order
+
+
+def _is_symmetric(matrix: Floats) -> bool:
+    return np.allclose(matrix, matrix.T, rtol=1e-3, atol=0, equal_nan=True)
