@@ -79,7 +79,9 @@ def test_neighbour_graphs_need_no_square_array(tmp_path):
     tracemalloc.stop()
     assert peak < len(points) ** 2
     assert (graph != before).nnz == 0
-    np.testing.assert_allclose(features.box_[:, 1], np.sort(DTM(0.002)(points))[[0, -1]])
+    values = DTM(0.002)(points)
+    top = values.max() + np.ptp(values) / 10  # raised, since the only sample reaches it
+    np.testing.assert_allclose(features.box_[:, 1], [values.min(), top])
 
     ours = Rips([], metric="precomputed").reduce(
         radius_neighbors_graph(points, 0.03, mode="distance")
