@@ -6,7 +6,8 @@ from skmorse._support.kernel import Index
 from skmorse._support.memory import available_memory
 
 _GIB = 2**30
-_BYTES_PER_SIMPLEX, _BYTES_PER_VERTEX = 100, 30
+_BYTES_PER_SIMPLEX = 100
+_BYTES_PER_VERTEX = 30
 FEWER_SIMPLICES = "Lower max_scale or the dimension, or use fewer points."
 
 
@@ -17,7 +18,8 @@ def memory_budget() -> float:
 
 def require_memory(n_bytes: float, what: str, way_out: str) -> None:
     """Refuse `what` if its estimated size is over the budget."""
-    if n_bytes > (budget := memory_budget()):
+    budget = memory_budget()
+    if n_bytes > budget:
         raise ValueError(
             f"{what} would take about {n_bytes / _GIB:,.1f} GiB, and the limit is "
             f"{budget / _GIB:,.1f} GiB (half of the memory that this process may use). {way_out}"

@@ -29,27 +29,39 @@ def _left_under_resource_limits() -> Iterator[float]:
         return
     import resource
 
-    for kind, column in ((resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5)):
-        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            with suppress(OSError):
-                pages = int(Path("/proc/self/statm").read_text().split()[column])
-                limit -= pages * resource.getpagesize()
-            yield max(limit, 0)
+    # The column of /proc/self/statm that has the pages which count towards each limit.
+    columns = {resource.RLIMIT_AS: 0, resource.RLIMIT_DATA: 5}
+    for kind, column in columns.items():
+        limit, _ = resource.getrlimit(kind)
+        if limit == resource.RLIM_INFINITY:
+            continue
+        with suppress(OSError):
+            pages = int(Path("/proc/self/statm").read_text().split()[column])
+            limit -= pages * resource.getpagesize()
+        yield max(limit, 0)
 
 
 @cache
 def _group_memory(root: Path) -> float:
     """Return the least limit of the process's control group and of those around it."""
-    limits, groups = [float("inf")], ["0::/", "1:memory:/"]  # a container sees its own on top
+    groups = ["0::/", "1:memory:/"]  # a container sees its own on top
     with suppress(OSError):
         groups += (root / "proc/self/cgroup").read_text().splitlines()
+    limits = [float("inf")]
     for line in groups:
-        _, controllers, group = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
-        innermost = PurePosixPath(group.lstrip("/"))
-        for folder in (innermost, *innermost.parents):
+        for path in _limit_files(line, root / "sys/fs/cgroup"):
             with suppress(OSError, ValueError):  # "max" is no number
-                limits.append(int((root / "sys/fs/cgroup" / mount / folder / name).read_text()))
+                limits.append(int(path.read_text()))
     return min(limits)
+
+
+def _limit_files(line: str, mount: Path) -> list[Path]:
+    """Return the files that may limit the memory of the group in a line of /proc/self/cgroup."""
+    _, controllers, group = line.split(":", 2)
+    innermost = PurePosixPath(group.lstrip("/"))
+    folders = (innermost, *innermost.parents)
+    if not controllers:  # version 2 of control groups
+        return [mount / folder / "memory.max" for folder in folders]
+    if "memory" in controllers.split(","):  # version 1
+        return [mount / "memory" / folder / "memory.limit_in_bytes" for folder in folders]
+    return []
