@@ -9,10 +9,16 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
-from skmorse._support.kernel import NONE, Bitset, Flags, choose, inline, lowest_bit
+from skmorse._support.kernel import (
+    NONE,
+    Bitset,
+    Flags,
+    choose,
+    inline,
+    lowest_bit,
+    with_instructions,
+)
 
 _WORDS = 8  # in one vector
 
@@ -21,7 +27,8 @@ def blank_sets(n_sets: int, n_vertices: int) -> Bitset:
     """Return a table of empty sets, each aligned with the processor's cache lines."""
     width = _WORDS * (n_vertices // (64 * _WORDS) + 1)
     memory = np.zeros(n_sets * width + _WORDS, np.int64)
-    first = -memory.ctypes.data // 8 % _WORDS
+    address_in_words = memory.ctypes.data // memory.itemsize
+    first = -address_in_words % _WORDS
     return memory[first : first + n_sets * width].reshape(n_sets, width)
 
 
@@ -31,34 +38,35 @@ def write_sets(sets: Bitset, members: Flags) -> None:
     sets.view(np.uint8)[:, : bits.shape[1]] = bits
 
 
-@intrinsic
-def _masked(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any:
-    """Set row `out` to `a & (b ^ flip)`, and return its first word that is not zero, or NONE."""
-
+def _masked_in_vectors(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        table = context.make_array(signature.args[0])(context, builder, arguments[0])
-        width, word = builder.extract_value(table.shape, 1), ir.IntType(64)
+        from numba.core import cgutils  # private to numba, so importing skmorse must not need it
+
+        word = ir.IntType(64)
         vector = ir.VectorType(word, _WORDS)
-        starts = [builder.mul(row, width) for row in arguments[1:4]]
-        flips = ir.Constant(vector, None)
+        zeros = ir.Constant(vector, None)
+        table = context.make_array(signature.args[0])(context, builder, arguments[0])
+        width = builder.extract_value(table.shape, 1)
+        out, a, b = (builder.mul(row, width) for row in arguments[1:4])  # where each row starts
+        flips = zeros
         for lane in range(_WORDS):
             flips = builder.insert_element(flips, arguments[4], word(lane))
 
+        def address(start: Any, at: Any) -> Any:
+            first_word = builder.gep(table.data, [builder.add(start, at)])
+            return builder.bitcast(first_word, vector.as_pointer())
+
         def combine(at: Any, later: Any) -> Any:
-            out, a, b = (
-                builder.bitcast(
-                    builder.gep(table.data, [builder.add(row, at)]), vector.as_pointer()
-                )
-                for row in starts
-            )
-            masks = builder.xor(builder.load(b, align=8), flips)
-            bits = builder.and_(builder.load(a, align=8), masks)
-            builder.store(bits, out, align=8)
-            lanes = builder.icmp_unsigned("!=", bits, ir.Constant(vector, None))
-            lanes = builder.zext(builder.bitcast(lanes, ir.IntType(_WORDS)), word)
+            """Do the vector that starts at a word; return its first nonzero word, or `later`."""
+            masks = builder.xor(builder.load(address(b, at), align=8), flips)
+            bits = builder.and_(builder.load(address(a, at), align=8), masks)
+            builder.store(bits, address(out, at), align=8)
+            is_nonzero = builder.icmp_unsigned("!=", bits, zeros)
+            lanes = builder.zext(builder.bitcast(is_nonzero, ir.IntType(_WORDS)), word)
             here = builder.add(at, builder.cttz(lanes, ir.IntType(1)(0)))
             return builder.select(builder.icmp_unsigned("==", lanes, word(0)), later, here)
 
+        # From the last vector down. The first is outside the loop, since often it is the only one.
         first = cgutils.alloca_once(builder, word)
         builder.store(word(NONE), first)
         with builder.if_then(builder.icmp_signed(">", width, word(_WORDS))):
@@ -70,10 +78,22 @@ def _masked(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any
     return types.int64(sets, types.int64, types.int64, types.int64, types.int64), generate
 
 
+@with_instructions(_masked_in_vectors)
+def _masked(sets: Bitset, out: int, a: int, b: int, flip: int) -> int:
+    """Set row `out` to `a & (b ^ flip)`, and return its first word that is not zero, or NONE."""
+    first = NONE
+    for word in range(sets.shape[1] - 1, -1, -1):
+        sets[out, word] = sets[a, word] & (sets[b, word] ^ flip)
+        if sets[out, word]:
+            first = word
+    return first
+
+
 @inline
 def _first(sets: Bitset, row: int, word: int) -> int:
     """Return the first vertex of a set from the position of its first word, or NONE from NONE."""
-    return choose(word == NONE, NONE, word << 6 | lowest_bit(sets[row, max(word, 0)]))
+    bit = lowest_bit(sets[row, max(word, 0)])
+    return choose(word == NONE, NONE, (word << 6) | bit)
 
 
 @inline

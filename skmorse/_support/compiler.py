@@ -1,4 +1,6 @@
-"""The ways in which kernels are compiled differently from other numba code.
+"""The tuned version of a kernel. All that needs numba's private names to be imported is here.
+
+It is compiled differently from other numba code:
 
 1. An index never counts from the end: `array[-1]` is out of bounds. Testing every index for its
    sign costs a fifth of the time of the tight loops.
@@ -6,28 +8,134 @@
    machine code of it, and then optimise the whole twice, for the sake of reference counts.
 3. An argument of a part that is annotated `int` has 64 bits, whatever array it came from. numba
    would translate the part again for each width of integer.
+4. References to arrays are not counted (`_nrt=False`). The atomic operations for that would
+   dominate the small functions of inner loops.
 
-All three only save time: code that keeps to the first gives the same results without them.
+All four only save time: code that keeps to the first gives the same results without them. So any
+exception from here makes `dispatch` fall back to plain numba.
 """
 
 import gc
 import inspect
+import multiprocessing
+import pickle
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from numba import types
+import numpy as np
+from numba import config, njit, types
 from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import CompilerBase, DefaultPassBuilder, Flags, compile_extra
+from numba.core.compiler import (
+    CompilerBase,
+    CompileResult,
+    DefaultPassBuilder,
+    Flags,
+    compile_extra,
+)
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.registry import cpu_target
+from numba.core.serialize import dumps
 from numba.core.typed_passes import NopythonRewrites
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from skmorse._support.machine_code import Entries, is_cacheable
+from skmorse._support.parts import PARTS, Part
 
-class _Part(JITCodeLibrary):
+_NOTICE = (
+    "skmorse is compiling its kernels, which takes some seconds and happens once for each. "
+    "`python -m skmorse compile` compiles them all."
+)
+
+
+def tuned_version(function: Callable[..., Any]) -> Any:
+    """Return a kernel that is loaded or compiled when it is called."""
+    if is_cacheable(function):
+        return _dispatcher(function, _Cache(Entries(function), before_compiling=_prepare))
+    return _dispatcher(function, _Cache({}, before_compiling=_prepare))
+
+
+def _dispatcher(function: Callable[..., Any], own_cache: "_Cache") -> Any:
+    dispatcher = njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, pipeline_class=_Compiler
+    )(function)
+    dispatcher._cache = own_cache
+    if dispatcher.stats.cache_path != own_cache.cache_path:
+        raise RuntimeError("numba ignores the cache that it is given")
+    return dispatcher
+
+
+class _Cache:
+    """What numba asks for a kernel's machine code before it compiles, and gives it to after."""
+
+    cache_path = "(skmorse's own)"
+
+    def __init__(
+        self, entries: Entries | dict[str, bytes], before_compiling: Callable[[], None]
+    ) -> None:
+        self._entries = entries
+        self._before_compiling = before_compiling
+
+    def load_overload(self, kinds: Any, context: Any) -> Any:
+        context.refresh()
+        code = self._entries.get(_key(kinds, context.codegen()))
+        if code is None:
+            self._before_compiling()
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, kinds: Any, compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:  # addresses that hold in this process only
+            self._entries[_key(kinds, compiled.codegen)] = dumps(compiled._reduce())
+
+
+def _key(kinds: Any, codegen: Any) -> str:
+    processor = codegen.magic_tuple()
+    return f"{kinds} {processor}"
+
+
+def _prepare() -> None:
+    _announce_compiling()
+    _try_the_compiler()
+    for part in list(PARTS.values()):
+        _register(part)
+
+
+@cache
+def _announce_compiling() -> None:
+    """Say so once in a process, or the wait looks like a hang. Worker processes keep quiet."""
+    if sys.stderr is not None and multiprocessing.parent_process() is None:
+        print(_NOTICE, file=sys.stderr, flush=True)
+
+
+@cache
+def _try_the_compiler() -> None:
+    """Raise unless a small kernel is right, both freshly compiled and loaded from a cache."""
+    _register(Part(_trial_part, _trial_part, is_inlined=True))
+    trial_cache = _Cache({}, before_compiling=lambda: None)
+    for n_loads in (0, 1):
+        trial = _dispatcher(_trial_kernel, trial_cache)
+        table = np.array([[0, 0], [3, 0]], np.int32)
+        quotient = trial(table, 1)
+        if quotient != np.inf or table.tolist() != [[0, 0], [3, -7]]:
+            raise RuntimeError("a trial kernel gave a wrong result")
+        if len(trial.stats.cache_hits) != n_loads:
+            raise RuntimeError("a trial kernel was not cached")
+
+
+def _trial_kernel(table: Any, row: int) -> float:
+    return _trial_part(table, row, table[row, 0])
+
+
+def _trial_part(table: Any, row: int, value: int) -> float:
+    table[row, 1] = value - 10
+    return value / table[0, 1]
+
+
+class _PartLibrary(JITCodeLibrary):
     """Code that stops short of the optimiser, and is linked into kernels."""
 
     def _optimize_final_module(self) -> None:
@@ -37,7 +145,7 @@ class _Part(JITCodeLibrary):
         self._finalized = True
 
 
-class _Kernel(JITCodeLibrary):
+class _KernelLibrary(JITCodeLibrary):
     """Code that goes through the optimiser once."""
 
     def _optimize_functions(self, module: Any) -> None:
@@ -48,11 +156,12 @@ class _Kernel(JITCodeLibrary):
         passes.run(self._final_module, builder)
 
 
-class KernelCompiler(CompilerBase):
+class _Compiler(CompilerBase):
     def compile_extra(self, function: Any) -> Any:
         """Pause the garbage collector, which would keep going through numba's many objects."""
         if self.state.library is None:
-            self.state.library = _Kernel(cpu_target.target_context.codegen(), function.__qualname__)
+            codegen = cpu_target.target_context.codegen()
+            self.state.library = _KernelLibrary(codegen, function.__qualname__)
             self.state.library.enable_object_caching()
         was_enabled = gc.isenabled()
         gc.disable()
@@ -94,35 +203,63 @@ def _unsigned(index: Any) -> Any:
     return types.uint64 if isinstance(index, types.Integer) else index
 
 
-def register_part(function: Callable[..., Any], is_inlined: bool) -> None:
-    """Let compiled code call a function, with positional arguments."""
-    is_int = [x.annotation is int for x in inspect.signature(function).parameters.values()]
-
-    @cache
-    def translated(kinds: tuple[Any, ...]) -> Any:
-        flags = Flags()
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", is_inlined
-        typing, target = cpu_target.typing_context, cpu_target.target_context
-        library = _Part(target.codegen(), function.__qualname__)
-        return compile_extra(
-            typing, target, function, kinds, None, flags, {}, library, KernelCompiler
-        )
+@cache
+def _register(part: Part) -> None:
+    """Let compiled code call a part, with positional arguments."""
+    # Instructions check no bounds, so the function's own body takes their place when that is asked.
+    if part.instructions is None or config.BOUNDSCHECK:
+        define = _translator(part)
+    else:
+        define = part.instructions
 
     class Typing(AbstractTemplate):
-        key = function
+        key = part.handle
 
         def generic(self, kinds: Any, keywords: Any) -> Any:
-            widened = (
-                types.int64 if is_wanted and isinstance(x, types.Integer) else types.unliteral(x)
-                for x, is_wanted in zip(kinds, is_int, strict=True)
-            )
-            return translated(tuple(widened)).signature
+            signature, _ = define(self.context, *kinds)
+            return signature
 
-    infer_global(function, types.Function(Typing))
+    infer_global(part.handle, types.Function(Typing))
 
-    @lower_builtin(function, types.VarArg(types.Any))
+    @lower_builtin(part.handle, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        part = translated(tuple(signature.args))
-        context.add_linking_libs([part.library])
-        return context.call_internal(builder, part.fndesc, signature, arguments)
+        _, generate = define(context.typing_context, *signature.args)
+        return generate(context, builder, signature, arguments)
+
+
+def _translator(part: Part) -> Callable[..., Any]:
+    """Return instructions that call a part's translated body: see `kernel.with_instructions`."""
+    parameters = inspect.signature(part.function).parameters.values()
+
+    def define(context: Any, *kinds: Any) -> Any:
+        widened = [_widened(*pair) for pair in zip(kinds, parameters, strict=True)]
+        body = _translated(part, tuple(widened))
+
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            context.add_linking_libs([body.library])
+            return context.call_internal(builder, body.fndesc, signature, arguments)
+
+        return body.signature, generate
+
+    return define
+
+
+def _widened(kind: Any, parameter: inspect.Parameter) -> Any:
+    if parameter.annotation is int and isinstance(kind, types.Integer):
+        return types.int64
+    return types.unliteral(kind)
+
+
+@cache
+def _translated(part: Part, kinds: tuple[Any, ...]) -> Any:
+    flags = Flags()
+    flags.no_compile = True
+    flags.no_cpython_wrapper = True
+    flags.no_cfunc_wrapper = True
+    flags.nrt = False
+    flags.error_model = "numpy"
+    flags.forceinline = part.is_inlined
+    typing = cpu_target.typing_context
+    target = cpu_target.target_context
+    library = _PartLibrary(target.codegen(), part.function.__qualname__)
+    return compile_extra(typing, target, part.function, kinds, None, flags, {}, library, _Compiler)

@@ -1,27 +1,24 @@
-"""How kernels are compiled, and the words that they share.
+"""How kernels are written, and the words that they share.
 
-A *kernel* is a compiled function that Python calls. It checks nothing and allocates nothing: its
-caller hands it every buffer. That lets numba leave out reference counting, whose atomic operations
-would otherwise dominate the small functions of inner loops. The option for that, `_nrt`, is not
-documented, so this is the first place to look if a new numba breaks the build. `fastmath` is never
-used, since it breaks comparisons with infinity. An index never counts from the end: see `compiler`.
+A *kernel* is a compiled function that Python calls, and a *part* is one that kernels call. Neither
+checks or allocates anything: the caller hands them every buffer. An index never counts from the
+end. `fastmath` is never used, since it breaks comparisons with infinity. `dispatch` has the three
+ways in which a kernel may be run, and `compiler` the reasons for these rules.
 
 Where no processor could predict a branch, kernels do without it, in two ways: `choose`, and writing
 an item to the end of a list in any case, but counting it only if it belongs (`n += is_wanted`).
 """
 
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import types
 from numpy.typing import NDArray
 
-from skmorse._support.compiler import KernelCompiler, register_part
-from skmorse._support.machine_code import KernelCache
+from skmorse._support.dispatch import Kernel
+from skmorse._support.parts import Part, add_part
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[Any]
@@ -37,48 +34,43 @@ LOOKAHEAD = 32
 """How many turns ahead a loop prefetches what it will read out of order."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "pipeline_class": KernelCompiler,
-}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It frees the GIL, and is cached on disk."""
-    compiled = njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # numba found no folder that it may write to
-        compiled._cache = KernelCache(function)
-    return compiled
+    handle = Kernel(function)
+    add_part(Part(handle, function, is_inlined=False))
+    return cast(_Function, handle)
 
 
 def inline(function: _Function) -> _Function:
     """Compile a function into the kernels that call it."""
-    register_part(function, is_inlined=True)
+    add_part(Part(function, function, is_inlined=True))
     return function
 
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function that kernels call from many places, and that is too large to copy."""
-    register_part(function, is_inlined=False)
+    add_part(Part(function, function, is_inlined=False))
     return function
 
 
-@intrinsic
-def lowest_bit(context: Any, word: Any) -> Any:
-    """Return the position of the lowest set bit of a word, or 64."""
+def with_instructions(instructions: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """Make a part for which the tuned compiler puts in LLVM instructions of our own.
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+    `instructions` is written as for `numba.extending.intrinsic`: from the types of the arguments,
+    it returns a signature and a function that generates code. The part's own body must do the same
+    in Python. That is what runs under plain numba, with bounds checking, and in the interpreter.
+    """
 
-    return types.int64(types.int64), generate
+    def decorate(function: _Function) -> _Function:
+        add_part(Part(function, function, is_inlined=True, instructions=instructions))
+        return function
+
+    return decorate
 
 
-@intrinsic
-def highest_bit(context: Any, word: Any) -> Any:
-    """Return the position of the highest set bit of a word that is not zero."""
-
+def _count_leading_zeros(context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         zeros = builder.ctlz(arguments[0], context.get_constant(types.boolean, True))
         return builder.xor(zeros, context.get_constant(types.int64, 63))
@@ -86,10 +78,30 @@ def highest_bit(context: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@intrinsic
-def choose(context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
-    """Return one of two values without a branch, for conditions that no processor can predict."""
+@with_instructions(_count_leading_zeros)
+def highest_bit(word: int) -> int:
+    """Return the position of the highest set bit of a word that is not zero."""
+    position = 0
+    for step in (32, 16, 8, 4, 2, 1):
+        if word >> (position + step):
+            position += step
+    return position
 
+
+def _count_trailing_zeros(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.int64), generate
+
+
+@with_instructions(_count_trailing_zeros)
+def lowest_bit(word: int) -> int:
+    """Return the position of the lowest set bit of a word, or 64."""
+    return highest_bit(word & -word) if word else 64
+
+
+def _select(context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         choice = builder.select(*arguments)
         choice.set_metadata("unpredictable", builder.module.add_metadata([]))
@@ -99,10 +111,13 @@ def choose(context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
     return kind(types.boolean, kind, kind), generate
 
 
-@intrinsic
-def prefetch_row(context: Any, array: Any, row: Any) -> Any:
-    """Start loading an item or a row of a contiguous array. Any position is safe."""
+@with_instructions(_select)
+def choose(condition: Any, if_true: Any, if_false: Any) -> Any:
+    """Return one of two values without a branch, for conditions that no processor can predict."""
+    return if_true if condition else if_false
 
+
+def _prefetch(context: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         table = context.make_array(signature.args[0])(context, builder, arguments[0])
         offset = builder.mul(arguments[1], builder.extract_value(table.strides, 0))
@@ -115,6 +130,11 @@ def prefetch_row(context: Any, array: Any, row: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+@with_instructions(_prefetch)
+def prefetch_row(array: Any, row: int) -> None:
+    """Start loading an item or a row of a contiguous array. Any position is safe."""
+
+
 @inline
 def ahead(turn: int, n_turns: int) -> int:
     """Return the turn of a loop to prefetch for."""
@@ -123,7 +143,7 @@ def ahead(turn: int, n_turns: int) -> int:
 
 @inline
 def without_lowest_bit(word: int) -> int:
-    return word & word - 1
+    return word & (word - 1)
 
 
 @inline

@@ -1,100 +1,152 @@
 """The cache of compiled kernels, tried on a small package that has a copy of it."""
 
+import compileall
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
-from numba.core import caching
+from toy_package import REPORT, ToyPackage
 
-from skmorse._support import compiler, kernel, machine_code
+from skmorse._support import kernel, machine_code, sources
 
-CALLER = """
-from skmorse._support.kernel import kernel
-from skmorse.helper import factor
-
-@kernel
-def scaled(x):
-    return factor() * x
-
-print(scaled(5), sum(scaled.stats.cache_hits.values()))
-"""
-HELPER = "from skmorse._support.kernel import inline\n@inline\ndef factor():\n    return {}\n"
+PRINT_HASH = "from skmorse._support.machine_code import SOURCE_HASH; print(SOURCE_HASH)"
 
 
 @pytest.fixture
-def package(tmp_path):
-    folder = tmp_path / "skmorse"
-    (folder / "_support").mkdir(parents=True)
-    for module in (compiler, kernel, machine_code):
-        shutil.copy(module.__file__, folder / "_support")
-    (folder / "__init__.py").touch()
-    (folder / "caller.py").write_text(CALLER)
-    (folder / "helper.py").write_text(HELPER.format(2))
-    return folder
+def toy(tmp_path):
+    return ToyPackage(tmp_path)
 
 
-def finished(package):
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "-B", "-c", "import skmorse.caller"]
-    return subprocess.run(
-        command, cwd=package.parent, env=environment, capture_output=True, text=True, check=True
-    )
+@pytest.fixture
+def make_read_only(toy):
+    """Give a function that takes away the right to write to a folder, also from root."""
+    if sys.platform == "win32":
+        pytest.skip("Permission bits do not protect a folder on Windows")
+    if os.geteuid() == 0:
+        toy.launcher = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+        if not shutil.which("setpriv") or subprocess.run([*toy.launcher, "true"]).returncode:
+            pytest.skip("Root cannot give up its right to write everywhere")
+
+    def set_mode(top, mode):
+        for folder, _, _ in os.walk(top):
+            os.chmod(folder, mode)
+
+    def protect(top):
+        set_mode(top, 0o555)
+        with pytest.raises(AssertionError, match="PermissionError"):
+            toy.execute(f"open({str(top / 'new')!r}, 'w')")
+
+    yield protect
+    set_mode(toy.root, 0o755)
 
 
-def run(package):
-    """Return what a new process computes, and whether it came from the cache."""
-    value, hits = finished(package).stdout.split()
-    return int(value), bool(int(hits))
+def test_a_change_to_an_inlined_function_in_another_file_is_noticed(toy):
+    assert [toy.run(), toy.run()] == [(10, False), (10, True)]
+    toy.set_factor(3)
+    assert [toy.run(), toy.run()] == [(15, False), (15, True)]
+    assert len(list(toy.root.rglob("*.nbc"))) == 1
 
 
-def test_a_change_to_an_inlined_function_in_another_file_is_noticed(package):
-    assert [run(package), run(package)] == [(10, False), (10, True)]
-    (package / "helper.py").write_text(HELPER.format(3))
-    assert [run(package), run(package)] == [(15, False), (15, True)]
-    assert len(list(package.rglob("*.nbc"))) == 1
+def test_a_change_to_a_file_that_the_kernel_cannot_see_compiles_nothing(toy):
+    toy.run()
+    (toy.folder / "unrelated.py").write_text("ANSWER = 42\n")
+    assert toy.run() == (10, True)
 
 
-def test_a_change_to_a_file_that_the_kernel_cannot_see_compiles_nothing(package):
-    run(package)
-    (package / "unrelated.py").write_text("ANSWER = 42\n")
-    assert run(package) == (10, True)
-
-
-def test_what_numbas_own_cache_holds_is_ignored(package):
-    ours = (package / "_support/kernel.py").read_text()
-    (package / "_support/kernel.py").write_text(
-        ours.replace("._cache = KernelCache(function)", ".enable_caching()")
-    )
-    assert [run(package), run(package)] == [(10, False), (10, True)]
-    (package / "_support/kernel.py").write_text(ours)
-    (package / "helper.py").write_text(HELPER.format(3))
-    assert run(package) == (15, False)
-
-
-def test_a_damaged_entry_is_compiled_again(package):
-    run(package)
-    (entry,) = package.rglob("*.nbc")
+def test_a_damaged_entry_is_compiled_again(toy):
+    toy.run()
+    (entry,) = toy.root.rglob("*.nbc")
     whole = entry.read_bytes()
     for damaged in (b"", whole[:-50], whole[:900] + bytes([whole[900] ^ 1]) + whole[901:]):
         entry.write_bytes(damaged)
-        assert run(package) == (10, False)
-    assert run(package) == (10, True)
+        assert toy.run() == (10, False)
+    assert toy.run() == (10, True)
 
 
-def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
-    def twice(x):
-        return 2 * x
+def test_a_kernel_outside_the_package_is_not_cached(toy):
+    """No stamp covers its source."""
+    script = "from skmorse._support.kernel import kernel; print(kernel(lambda: 7)())"
+    assert toy.execute(script).stdout.split() == ["7"]
+    assert not list(toy.root.rglob("*.nbc"))
 
-    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    assert kernel.kernel(twice)(4) == 8
+
+def test_a_cache_is_read_where_it_cannot_be_written(toy, make_read_only, tmp_path_factory):
+    toy.run()
+    make_read_only(toy.root)
+    assert toy.run() == (10, True)
+    assert toy.run(NUMBA_CACHE_DIR=str(tmp_path_factory.mktemp("empty"))) == (10, True)
 
 
-def test_compiling_is_announced_once_and_loading_is_not(package):
-    (package / "caller.py").write_text(CALLER + "scaled(0.5)\n")
-    first, second = (finished(package).stderr for _ in range(2))
+def test_numba_cache_dir_replaces_the_cache_and_may_be_read_only(toy, make_read_only):
+    toy.run()
+    folder = toy.root / "chosen"
+    assert toy.run(NUMBA_CACHE_DIR=str(folder)) == (10, False)
+    make_read_only(folder)
+    assert toy.run(NUMBA_CACHE_DIR=str(folder)) == (10, True)
+
+
+def test_a_stale_read_only_cache_gives_way_to_the_users(toy, make_read_only):
+    toy.run()
+    toy.set_factor(3)
+    make_read_only(toy.folder)
+    assert [toy.run(), toy.run()] == [(15, False), (15, True)]
+    assert len(list((toy.root / "user").rglob("*.nbc"))) == 1
+
+
+def test_kernels_compile_where_no_cache_can_be_written(toy, make_read_only):
+    make_read_only(toy.root)
+    assert toy.run() == (10, False)
+    assert not list(toy.root.rglob("*.nbc"))
+
+
+def test_each_setting_has_its_own_machine_code(toy):
+    choices = [{}, {"NUMBA_OPT": "1"}, {"NUMBA_BOUNDSCHECK": "1"}]
+    assert [toy.run(**settings) for settings in choices] == [(10, False)] * 3
+    assert [toy.run(**settings) for settings in choices] == [(10, True)] * 3
+
+
+def test_numba_has_the_settings_that_the_key_names():
+    assert [name for name in machine_code._SETTINGS if not hasattr(numba.config, name)] == []
+
+
+@pytest.mark.parametrize(
+    ("is_zipped", "has_source"), [(True, True), (False, False), (True, False)], ids=str
+)
+def test_a_new_release_in_a_zip_or_without_source_is_noticed(toy, is_zipped, has_source):
+    def install(factor):
+        toy.set_factor(factor)
+        toy.path = toy.root / "installed"
+        shutil.copytree(toy.folder, toy.path / "skmorse", dirs_exist_ok=True)
+        if not has_source:
+            compileall.compile_dir(toy.path, legacy=True, force=True, quiet=1)
+            for source in toy.path.rglob("*.py"):
+                source.unlink()
+        if is_zipped:
+            toy.path = shutil.make_archive(toy.path, "zip", toy.path)
+        return toy.execute(REPORT + PRINT_HASH).stdout.split()
+
+    *old_result, old_hash = install(2)
+    assert old_result == ["10", "0"]
+    assert toy.execute(REPORT + PRINT_HASH).stdout.split() == ["10", "1", old_hash]
+    *new_result, new_hash = install(3)
+    assert new_result == ["15", "0"]
+    assert new_hash != old_hash
+
+
+def test_code_that_cannot_be_read_shares_nothing(monkeypatch):
+    assert sources.package_hash() == machine_code.SOURCE_HASH
+    assert machine_code.is_cacheable(kernel.fill)
+    monkeypatch.setattr(sources, "_FILES", {})
+    assert sources.package_hash() != sources.package_hash()
+    assert not machine_code.is_cacheable(kernel.fill)
+
+
+def test_compiling_is_announced_once_and_loading_is_not(toy):
+    first, second = (toy.execute(REPORT + "scaled(0.5)").stderr for _ in range(2))
     assert first.count("compiling") == 1
     assert "once" in first
     assert second == ""
@@ -103,12 +155,12 @@ def test_compiling_is_announced_once_and_loading_is_not(package):
 def test_the_command_compiles_every_kernel():
     code = """
 import runpy, sys
-from numba.core.dispatcher import Dispatcher
+from skmorse._support.dispatch import Kernel
 
 runpy.run_module("skmorse", run_name="__main__")
 modules = [module for name, module in sys.modules.items() if name.startswith("skmorse")]
-kernels = {x for module in modules for x in vars(module).values() if isinstance(x, Dispatcher)}
-print(len(kernels), *(x.__name__ for x in kernels if not x.signatures))
+kernels = {x for module in modules for x in vars(module).values() if isinstance(x, Kernel)}
+print(len(kernels), *(x.__name__ for x in kernels if x.version is None))
 """
     output = subprocess.check_output([sys.executable, "-c", code, "compile"], text=True)
     sources = (path.read_text("utf-8") for path in Path(kernel.__file__).parents[1].rglob("*.py"))

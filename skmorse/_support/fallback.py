@@ -1,0 +1,35 @@
+"""Kernels compiled by plain numba, through its documented interface alone."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from numba import njit
+
+from skmorse._support.machine_code import digest, is_cacheable, settings, stamp_of
+from skmorse._support.parts import Part, linked
+
+
+def plain_version(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
+    """Return a kernel that has been compiled for arguments of some types."""
+    copy = linked(function, _plain_part)
+    if is_cacheable(function):
+        # numba's cache misses a change to a part in another file, and one to its own settings.
+        # But it tells functions apart by name, so the name is made to change with those.
+        stamp = digest(stamp_of(function.__module__) + settings())
+        copy.__qualname__ = f"{function.__name__}_{stamp}"
+        with suppress(Exception):  # numba has no folder to write to, or an entry is damaged
+            return _compiled(copy, kinds, is_cached=True)
+    return _compiled(copy, kinds, is_cached=False)
+
+
+def _compiled(function: Callable[..., Any], kinds: tuple[Any, ...], is_cached: bool) -> Any:
+    version = njit(nogil=True, error_model="numpy", cache=is_cached)(function)
+    version.compile(kinds)
+    return version
+
+
+@cache
+def _plain_part(part: Part) -> Any:
+    return njit(error_model="numpy")(linked(part.function, _plain_part))
