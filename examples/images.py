@@ -9,15 +9,18 @@ from sklearn.pipeline import make_pipeline
 from skmorse import FiberedImage, plot
 from skmorse.filtrations import Cubical
 from skmorse.functions import Column, Height
-from skmorse.lines import Lines
+from skmorse.lines import LineGrid, Lines, ParallelLines
 
 digits = load_digits()
 train, test, y_train, y_test = train_test_split(digits.images, digits.target, random_state=0)
 
 ink = Column(0, descending=True)
-choices = {"ink alone": [ink], "ink, row and column": [ink, Height([1, 0]), Height([0, 1])]}
-for name, functions in choices.items():
-    features = FiberedImage(resolution=5, filtration=Cubical(functions))
+choices = {
+    "ink alone": ([ink], ParallelLines(1)),
+    "ink, row and column": ([ink, Height([1, 0]), Height([0, 1])], LineGrid()),
+}
+for name, (functions, lines) in choices.items():
+    features = FiberedImage(resolution=5, filtration=Cubical(functions), lines=lines)
     model = make_pipeline(features, RandomForestClassifier(random_state=0)).fit(train, y_train)
     print(f"Accuracy with {name}: {model.score(test, y_test):.3f}")
 

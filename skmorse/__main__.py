@@ -45,6 +45,7 @@ def _run_features(points: Floats) -> None:
         skmorse.FiberedDistance("sliced_wasserstein"),
     ):
         estimator.fit_transform(complexes)
+    complexes[0].coarsen(1).atlas()
     skmorse.matching_distance(complexes[0], complexes[1], 0, rtol=0.5)
 
 

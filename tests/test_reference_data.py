@@ -64,7 +64,7 @@ def test_presentations_have_features_along_their_whole_first_axis(reference_data
     path = reference_data / "scc/function_delaunay_7_2.scc"
     estimator = FiberedLandscape(homology_dimensions=0)
     assert estimator.fit_transform([read_scc(path, shift=-1)]).any()
-    assert estimator.box_[:, 0].round(4).tolist() == [0.4141, 0.5188]
+    assert estimator.box_[:, 0].round(4).tolist() == [0.4141, 0.5292]
     for name in ("multi_cover_050_10_1_min_pres", "prism_1", "prism_2"):
         assert FiberedLandscape().fit_transform([read_scc(path.with_stem(name), shift=0)]).any()
     with pytest.raises(ValueError, match="line 4: this cell enters before a face"):

@@ -11,7 +11,7 @@ from sklearn.metrics.pairwise import euclidean_distances
 
 from benchmarks.inputs import Array
 from skmorse import MorseComplex
-from skmorse._complexes.box import extent_of
+from skmorse._complexes.box import extents_of
 from skmorse._complexes.multifiltration import legend_of
 
 Rows = NDArray[np.intp]
@@ -58,7 +58,7 @@ def fitted(features: Any, complexes: Complexes, scaling: Scaling = unscaled) -> 
     """
     by_box: dict[bytes, Array] = {}
     degree = np.max(features.homology_dimensions)
-    extents = np.array([extent_of(morse, degree) for morse in complexes])
+    extents = extents_of(complexes, degree)
 
     def view(train: Rows) -> Table:
         box = features._learn_box(extents[train], legend_of(complexes[0]).has_scale)

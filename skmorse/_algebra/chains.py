@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, blank_matrix, packed, renumber_rows, select_columns
+from skmorse._algebra.sorting import one_sample
 from skmorse._support.kernel import NONE, Floats, Index, Ints, kernel
 
 
@@ -13,12 +14,19 @@ class Cells(NamedTuple):
     """The cells of one dimension.
 
     `vertices` has a row of labels for each cell, of width 0 if the cells are no simplices.
-    `boundary` is packed; its rows are the cells one dimension down.
+    `boundary` is packed; its rows are the cells one dimension down. The cells may be those of
+    several samples: see `unions`.
     """
 
     grades: Floats
     vertices: Ints
     boundary: Matrix
+    sample_starts: Ints | None = None  # None if they are of one
+
+    @property
+    def starts(self) -> Ints:
+        """Sample i has the cells from `starts[i]` to `starts[i + 1]`."""
+        return one_sample(len(self.grades)) if self.sample_starts is None else self.sample_starts
 
 
 class Chains(NamedTuple):
@@ -26,6 +34,10 @@ class Chains(NamedTuple):
 
     cells: tuple[Cells, ...]
     field: int
+
+    @property
+    def n_samples(self) -> int:
+        return len(self.cells[0].starts) - 1
 
 
 def with_functions(scales: Floats, simplices: Ints, values: Floats) -> Floats:
@@ -50,19 +62,25 @@ def vertex_cells(values: Floats) -> Cells:
 
 
 def chosen_cells(cells: Cells, chosen: Ints, boundary: Matrix) -> Cells:
-    return Cells(cells.grades.take(chosen, axis=0), cells.vertices.take(chosen, axis=0), boundary)
+    """Return some cells with a new boundary. They must be listed sample after sample."""
+    return _taken(cells, chosen, boundary, chosen.searchsorted(cells.starts))
 
 
-def subcomplex(chains: Chains, kept: list[Ints]) -> Chains:
+def subcomplex(chains: Chains, kept: list[Ints], starts: list[Ints]) -> Chains:
     """Return the cells `kept[d]` of each dimension d, in that order. Their faces must be kept."""
     result = []
     new_row = np.empty(0, Index)
-    for cells, chosen in zip(chains.cells, kept, strict=False):
+    for cells, chosen, new_starts in zip(chains.cells, kept, starts, strict=True):
         boundary = renumber_rows(select_columns(cells.boundary, chosen), new_row)
-        result.append(chosen_cells(cells, chosen, boundary))
+        result.append(_taken(cells, chosen, boundary, new_starts))
         new_row = np.full(len(cells.grades), NONE, Index)
         new_row[chosen] = np.arange(len(chosen))
     return Chains(tuple(result), chains.field)
+
+
+def _taken(cells: Cells, chosen: Ints, boundary: Matrix, starts: Ints) -> Cells:
+    grades = cells.grades.take(chosen, axis=0)
+    return Cells(grades, cells.vertices.take(chosen, axis=0), boundary, starts)
 
 
 def with_labels(chains: Chains, labels: Ints) -> Chains:
@@ -87,7 +105,8 @@ def _write_ends(boundary: Matrix, field: int, ends: Ints) -> bool:
                 or boundary.entries[at, 1] + boundary.entries[at + 1, 1] != field
             ):
                 return False
-            ends[edge, 0], ends[edge, 1] = boundary.entries[at, 0], boundary.entries[at + 1, 0]
+            ends[edge, 0] = boundary.entries[at, 0]
+            ends[edge, 1] = boundary.entries[at + 1, 0]
     return True
 
 

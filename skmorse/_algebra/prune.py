@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._algebra.chains import Cells
 from skmorse._algebra.column import (
     WorkingColumn,
     add_column,
@@ -61,29 +62,29 @@ class _Progress(NamedTuple):
 
 def needed_relations(
     flow: Flow,
-    generator_grades: Floats,
+    generator_cells: Cells,
     boundary: Matrix,
     relation_grades: Floats,
     field: int,
     forest: Ints | None = None,
 ) -> Ints:
-    """Return the columns of `boundary` to keep. They must come by increasing scale.
+    """Return the columns of `boundary` to keep. Those of a sample must come by increasing scale.
 
     `forest` lists generators on which no cycle can live. A cycle is known from its other terms, so
     these are left out of every flow.
     """
-    n_rows, n_generators, n_relations = (
-        len(flow.critical),
-        len(generator_grades),
-        len(boundary.size),
-    )
-    order = lexicographic_order(generator_grades[:, 1:])
+    n_rows = len(flow.critical)
+    n_generators = len(generator_cells.grades)
+    n_relations = len(boundary.size)
+    heights = generator_cells.grades[:, 1:]
+    order = lexicographic_order(heights, generator_cells.starts)
+    # The last entry is the one that NONE, as an index, picks.
     number = np.append(inverse_permutation(order), NONE).astype(Index)
     if forest is not None:
         number[forest] = NONE
     generators = _Generators(
         number[flow.critical],
-        np.ascontiguousarray(generator_grades[order, 1:]),
+        heights.take(order, axis=0),
         np.full(n_generators, NONE, Index),
         np.full(n_generators, NONE, Index),
     )
@@ -113,16 +114,18 @@ def needed_relations(
     return np.flatnonzero(relations.needed)
 
 
-def descending_forest(ends: Ints, edge_grades: Floats, vertex_grades: Floats) -> Ints:
+def descending_forest(ends: Ints, edge_grades: Floats, vertices: Cells) -> Ints:
     """Return, for each vertex that has one, its first edge to an earlier vertex at its own height.
 
     A cycle that reaches some height along this forest also does along another edge, so leaving the
     forest out hides no chance to eliminate.
     """
-    position = inverse_permutation(lexicographic_order(vertex_grades[:, 1:]))
+    heights = vertices.grades[:, 1:]
+    position = inverse_permutation(lexicographic_order(heights, vertices.starts))
     a, b = ends.T
     upper = np.where(position[a] > position[b], a, b)
-    descending = np.flatnonzero((a != b) & (edge_grades[:, 1:] == vertex_grades[upper, 1:]).all(1))
+    is_level = (edge_grades[:, 1:] == heights[upper]).all(axis=1)
+    descending = np.flatnonzero((a != b) & is_level)
     return descending[np.unique(upper[descending], return_index=True)[1]]
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from skmorse._atlas.closure import COARSEN
 from skmorse._atlas.exact import ExactLevels, exact_line
-from skmorse._fibers.barcodes import joined, push_templates
-from skmorse._fibers.classes import signature_keys
+from skmorse._fibers.barcodes import push_templates
 from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.levels import Axes, axes_of
-from skmorse._fibers.templates import Templates, find_templates, staged_pairs
+from skmorse._fibers.signatures import signature_keys
+from skmorse._fibers.templates import Templates, find_templates, joined, staged_pairs
 from skmorse._support.checks import check_degrees
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import require_memory
@@ -46,7 +46,7 @@ class Atlas:
         """Compute the templates on `lines`, which has one line of each class."""
         size = 24.0 * len(lines) * len(incidence.grades)
         require_memory(size, f"An atlas of {len(lines):,} classes", COARSEN)
-        n_dimensions = len(incidence.first) - 2
+        n_dimensions = incidence.first.shape[1] - 2
         degrees = list(range(n_dimensions if max_degree is None else max_degree + 1))
         thin = exact_lines_in(lines)
         rounded = lines[[i for i in range(len(lines)) if i not in thin]]
@@ -83,10 +83,10 @@ class Atlas:
     def _pushed(self, lines: Lines, classes: Ints, degree: int) -> list[Floats]:
         if degree >= len(self._templates):
             return [np.empty((0, 2)) for _ in range(len(lines))]
-        barcodes = push_templates(
-            self._grades, self._templates[degree], classes, *coordinates_of(lines)
-        )
-        return barcodes.by_line(barcodes.bars)
+        templates = self._templates[degree]
+        starts = self._axes.starts
+        barcodes = push_templates(self._grades, starts, templates, classes, *coordinates_of(lines))
+        return barcodes.by_fiber(barcodes.bars).tolist()
 
     def __len__(self) -> int:
         return len(self._class_of)

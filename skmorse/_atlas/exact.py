@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from skmorse._fibers.levels import Axes
+from skmorse._algebra.sorting import starts_of
+from skmorse._fibers.levels import Axes, values_by_axis
 from skmorse._support.kernel import Floats, Ints
 from skmorse.lines._lines import ExactLine
 
@@ -24,7 +25,7 @@ def exact_line(axes: Axes, basepoint: Floats, direction: Floats) -> ExactLine:
     That line passes the values that the slice includes before all others, and the rest after.
     """
     base, speed = list(map(Fraction, basepoint.tolist())), list(map(Fraction, direction.tolist()))
-    values = [axis.tolist() for axis in np.split(axes.values, axes.first[1:-1])]
+    values = [axis.tolist() for axis in values_by_axis(axes)]
     times = [
         abs(Fraction(value) - base[axis]) / speed[axis]
         for axis in np.flatnonzero(direction)
@@ -41,11 +42,12 @@ class ExactLevels:
     """The weak order in which rational lines of positive slope meet the cells of one complex."""
 
     def __init__(self, axes: Axes) -> None:
-        self._positions = axes.positions.astype(np.intp)
-        self._axes = [as_integers(axis) for axis in np.split(axes.values, axes.first[1:-1])]
+        first_values = starts_of(axes.n_values[:, 0])[:-1]
+        self._positions = axes.positions + first_values[:, None]  # among the values of all axes
+        self._axes = [as_integers(axis) for axis in values_by_axis(axes)]
 
     def signature(self, line: ExactLine) -> tuple[Ints, Ints]:
-        """Return the ranks and faces that `classes.signatures` would, without rounding."""
+        """Return the turns and faces of a line's signature, without rounding."""
         level_of_value = _dense_ranks(self._times(line))
         levels = level_of_value[self._positions]
         pushes = levels.max(axis=0)

@@ -11,9 +11,14 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from skmorse._support.steps import abandoned_runs, current_run
 
-BATCH_SIZE = 4000  # in points: a few hundredths of a second
-_SMALLEST_SIZE = 50
-_BATCHES_PER_WORKER = 8
+Task = Callable[[Sequence[Any]], Any]
+"""Does the work for a batch of items. What it finds for one must not depend on the others."""
+
+BATCH_SIZE = 8000
+"""The most work in a batch, in points: enough to outweigh its Python calls, yet little memory."""
+
+_SMALLEST_SIZE = 8
+_BATCHES_PER_WORKER = 3
 
 
 def count_workers(n_jobs: int | None) -> int:
@@ -25,26 +30,28 @@ def count_workers(n_jobs: int | None) -> int:
     return max(1, get_active_backend(prefer="threads")[0].effective_n_jobs(n_jobs))
 
 
-def map_samples(
-    task: Callable[[Any], Any],
+def map_batches(
+    task: Task,
     items: Sequence[Any],
     sizes: Sequence[int],
     n_jobs: int | None,
     progress: str | None,
-) -> Iterator[Any]:
-    """Yield `task(item)` for each item in order, under a progress bar if that is given a title."""
-    run, n_workers = uuid.uuid4().hex, count_workers(n_jobs)
-    batches = [(task, items[a:b], a, run) for a, b in _batches(sizes, n_workers)]
+) -> Iterator[tuple[slice, Any]]:
+    """Yield the range and the result of each batch in order, under a progress bar with a title."""
+    run = uuid.uuid4().hex
+    n_workers = count_workers(n_jobs)
+    ranges = batch_ranges(sizes, n_workers)
+    jobs = [(task, items[own], own.start, run) for own in ranges]
     bar = None
     if progress:
         from tqdm.auto import tqdm
 
         bar = tqdm(total=len(items), desc=progress, unit="sample")
     try:
-        for results in _run_batches(batches, n_workers):
+        for own, result in zip(ranges, _run_jobs(jobs, n_workers), strict=True):
             if bar is not None:
-                bar.update(len(results))
-            yield from results
+                bar.update(own.stop - own.start)
+            yield own, result
     except BaseException:
         abandoned_runs.add(run)
         raise
@@ -53,35 +60,60 @@ def map_samples(
             bar.close()
 
 
-def _batches(sizes: Sequence[int], n_workers: int) -> list[tuple[int, int]]:
-    """Return ranges of samples that are each worth a dispatch, yet many enough to share out."""
-    work = np.cumsum(np.maximum(sizes, _SMALLEST_SIZE))
-    size = min(BATCH_SIZE, work[-1] / (_BATCHES_PER_WORKER * n_workers))
-    return list(pairwise([0, *(np.flatnonzero(np.diff(work // size)) + 1).tolist(), len(sizes)]))
+def batch_ranges(sizes: Sequence[int], n_workers: int) -> list[slice]:
+    """Return ranges of about equal work, as many for each worker. A large sample is alone."""
+    work = np.maximum(sizes, _SMALLEST_SIZE)
+    total = int(work.sum())
+    n_each = -(-total // (BATCH_SIZE * n_workers))
+    if n_workers > 1:
+        n_each = max(n_each, _BATCHES_PER_WORKER)
+    # A sample goes to the batch that has its middle.
+    middles = np.cumsum(work) - work / 2
+    batch = middles * (n_each * n_workers) // total
+    is_large = work >= BATCH_SIZE
+    is_last = (np.diff(batch) > 0) | is_large[:-1] | is_large[1:]
+    bounds = [0, *(np.flatnonzero(is_last) + 1).tolist(), len(sizes)]
+    return [slice(start, stop) for start, stop in pairwise(bounds)]
 
 
-def _run_batches(batches: list[tuple[Any, ...]], n_workers: int) -> Iterator[list[Any]]:
+def _run_jobs(jobs: list[tuple[Any, ...]], n_workers: int) -> Iterator[Any]:
     backend = get_active_backend(prefer="threads")[0]
-    if len(batches) == 1 or (n_workers == 1 and getattr(backend, "supports_sharedmem", False)):
-        return (_run_batch(*batch) for batch in batches)
+    if len(jobs) == 1 or (n_workers == 1 and getattr(backend, "supports_sharedmem", False)):
+        return (_run_batch(*job) for job in jobs)
     return_as = "generator" if backend.supports_return_generator else "list"
     parallel = Parallel(n_workers, prefer="threads", return_as=return_as)
-    return iter(parallel(delayed(_run_batch)(*batch) for batch in batches))
+    return iter(parallel(delayed(_run_batch)(*job) for job in jobs))
 
 
-def _run_batch(task: Callable[[Any], Any], items: Sequence[Any], first: int, run: str) -> list[Any]:
-    """Return the result for each item. Any error says which sample it is about."""
-    results: list[Any] = []
+def _run_batch(task: Task, items: Sequence[Any], first: int, run: str) -> Any:
+    """Return the result for a batch that starts with `X[first]`. An error names its sample.
+
+    That sample is found by doing the work again for each by itself, up to the first that fails.
+    """
     token = current_run.set(run)
     try:
-        for item in items:
-            results.append(task(item))
-    except (TypeError, ValueError) as error:
-        kind = ValueError if isinstance(error, ValueError) else TypeError
-        raise kind(f"X[{first + len(results)}]: {error}") from error
-    except Exception as error:
-        error.add_note(f"While working on X[{first + len(results)}].")
-        raise
+        if len(items) == 1:
+            return _run_alone(task, items[0], first)
+        try:
+            return task(items)
+        except InterruptedError:
+            raise
+        except Exception as error:
+            of_batch = error
+        for i, item in enumerate(items):
+            _run_alone(task, item, first + i)
+        of_batch.add_note(f"While working on X[{first}:{first + len(items)}].")
+        raise of_batch
     finally:
         current_run.reset(token)
-    return results
+
+
+def _run_alone(task: Task, item: Any, index: int) -> Any:
+    try:
+        return task([item])
+    except (TypeError, ValueError) as error:
+        kind = ValueError if isinstance(error, ValueError) else TypeError
+        raise kind(f"X[{index}]: {error}") from error
+    except Exception as error:
+        error.add_note(f"While working on X[{index}].")
+        raise

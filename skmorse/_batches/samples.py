@@ -17,7 +17,7 @@ from skmorse._images.labels import are_reordered, as_texts, is_frame
 from skmorse._images.layouts import doubt_degrees
 from skmorse._support.checks import is_row_of_values
 from skmorse._support.doubts import doubt, one_call
-from skmorse.filtrations._base import Fact, Filtration, Reading, Recipe
+from skmorse.filtrations._base import Fact, Filtration, Reading
 
 Sample = Reading | MultiFiltration | MorseComplex
 
@@ -27,12 +27,12 @@ Layout = dict[str, tuple[Any, str]]
 
 @one_call()
 def read_samples(
-    X: Any, recipe: Recipe, degrees: list[int], field: int, layout: Layout
+    X: Any, filtration: Filtration, degrees: list[int], field: int, layout: Layout
 ) -> list[Sample]:
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
     members = _members(X)
     max_degree = max(degrees)
-    recipe.check_batch(members, max_degree)
+    filtration._check_batch(members, max_degree)
     if is_frame(X):
         advice = "A row is a sample, so put the columns in the same order."
         order = Fact(as_texts(X.columns), "as the columns of its table", advice, are_reordered)
@@ -46,7 +46,7 @@ def read_samples(
             raise TypeError(
                 f"{name} is a SimplexTree. Wrap it in MultiFiltration.from_simplex_tree."
             )
-        sample = given if _is_complex(given) else recipe.read(given, name)
+        sample = given if _is_complex(given) else filtration._read(given, name)
         for fact in _facts(sample):
             _check_fact(fact, name, layout)
         samples.append(sample)

@@ -1,7 +1,8 @@
-"""Turning a sample into its Morse complex, through the cache on disk if there is one."""
+"""Turning samples into their Morse complexes, through the cache on disk if there is one."""
 
 import os
 import warnings
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
@@ -12,63 +13,87 @@ from skmorse._batches.samples import Sample, digest
 from skmorse._cache.fingerprint import calling, fingerprint, function_fingerprint
 from skmorse._complexes.archive import read_archive, replacing, write_archive
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.multifiltration import MultiFiltration, reduce_filtrations
 from skmorse._support.stored import FORMAT_VERSION
-from skmorse.filtrations._base import Recipe
+from skmorse.filtrations._base import Filtration
 from skmorse.functions._base import names_of
 
 
 class Reducer:
-    """Reduces samples with fixed options. Workers get it instead of the estimator."""
+    """Reduces batches of samples with fixed options. Workers get it instead of the estimator."""
 
-    def __init__(self, recipe: Recipe, max_degree: int, field: int, memory: Any) -> None:
-        self._recipe, self._max_degree, self._field = recipe, max_degree, field
-        self._folder, self._prints = _cache_folder(memory), []
-        if self._folder is None:
-            return
-        kind, names = type(recipe.filtration), names_of(recipe.functions)
-        options = recipe.filtration.get_params(deep=False)
+    def __init__(self, filtration: Filtration, max_degree: int, field: int, memory: Any) -> None:
+        self.filtration = filtration
+        self.max_degree = max_degree
+        self.field = field
+        self._fingerprints: list[str] = []
+        self._folder = _cache_folder(memory)
+        if self._folder is not None:
+            self._folder = self._own_folder(self._folder)
+
+    def running(self) -> AbstractContextManager[None]:
+        """Return the context in which to call it."""
+        return calling(self.filtration._functions, self._fingerprints)
+
+    def __call__(self, samples: Sequence[Sample]) -> list[MorseComplex]:
+        """Return the complex of each sample. Only those that `memory` lacks are reduced."""
+        result: list[Any] = list(samples)
+        paths = {}
+        if self._folder is not None:
+            for i, sample in enumerate(samples):
+                if not isinstance(sample, MorseComplex):
+                    paths[i] = self._folder / f"{digest(sample)}.npz"
+                    result[i] = _cached(paths[i], sample)
+
+        waiting = [i for i, sample in enumerate(result) if not isinstance(sample, MorseComplex)]
+        listed = [i for i in waiting if isinstance(result[i], MultiFiltration)]
+        raw = [i for i in waiting if not isinstance(result[i], MultiFiltration)]
+        for chosen, reduce in ((listed, reduce_filtrations), (raw, self.filtration._reduce_batch)):
+            if chosen:
+                reduced = reduce([result[i] for i in chosen], self.max_degree, self.field)
+                for i, morse in zip(chosen, reduced, strict=True):
+                    result[i] = morse
+        if paths:
+            for i in waiting:
+                _store(paths[i], result[i])
+        return result
+
+    def _own_folder(self, cache: Path) -> Path | None:
+        """Return the folder for these options, or None if they cannot be told from others."""
+        functions = self.filtration._functions
+        options = self.filtration.get_params(deep=False)
         del options["functions"]
         try:
-            prints = [function_fingerprint(function) for function in recipe.functions]
-            key = fingerprint((FORMAT_VERSION, kind, options, prints, names, max_degree, field))
+            fingerprints = [function_fingerprint(function) for function in functions]
+            filtration = (type(self.filtration), options, fingerprints, names_of(functions))
+            key = fingerprint((FORMAT_VERSION, filtration, self.max_degree, self.field))
         except Exception as error:  # whatever pickling the user's objects raises
             warnings.warn(
                 "memory is not used, because a function of the filtration refers to something "
                 f"that cannot be hashed: {error}",
                 stacklevel=2,
             )
-            self._folder = None
-        else:
-            self._folder, self._prints = self._folder / key[:32], prints
+            return None
+        self._fingerprints = fingerprints
+        return cache / key[:32]
 
-    def running(self) -> AbstractContextManager[None]:
-        """Return the context in which to call it."""
-        return calling(self._recipe.functions, self._prints)
 
-    def __call__(self, sample: Sample) -> MorseComplex:
-        if isinstance(sample, MorseComplex):
-            return sample
-        if self._folder is None:
-            return self._reduce(sample)
-        path = self._folder / f"{digest(sample)}.npz"
-        with suppress(OSError, ValueError):  # absent, cut off or corrupt
-            (cached,) = read_archive(path)
-            if isinstance(cached, MorseComplex):
-                return cached
-        result = self._reduce(sample)
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as file:
-                write_archive(file, [result])
-        except OSError as error:
-            warnings.warn(f"Cannot write to memory: {error.strerror or error}", stacklevel=2)
-        return result
+def _cached(path: Path, sample: Sample) -> Sample:
+    """Return the complex that is stored for a sample, or else the sample."""
+    with suppress(OSError, ValueError):  # absent, cut off or corrupt
+        (cached,) = read_archive(path)
+        if isinstance(cached, MorseComplex):
+            return cached
+    return sample
 
-    def _reduce(self, sample: Any) -> MorseComplex:
-        if isinstance(sample, MultiFiltration):
-            return sample.reduce(self._max_degree, self._field)
-        return self._recipe.reduce(sample, self._max_degree, self._field)
+
+def _store(path: Path, morse: MorseComplex) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            write_archive(file, [morse])
+    except OSError as error:
+        warnings.warn(f"Cannot write to memory: {error.strerror or error}", stacklevel=2)
 
 
 def _cache_folder(memory: Any) -> Path | None:

@@ -1,11 +1,14 @@
 """The box of parameters that the lines of an estimator cover."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from skmorse._complexes.morse import MorseComplex, core_of, incidence_in
-from skmorse._fibers.templates import pairs_on_line
+from skmorse._algebra.sorting import sample_of_rows
+from skmorse._complexes.morse import MorseComplex, union_of_complexes
+from skmorse._fibers.incidence import incidence_of
+from skmorse._fibers.templates import find_templates
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import NONE, Floats
 
@@ -15,24 +18,36 @@ _FLAT = 1e-12  # of the size of the values: a narrower range is only rounding
 _HEADROOM = 0.1  # of the width of an axis
 
 
-def extent_of(morse: MorseComplex, max_degree: int) -> Floats:
-    """Return the lower and upper corner of one sample, NaN if it is empty.
+def extents_of(complexes: Sequence[MorseComplex], max_degree: int) -> Floats:
+    """Return the lower and upper corner of each sample, NaN if it is empty.
 
     A function has its range. The scale runs to the last finite end of a bar of ordinary
     persistence, or has its own range if no bar tells. None of that depends on the cells that the
     reduction kept.
     """
-    extent = core_of(morse).bounds.copy()
-    if len(morse) == 0 or not core_of(morse).legend.has_scale:
-        return extent
-    basepoint, direction = np.full(extent.shape[1], np.inf), np.zeros(extent.shape[1])
-    basepoint[0], direction[0] = 0, 1
-    incidence, degrees = incidence_in(morse), list(range(max_degree + 1))
-    ends = np.concatenate(pairs_on_line(incidence, basepoint, direction, degrees))
-    last = incidence.grades[ends[ends != NONE], 0].max(initial=-np.inf)
-    if last > extent[0, 0]:
-        extent[1, 0] = last
-    return extent
+    extents = np.array([morse._batch.bounds[morse._sample] for morse in complexes])
+    has_scale = np.array([morse._legend.has_scale for morse in complexes])
+    if has_scale.any():
+        last = _last_finite_ends(complexes, max_degree)
+        is_told = has_scale & (last > extents[:, 0, 0])
+        extents[is_told, 1, 0] = last[is_told]
+    return extents
+
+
+def _last_finite_ends(complexes: Sequence[MorseComplex], max_degree: int) -> Floats:
+    """Return, for each, the last scale at which a bar of ordinary persistence starts or ends."""
+    incidence = incidence_of(union_of_complexes(complexes))
+    basepoint = np.full((1, incidence.grades.shape[1]), np.inf)
+    basepoint[0, 0] = 0
+    direction = np.eye(1, incidence.grades.shape[1])
+    last = np.full(len(complexes), -np.inf)
+    degrees = list(range(max_degree + 1))
+    for first, pairs in find_templates(incidence, basepoint, direction, degrees):
+        samples = sample_of_rows(first)
+        births, deaths = pairs[first[0] : first[-1]].T
+        cells = np.where(deaths == NONE, births, deaths)
+        np.maximum.at(last, samples, incidence.grades[incidence.axes.starts[samples] + cells, 0])
+    return last
 
 
 def learn_box(extents: Floats, has_scale: bool) -> Floats:
@@ -77,10 +92,13 @@ def check_box(box: Any, n_parameters: int) -> Floats:
 
 
 def _interval(lows: Floats, highs: Floats, is_scale: bool) -> tuple[float, float]:
-    inner = int(_TYPICAL * (len(lows) - 1)) if len(lows) > 2 else -1
-    low, high = -np.sort(-lows)[inner], np.sort(highs)[inner]
-    fence = _FENCE * (high - low) if high > low else np.inf
-    low, high = lows[lows >= low - fence].min(), highs[highs <= high + fence].max()
+    """Return one axis of the box, from the ends that the samples have on it."""
+    place = int(_TYPICAL * (len(lows) - 1)) if len(lows) > 2 else -1
+    typical_low = np.sort(lows)[::-1][place]
+    typical_high = np.sort(highs)[place]
+    fence = _FENCE * (typical_high - typical_low) if typical_high > typical_low else np.inf
+    low = lows[lows >= typical_low - fence].min()
+    high = highs[highs <= typical_high + fence].max()
     if high - low > _FLAT * max(abs(low), abs(high)):
         return low, high
     padding = max(0.5, 1e-6 * abs(low))

@@ -2,25 +2,28 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from skmorse._algebra.cancel import reduce_chains
 from skmorse._algebra.chains import Chains
 from skmorse._algebra.sorting import unique_rows
+from skmorse._algebra.unions import range_of_samples, union_of
 from skmorse._atlas.atlas import Atlas, rounded_lines
 from skmorse._atlas.closure import closure
 from skmorse._atlas.exact import ExactLevels
 from skmorse._atlas.representatives import class_representatives
+from skmorse._complexes.batch import Batch, Core, batch_of
 from skmorse._complexes.legend import Legend, legend_from_state, legend_state
 from skmorse._complexes.state import chains_from_state, chains_state
-from skmorse._fibers.barcodes import Barcodes, find_barcodes
-from skmorse._fibers.betti import count_living, slices_through
-from skmorse._fibers.classes import line_classes, signature_keys
+from skmorse._fibers.betti import count_living, on_grid, slices_through
+from skmorse._fibers.classes import line_classes
 from skmorse._fibers.incidence import Incidence, incidence_of
+from skmorse._fibers.signatures import signature_keys
+from skmorse._fibers.summaries import Summary, as_diagrams, as_pairs, summarise
 from skmorse._fibers.templates import staged_pairs
 from skmorse._support.checks import (
     check_degree,
@@ -32,18 +35,7 @@ from skmorse._support.checks import (
 from skmorse._support.kernel import NONE, Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import current, public, versioned
-from skmorse.lines._lines import Lines, check_lines, coordinates_of, exact_lines_in
-
-_FEW_CELLS = 2000
-
-
-class Core(NamedTuple):
-    """All that a Morse complex consists of."""
-
-    chains: Chains
-    max_degree: int | None
-    bounds: Floats  # the range of the data on each axis, NaN if it is empty
-    legend: Legend
+from skmorse.lines._lines import Lines, check_lines, coordinates_of
 
 
 @public("skmorse")
@@ -64,7 +56,9 @@ class MorseComplex:
     [[[4.0, 5.0]], [[4.5, 5.0]]]
     """
 
-    _core: Core
+    # A complex is a view of one sample of a batch. Its own arrays are cut out when they are needed.
+    _batch: Batch
+    _sample: int
 
     def __init__(self) -> None:
         raise TypeError("A MorseComplex comes from reduce(), as in Rips().reduce(cloud).")
@@ -98,17 +92,17 @@ class MorseComplex:
     @property
     def max_degree(self) -> int | None:
         """The highest degree of homology that it has. None stands for every degree."""
-        return self._core.max_degree
+        return self._batch.max_degree
 
     @property
     def field(self) -> int:
         """The prime p of the coefficients Z/p."""
-        return self._core.chains.field
+        return self._batch.chains.field
 
     @property
     def parameter_names(self) -> tuple[str, ...]:
         """A name for each axis, such as ``("scale", "DTM", "-charge")``."""
-        return self._core.legend.names
+        return self._legend.names
 
     def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
         """Return the persistence diagram of each line.
@@ -125,7 +119,7 @@ class MorseComplex:
         list of arrays of shape (n_bars, 2)
             (birth, death) in the line's parameter, sorted, with ``inf`` for a bar that never dies.
         """
-        found = [x.by_line(x.bars) for x in self._barcodes(lines, degree)]
+        found = self._summarise(lines, degree, as_diagrams)[0].tolist()
         return found if np.ndim(degree) else found[0]
 
     def critical_pairs(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
@@ -136,7 +130,7 @@ class MorseComplex:
         list of integer arrays of shape (n_bars, 2)
             Indices into `cells` and `grades`; the death cell of a bar that never dies is -1.
         """
-        found = [x.by_line(x.pairs.astype(np.intp)) for x in self._barcodes(lines, degree)]
+        found = self._summarise(lines, degree, as_pairs)[0].tolist()
         return found if np.ndim(degree) else found[0]
 
     def betti_numbers(self, grid: Sequence[ArrayLike], degree: int | Sequence[int]) -> Ints:
@@ -155,8 +149,9 @@ class MorseComplex:
         """
         axes = _check_grid(grid, self._n_parameters)
         longest = int(np.argmax([len(values) for values in axes]))
-        barcodes = self._barcodes(Lines(*slices_through(axes, longest)), degree)
-        counts = count_living(barcodes, axes, longest)
+        slices = Lines(*slices_through(axes, longest))
+        by_slice = self._summarise(slices, degree, partial(count_living, times=axes[longest]))
+        counts = on_grid(by_slice, [len(values) for values in axes], longest)[0]
         return counts if np.ndim(degree) else counts[0]
 
     def line_classes(self, lines: Lines) -> Ints:
@@ -166,14 +161,17 @@ class MorseComplex:
         its positive cone. The closure itself is not built.
         """
         lines = check_lines(lines, self._n_parameters)
-        incidence, thin = self._incidence, exact_lines_in(lines)
-        if not thin:
-            return line_classes(incidence.grades, incidence.axes, *coordinates_of(lines))
-        exact = ExactLevels(incidence.axes)
+        axes = self._incidence.axes
+        if not lines._exact:
+            return line_classes(axes, *coordinates_of(lines))[0]
+        exact = ExactLevels(axes)
         first_with: dict[bytes, int] = {}
-        keys = enumerate(signature_keys(incidence.axes, *coordinates_of(lines)))
-        exact_keys = ((i, exact.key(thin[i]) if i in thin else key) for i, key in keys)
-        return np.array([first_with.setdefault(key, i) for i, key in exact_keys])
+        classes = []
+        for i, key in enumerate(signature_keys(axes, *coordinates_of(lines))):
+            if i in lines._exact:
+                key = exact.key(lines._exact[i])
+            classes.append(first_with.setdefault(key, i))
+        return np.array(classes)
 
     def closure(self) -> Floats:
         """Return the closure of the critical values under least upper bound, sorted.
@@ -263,7 +261,7 @@ class MorseComplex:
         return morse_complex(chains, self._core.max_degree, self._core.bounds, self._core.legend)
 
     def __len__(self) -> int:
-        return sum(len(cells.grades) for cells in self._core.chains.cells)
+        return self._batch.n_cells[self._sample]
 
     def __repr__(self) -> str:
         return (
@@ -287,22 +285,34 @@ class MorseComplex:
         state = current(state, "MorseComplex")
         max_degree = None if state["max_degree"] == NONE else int(state["max_degree"])
         bounds = np.array(state["bounds"], np.float64)
-        chains, legend = chains_from_state(state), legend_from_state(state, bounds.shape[1])
-        vars(self)["_core"] = Core(chains, max_degree, bounds, legend)
+        legend = legend_from_state(state, bounds.shape[1])
+        batch = batch_of(chains_from_state(state), max_degree, bounds[None], [legend])
+        vars(self).update(_batch=batch, _sample=0)
+
+    @cached_property
+    def _core(self) -> Core:
+        return self._batch.core(self._sample)
+
+    @property
+    def _legend(self) -> Legend:
+        return self._batch.legends[self._sample]
 
     @property
     def _n_parameters(self) -> int:
-        return self._core.bounds.shape[1]
+        return self._batch.bounds.shape[2]
 
     @cached_property
     def _incidence(self) -> Incidence:
         return incidence_of(self._core.chains)
 
-    def _barcodes(self, lines: Lines, degree: int | Sequence[int]) -> list[Barcodes]:
+    def _summarise(self, lines: Lines, degree: Any, summary: Summary) -> NDArray[Any]:
+        """Return an array of [the only sample, degree, line, ...]."""
         degrees = check_degrees(degree, "degree", self.max_degree)
-        coordinates = coordinates_of(check_lines(lines, self._n_parameters))
-        classes = line_classes(self._incidence.grades, self._incidence.axes, *coordinates)
-        return find_barcodes(self._incidence, *coordinates, classes, degrees)
+        lines = check_lines(lines, self._n_parameters)
+        coordinates = coordinates_of(lines)
+        classes = line_classes(self._incidence.axes, *coordinates)
+        every_line = np.arange(len(lines))
+        return summarise(self._incidence, *coordinates, every_line, classes, degrees, summary)
 
     def _staged_bars(self, stages: Ints, degree: int) -> tuple[Floats, Floats]:
         """Return the births and deaths of the filtration in which each cell enters at its stage."""
@@ -349,21 +359,42 @@ def _check_grid(grid: Any, n_parameters: int) -> list[Floats]:
 def morse_complex(
     chains: Chains, max_degree: int | None, bounds: Floats, legend: Legend
 ) -> MorseComplex:
-    """Wrap reduced chains, with the rest of a `Core`."""
-    result = object.__new__(MorseComplex)
-    vars(result)["_core"] = Core(chains, max_degree, bounds, legend)
-    return result
+    """Wrap the reduced chains of one sample, with the rest of a `Core`."""
+    return complexes_of(batch_of(chains, max_degree, bounds[None], [legend]))[0]
+
+
+def complexes_of(batch: Batch) -> list[MorseComplex]:
+    """Return a view of each sample."""
+    complexes = []
+    for sample in range(len(batch.legends)):
+        morse = object.__new__(MorseComplex)
+        vars(morse).update(_batch=batch, _sample=sample)
+        complexes.append(morse)
+    return complexes
+
+
+def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
+    """Return their disjoint union. Those that are neighbours in a batch are taken in one piece."""
+    parts = []
+    first = 0
+    for stop, last in enumerate(complexes, 1):
+        if stop < len(complexes) and _follows(complexes[stop], last):
+            continue
+        if stop - first == 1:
+            parts.append(last._core.chains)
+        else:
+            samples = (complexes[first]._sample, last._sample + 1)
+            parts.append(range_of_samples(last._batch.chains, *samples))
+        first = stop
+    return union_of(parts)
+
+
+def _follows(morse: MorseComplex, other: MorseComplex) -> bool:
+    return morse._batch is other._batch and morse._sample == other._sample + 1
 
 
 def core_of(morse: MorseComplex) -> Core:
     return morse._core
-
-
-def incidence_in(morse: MorseComplex) -> Incidence:
-    """Return it without leaving a large one on the complex, which would double what that holds."""
-    if "_incidence" in vars(morse) or len(morse) <= _FEW_CELLS:
-        return morse._incidence
-    return incidence_of(morse._core.chains)
 
 
 def bounds_of(grades: Floats) -> Floats:

@@ -1,14 +1,12 @@
 """An explicit one-critical filtration of a simplicial complex."""
 
-from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import with_functions, with_labels
+from skmorse._algebra.chains import with_functions
 from skmorse._algebra.gradient import find_gradient
 from skmorse._complexes.legend import (
     Legend,
@@ -20,13 +18,13 @@ from skmorse._complexes.listing import (
     Listing,
     checked_listing,
     listing_of,
-    simplicial_chains,
     tree_simplices,
 )
-from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
+from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.reduction import reduce_listings
 from skmorse._support.checks import check_field, check_finite, check_integer, read_only
 from skmorse._support.doubts import doubt
-from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.kernel import Floats, Ints
 from skmorse._support.labels import find, is_numbering, row_labels, share_some
 from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, entry_times
@@ -143,17 +141,7 @@ class MultiFiltration:
         field = check_field(field)
         if max_degree is not None:
             max_degree = check_integer(max_degree, "max_degree", 0)
-        labels, _, facets, grades = self._listing
-        needed = slice(None if max_degree is None else max_degree + 3)
-        order = find_gradient(facets[needed], grades[needed]).order
-        bounds = pairwise(np.cumsum([0, *map(len, grades[needed])]))
-        orders = [order[(order >= first) & (order < stop)] - first for first, stop in bounds]
-        reduced = reduce_chains(simplicial_chains(self._listing, field), max_degree, orders)
-        if np.array_equal(narrow := labels.astype(Index), labels):
-            labels = narrow  # they are a third of what the result holds
-        return morse_complex(
-            with_labels(reduced, labels), max_degree, bounds_of(self.grades), self._legend
-        )
+        return reduce_filtrations([self], max_degree, field)[0]
 
     @property
     def _n_parameters(self) -> int:
@@ -186,12 +174,20 @@ def multifiltration(listing: Listing, legend: Legend) -> MultiFiltration:
     return result
 
 
+def reduce_filtrations(
+    filtrations: Sequence[MultiFiltration], max_degree: int | None, field: int
+) -> list[MorseComplex]:
+    listings = [filtration._listing for filtration in filtrations]
+    legends = [filtration._legend for filtration in filtrations]
+    return reduce_listings(listings, legends, max_degree, field)
+
+
 def listing_in(filtration: MultiFiltration) -> Listing:
     return filtration._listing
 
 
 def legend_of(sample: MorseComplex | MultiFiltration) -> Legend:
-    return sample._legend if isinstance(sample, MultiFiltration) else core_of(sample).legend
+    return sample._legend
 
 
 def _values_at(labels: Ints, vertex_values: Any) -> Floats:

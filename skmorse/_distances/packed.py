@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._algebra.sorting import starts_of
 from skmorse._support.kernel import Floats, Ints
 
 
@@ -20,6 +21,18 @@ class Packed(NamedTuple):
         return Packed(
             first - first[0, 0], np.require(self.bars[first[0, 0] : first[-1, -1]], None, "W")
         )
+
+    def columns(self, chosen: Ints) -> "Packed":
+        """Return only some diagrams of each sample. They must be listed in increasing order."""
+        n_samples = len(self.first)
+        if len(chosen) == self.first.shape[1] - 1:
+            return self
+        starts = self.first[:, chosen].ravel()
+        sizes = self.first[:, chosen + 1].ravel() - starts
+        new_starts = starts_of(sizes)
+        bars = self.bars[np.arange(new_starts[-1]) + (starts - new_starts[:-1]).repeat(sizes)]
+        places = np.add.outer(np.arange(n_samples) * len(chosen), np.arange(len(chosen) + 1))
+        return Packed(new_starts[places], bars)
 
     def diagrams(self, fiber: int) -> list[Floats]:
         return [self.bars[start:stop] for start, stop in self.first[:, fiber : fiber + 2].tolist()]

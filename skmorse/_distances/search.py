@@ -84,7 +84,9 @@ class _Judge:
     def __init__(self, modules: list[Chains], degree: int) -> None:
         self._degree, self._incidences = degree, [incidence_of(chains) for chains in modules]
         self._cells, self.n_lines = [], 0
-        for grades, _, first, *_ in self._incidences:
+        for incidence in self._incidences:
+            grades = incidence.grades
+            first = incidence.first[0]
             start, middle, stop = first[degree : degree + 3]
             self._cells.append((np.ascontiguousarray(grades[start:stop].T), int(middle - start)))
         self.extents = np.abs(np.hstack([grades for grades, _ in self._cells])).max(axis=1)

@@ -6,11 +6,11 @@ from typing import Any, Self
 from sklearn.base import TransformerMixin, clone
 
 from skmorse._batches.index import keeping_index
-from skmorse._batches.parallel import map_samples
+from skmorse._batches.parallel import Task, map_batches
 from skmorse._support.checks import check_choice, check_degrees, check_field, is_integer
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips
-from skmorse.filtrations._base import Filtration, Recipe
+from skmorse.filtrations._base import Filtration
 from skmorse.lines._families import Family
 from skmorse.lines._lines import Lines
 
@@ -79,18 +79,20 @@ class Transformer(TransformerMixin, Options):
             ("{shared attributes}", _SHARED_ATTRIBUTES),
         ):
             if cls.__doc__ and mark in cls.__doc__:
-                is_dedented = f"\n{mark}" in cls.__doc__  # as Python does from 3.13 on
-                cls.__doc__ = cls.__doc__.replace(mark, text.replace("\n    ", "\n", -is_dedented))
+                if f"\n{mark}" in cls.__doc__:  # Python dedents docstrings from 3.13 on
+                    text = text.replace("\n    ", "\n")
+                cls.__doc__ = cls.__doc__.replace(mark, text)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
         return tags
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
         return {"filtration": Rips}
 
-    def _reduction_options(self) -> tuple[Recipe, list[int], int]:
+    def _reduction_options(self) -> tuple[Filtration, list[int], int]:
         """Return a checked copy of the filtration, the degrees and the field."""
         self._check_places_of_options()
         if not isinstance(self.filtration, Filtration | None):
@@ -98,13 +100,14 @@ class Transformer(TransformerMixin, Options):
                 "filtration must be one of skmorse.filtrations, such as Rips(), not "
                 f"{self.filtration!r:.80}."
             )
-        filtration = Recipe(Rips() if self.filtration is None else self.filtration).filtration
+        filtration = Rips() if self.filtration is None else self.filtration
+        filtration._check()
         if self.n_jobs is not None and (not is_integer(self.n_jobs) or self.n_jobs == 0):
             raise ValueError(
                 f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}."
             )
         degrees = check_degrees(self.homology_dimensions, "homology_dimensions")
-        return Recipe(clone(filtration)), degrees, check_field(self.field)
+        return clone(filtration), degrees, check_field(self.field)
 
     def _check_places_of_options(self) -> None:
         """Refuse a filtration or lines that were passed by position, as another option."""
@@ -117,9 +120,9 @@ class Transformer(TransformerMixin, Options):
                     )
 
     def _map(
-        self, task: Callable[[Any], Any], items: Sequence[Any], sizes: Sequence[int], title: str
-    ) -> Iterator[Any]:
-        return map_samples(task, items, sizes, self.n_jobs, title if self.verbose else None)
+        self, task: Task, items: Sequence[Any], sizes: Sequence[int], title: str
+    ) -> Iterator[tuple[slice, Any]]:
+        return map_batches(task, items, sizes, self.n_jobs, title if self.verbose else None)
 
 
 class RaggedOutput:

@@ -7,8 +7,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from skmorse._complexes.box import learn_box
-from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
-from skmorse._fibers.betti import count_living
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._estimators.work import Arrangement
+from skmorse._fibers.betti import count_living, on_grid
+from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_integer
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
@@ -85,4 +87,8 @@ class BettiSurface(Fibered):
         self.grid_: Floats = upper_ends(self.box_, int(self.resolution))
 
     def _summary(self) -> Summary:
-        return partial(count_living, grid=list(self.grid_), axis=0)
+        return partial(count_living, times=self.grid_[0])
+
+    def _arrangement(self) -> Arrangement:
+        n_parameters, resolution = self.grid_.shape
+        return partial(on_grid, shape=[resolution] * n_parameters, axis=0)

@@ -1,12 +1,12 @@
 """The estimator that returns the diagrams themselves."""
 
-from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
+from numpy.typing import NDArray
+
 from skmorse._estimators.base import RaggedOutput
-from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
-from skmorse._fibers.barcodes import Barcodes
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._fibers.summaries import Summary, as_diagrams
 from skmorse._support.checks import is_integer
 from skmorse._support.stored import public
 
@@ -52,12 +52,9 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
         return {"line": n_lines}
 
     def _summary(self) -> Summary:
-        return partial(_nested_diagrams, is_integer(self.homology_dimensions))
+        return as_diagrams
 
-    def _collect(self, summaries: Iterable[Any], n_samples: int) -> list[Any]:
-        return list(summaries)
-
-
-def _nested_diagrams(one_degree: bool, by_degree: list[Barcodes]) -> list[Any]:
-    diagrams = [barcodes.by_line(barcodes.bars) for barcodes in by_degree]
-    return diagrams[0] if one_degree else diagrams
+    def _output(self, summaries: NDArray[Any]) -> list[Any]:
+        if is_integer(self.homology_dimensions):
+            return summaries[:, 0].tolist()
+        return summaries.tolist()

@@ -1,7 +1,7 @@
 """Distances between samples, from their diagrams along lines."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -10,24 +10,24 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._batches.parallel import BATCH_SIZE, count_workers
-from skmorse._distances.packed import Packed, pack, pack_diagrams, stacked
+from skmorse._distances.packed import Packed, pack_diagrams, stacked
 from skmorse._distances.samples import METRICS, Measure, distance_matrix
-from skmorse._estimators.fibered import FeatureAxes, Learning, Summary
-from skmorse._fibers.barcodes import Barcodes
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
-from skmorse._vectors.infinite import death_of_infinite_bars, with_deaths
+from skmorse._vectors.infinite import death_of_infinite_bars, diagrams_with_deaths
 from skmorse.filtrations._base import Filtration
-from skmorse.lines._lines import time_spans
+from skmorse.lines._lines import distinct_lines, time_spans
 
 _ROWS_AT_ONCE = 32  # that share the work of preparing the training diagrams
 _BLOCKS_PER_WORKER = 4
 
 
 @public("skmorse")
-class FiberedDistance(Learning):
+class FiberedDistance(Fibered):
     """The distances from each sample to the training samples, for ``metric="precomputed"``.
 
     The distance is the largest or the mean, over degrees and lines, of the line's weight times the
@@ -61,6 +61,8 @@ class FiberedDistance(Learning):
     >>> FiberedDistance().fit(clouds[:3]).transform(clouds[3:]).shape
     (2, 3)
     """
+
+    _learns = True
 
     def __init__(
         self,
@@ -108,18 +110,11 @@ class FiberedDistance(Learning):
         check_choice(self.aggregate, "aggregate", ("max", "mean"))
         return {"line": n_lines}
 
-    def _fit(self, X: Any, with_output: bool) -> Any:
-        self._fits_with_output = with_output  # for `_check_size`, and never stored
-        try:
-            return super()._fit(X, with_output)
-        finally:
-            del self._fits_with_output
-
-    def _check_size(self, n_samples: int, n_lines: int) -> None:
-        super()._check_size(n_samples, n_lines)
+    def _check_size(self, n_samples: int, n_lines: int, with_output: bool) -> None:
+        super()._check_size(n_samples, n_lines, with_output)
         if self.__sklearn_is_fitted__():
             n_columns = len(self._first)
-        elif self._fits_with_output:
+        elif with_output:
             n_columns = n_samples
         else:
             return  # `fit` alone computes no distance
@@ -130,47 +125,63 @@ class FiberedDistance(Learning):
         )
 
     def _summary(self) -> Summary:
-        spans = time_spans(self.lines_, self.box_)
-        return partial(_packed, deaths=death_of_infinite_bars(self._policy(), spans))
+        deaths = death_of_infinite_bars(self._policy(), time_spans(self.lines_, self.box_))
+        return partial(diagrams_with_deaths, deaths=deaths)
 
-    def _learn(self, summaries: list[Packed]) -> None:
-        self._first, self._bars = stacked(summaries)
+    def _learn(self, summaries: NDArray[Any]) -> None:
+        self._first, self._bars = _packed(summaries)
 
-    def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
-        rows, training = stacked(list(summaries)), Packed(self._first, self._bars)
-        n_columns, is_training = len(training.first), all(map(np.array_equal, rows, training))
-        starts, repeats = time_spans(self.lines_, self.box_)[:, 0], len(self._degrees)
-        weights, origins = np.tile(self.lines_.weights, repeats), np.tile(starts, repeats)
-        measure = Measure(self.metric, self.aggregate == "mean", weights, origins)
-        step = min(
-            _ROWS_AT_ONCE, n_samples // (_BLOCKS_PER_WORKER * count_workers(self.n_jobs)) + 1
-        )
-        firsts = range(0, n_samples, step)[::-1]  # of a triangle, the largest blocks first
+    def _output(self, summaries: NDArray[Any]) -> Floats:
+        rows = _packed(summaries)
+        training = Packed(self._first, self._bars)
+        is_training = all(map(np.array_equal, rows, training))
+        columns, measure = self._distinct_diagrams()
+        rows = rows.columns(columns)
+        training = rows if is_training else training.columns(columns)
+
+        n_rows = len(rows.first)
+        n_columns = len(training.first)
+        step = min(_ROWS_AT_ONCE, n_rows // (_BLOCKS_PER_WORKER * count_workers(self.n_jobs)) + 1)
+        firsts = range(0, n_rows, step)[::-1]  # of a triangle, the largest blocks first
         blocks = [
             (rows.samples(i, i + step), i + step if is_training else n_columns) for i in firsts
         ]
-        found = self._map(
-            partial(_distances, measure, training), blocks, [BATCH_SIZE] * len(blocks), "Distances"
-        )
-        output = np.zeros((n_samples, n_columns))
-        for first, block in zip(firsts, found, strict=True):
+        task = partial(_distances, measure, training)
+        found = self._map(task, blocks, [BATCH_SIZE] * len(blocks), "Distances")
+        output = np.zeros((n_rows, n_columns))
+        for first, (_, block) in zip(firsts, found, strict=True):
             output[first : first + step, : block.shape[1]] = block
         return _warn_if_infinite(np.maximum(output, output.T) if is_training else output)
+
+    def _distinct_diagrams(self) -> tuple[Ints, Measure]:
+        """Return which diagrams of a sample are not on copies of lines, and their measure."""
+        distinct, original_of = distinct_lines(self.lines_)
+        weights = self.lines_.weights[distinct]
+        is_mean = self.aggregate == "mean"
+        if is_mean:  # a line counts as often as it occurs
+            weights = weights * (np.bincount(original_of) * len(distinct) / len(original_of))
+        origins = time_spans(self.lines_, self.box_)[distinct, 0]
+        n_degrees = len(self._degrees)
+        columns = np.add.outer(np.arange(n_degrees) * len(original_of), distinct).ravel()
+        measure = Measure(
+            self.metric, is_mean, np.tile(weights, n_degrees), np.tile(origins, n_degrees)
+        )
+        return columns, measure
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if "_diagrams" in state:  # format 1 had a list of arrays for each sample
-            self._learn([pack_diagrams(diagrams) for diagrams in self.__dict__.pop("_diagrams")])
+            samples = [pack_diagrams(diagrams) for diagrams in self.__dict__.pop("_diagrams")]
+            self._first, self._bars = stacked(samples)
 
 
-def _packed(by_degree: list[Barcodes], deaths: Floats) -> Packed:
-    treated = [with_deaths(barcodes, deaths) for barcodes in by_degree]
-    sizes = np.concatenate([np.diff(barcodes.first) for barcodes in treated])
-    return pack(sizes, np.concatenate([barcodes.bars for barcodes in treated]))
+def _packed(diagrams: NDArray[Any]) -> Packed:
+    """Pack an array of [sample, degree, line]."""
+    return stacked([pack_diagrams(of_sample.ravel().tolist()) for of_sample in diagrams])
 
 
-def _distances(measure: Measure, training: Packed, block: tuple[Packed, int]) -> Floats:
-    rows, n_columns = block
+def _distances(measure: Measure, training: Packed, batch: Sequence[tuple[Packed, int]]) -> Floats:
+    ((rows, n_columns),) = batch  # a block is as much work as a batch may have
     return distance_matrix(
         measure, rows.samples(0, len(rows.first)), training.samples(0, n_columns)
     )

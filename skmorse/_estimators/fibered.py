@@ -1,9 +1,7 @@
 """What the estimators with lines share: reduce, learn the box, lay out lines, push templates."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from itertools import product
 from typing import Any, ClassVar, Self
 
@@ -22,38 +20,36 @@ from skmorse._batches.samples import (
     size_of,
 )
 from skmorse._cache.reducer import Reducer
-from skmorse._complexes.box import check_box, extent_of, learn_box, with_headroom
+from skmorse._complexes.box import check_box, learn_box, with_headroom
 from skmorse._complexes.legend import shared_axes, unnamed
-from skmorse._complexes.morse import MorseComplex, incidence_in
+from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import Transformer
-from skmorse._fibers.barcodes import Barcodes, find_barcodes
-from skmorse._fibers.classes import line_classes
+from skmorse._estimators.work import Arrangement, Reduce, Restrict
+from skmorse._fibers.summaries import Summary, require_bars
+from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
-from skmorse.filtrations._base import Filtration, Recipe
-from skmorse.functions._base import names_of
-from skmorse.lines import LineGrid, Lines
-from skmorse.lines._families import count_lines, lay_out
-from skmorse.lines._lines import coordinates_of
-
-Summary = Callable[[list[Barcodes]], Any]
-"""Turns the barcodes of one sample, by degree, into its output. Workers get it, so it pickles."""
+from skmorse.filtrations._base import Filtration
+from skmorse.lines import LineGrid
+from skmorse.lines._families import count_lines, doubt_copies, lay_out
 
 FeatureAxes = dict[str, int | Sequence[str]]
 """What the features of one degree run over: for each axis its length, or a name for each place."""
 
 _BYTES_PER_LINE = 400
 _WORKING_ROWS = 4  # rows of output that exist beside the result while it is computed
+_FEATURES_PER_POINT = 250  # that add as much to a batch's memory as one point of a sample
 
 
 class Fibered(Transformer):
     """An estimator that restricts each sample to lines.
 
     A subclass says what becomes of the bars, in `_axes` and `_summary`, and in `_prepare` if it has
-    fitted attributes.
+    fitted attributes. One that learns from the training diagrams has `_learn` and `_output` too.
     """
 
     _bytes_per_feature: ClassVar[int] = 8
+    _learns: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -119,7 +115,19 @@ class Fibered(Transformer):
         """Set the fitted attributes that follow from `box_` and `lines_`."""
 
     def _summary(self) -> Summary:
+        """Return what workers make of the bars of each sample on each line."""
         raise NotImplementedError
+
+    def _arrangement(self) -> Arrangement | None:
+        """Return what reorders a sample's summaries, unless they run over (degree, line, ...)."""
+        return None
+
+    def _learn(self, summaries: NDArray[Any]) -> None:
+        """Learn from the summaries of the training set, if `_learns` is true."""
+
+    def _output(self, summaries: NDArray[Any]) -> Any:
+        """Return the output: for a table, each sample's summaries flattened to a row."""
+        return summaries.reshape(len(summaries), -1)
 
     def _lines(self) -> Any:
         """Return the argument `lines`, which an estimator on a grid does not take from the user."""
@@ -128,101 +136,136 @@ class Fibered(Transformer):
     def _learn_box(self, extents: Floats, has_scale: bool) -> Floats:
         return with_headroom(learn_box(extents, has_scale), extents)
 
-    def _collect(self, summaries: Iterable[Any], n_samples: int) -> Any:
-        """Return the output: for a table, each summary flattened to a row."""
-        output = np.empty((0, 0))
-        for row, summary in enumerate(summaries):
-            if row == 0:
-                output = np.empty((n_samples, summary.size))
-            output[row] = summary.ravel()
-        return output
-
+    @one_call()
     def _fit(self, X: Any, with_output: bool) -> Any:
         self.__dict__.pop("line_classes_", None)  # a fit that fails leaves no half-fitted estimator
-        recipe, self._degrees, self._field = self._reduction_options()
-        layout: Layout = {}
-        samples = read_samples(X, recipe, self._degrees, self._field, layout)
-        check_axes(samples, None, self.filtration)
-        self._filtration = recipe.filtration
-        self._layout = {fact: value for fact, (value, _) in layout.items()}
-        reducer = Reducer(recipe, max(self._degrees), self._field, self.memory)
+        samples = self._read_training_set(X)
+        n_parameters = len(self.parameter_names_)
+        self._check_size(len(samples), count_lines(self._lines(), n_parameters), with_output)
+        doubt_copies(self._lines(), n_parameters)
+
+        reducer = self._reducer()
         with reducer.running():
-            self._fit_lines(samples, reducer)
+            self._fit_complexes_and_lines(samples, reducer)
             self._prepare()
-            kept, is_learning = self.morse_complexes_, isinstance(self, Learning)
-            classes = np.empty((len(kept), len(self.lines_)), np.intp)
-            summary = self._summary() if with_output or is_learning else None
-            summaries: Iterable[Any] = ()
-            if kept:
-                summaries = self._summaries([(x, None) for x in kept], None, summary, classes)
-            elif summary is not None:
-                summaries = self._summaries([(x, None) for x in samples], reducer, summary)
-            if isinstance(self, Learning):
-                self._learn(summaries := list(summaries))
-            output = self._collect(summaries, len(samples)) if with_output else deque(summaries, 0)
-        self._digests = {key: i for i, x in enumerate(samples[: len(kept)]) if (key := digest(x))}
+            classes, summaries = self._restrict_training_set(samples, reducer, with_output)
+        if self._learns:
+            self._learn(summaries)
+        output = self._output(summaries) if with_output else None
         self.line_classes_ = classes
         return output
 
-    def _fit_lines(self, samples: list[Sample], reducer: Reducer) -> None:
-        """Set the names, the complexes that are kept, the box and the lines."""
-        if not isinstance(keep := self.keep_complexes, bool | np.bool_):
-            raise ValueError(f"keep_complexes must be True or False, not {keep!r}.")
-        self.parameter_names_, has_scale = shared_axes(map(legend_of_sample, samples))
-        n_parameters, sizes = len(self.parameter_names_), list(map(size_of, samples))
-        box = None if self.box is None else check_box(self.box, n_parameters)
-        self._check_size(len(samples), count_lines(self._lines(), n_parameters))
-        task = partial(
-            _reduce_and_measure, reducer, max(self._degrees) if box is None else None, keep
-        )
-        reduced = list(self._map(task, samples, sizes, "Reducing")) if keep or box is None else []
-        self.morse_complexes_ = [morse for morse, _ in reduced if morse is not None]
+    def _read_training_set(self, X: Any) -> list[Sample]:
+        """Check the shared options and the samples, and note what later samples must agree with."""
+        self._filtration, self._degrees, self._field = self._reduction_options()
+        if not isinstance(self.keep_complexes, bool | np.bool_):
+            raise ValueError(f"keep_complexes must be True or False, not {self.keep_complexes!r}.")
+        layout: Layout = {}
+        samples = read_samples(X, self._filtration, self._degrees, self._field, layout)
+        check_axes(samples, None, self.filtration)
+        self._layout = {fact: value for fact, (value, _) in layout.items()}
+        self.parameter_names_, _ = shared_axes(map(legend_of_sample, samples))
+        return samples
+
+    def _reducer(self) -> Reducer:
+        return Reducer(self._filtration, max(self._degrees), self._field, self.memory)
+
+    def _fit_complexes_and_lines(self, samples: list[Sample], reducer: Reducer) -> None:
+        """Set the complexes that are kept, the box and the lines."""
+        box = None if self.box is None else check_box(self.box, len(self.parameter_names_))
+        sizes = [size_of(sample) for sample in samples]
+        self.morse_complexes_: list[MorseComplex] = []
+        digests = []
+        extents = []
+        if self.keep_complexes or box is None:
+            task = Reduce(reducer, self.keep_complexes, learns_box=box is None)
+            for _, reduced in self._map(task, samples, sizes, "Reducing"):
+                self.morse_complexes_ += reduced.complexes
+                digests += reduced.digests
+                extents.append(reduced.extents)
+        self._digests = {key: i for i, key in enumerate(digests) if key}
         if box is None:
-            box = self._learn_box(np.array([extent for _, extent in reduced]), has_scale)
+            has_scale = all(legend_of_sample(sample).has_scale for sample in samples)
+            box = self._learn_box(np.concatenate(extents), has_scale)
+
+        def reduced_again() -> Iterator[MorseComplex]:
+            for _, complexes in self._map(reducer, samples, sizes, "Reducing"):
+                yield from complexes
 
         def complexes() -> Iterable[MorseComplex]:
-            return self.morse_complexes_ or self._map(reducer, samples, sizes, "Reducing")
+            return self.morse_complexes_ or reduced_again()
 
-        self.box_, self.lines_ = box, lay_out(self._lines(), box, complexes)
+        self.box_ = box
+        self.lines_ = lay_out(self._lines(), box, complexes)
 
+    def _restrict_training_set(
+        self, samples: list[Sample], reducer: Reducer, with_output: bool
+    ) -> tuple[Ints, Any]:
+        """Return the classes of the kept samples, and the summaries of all if they are needed."""
+        summary = self._summary() if with_output or self._learns else None
+        classes = np.empty((len(self.morse_complexes_), len(self.lines_)), np.intp)
+        if self.morse_complexes_:
+            return classes, self._restrict(self.morse_complexes_, reducer, summary, classes)
+        if summary is None:
+            return classes, None
+        return classes, self._restrict(samples, reducer, summary)
+
+    @one_call()
     def _transform(self, X: Any) -> Any:
         check_is_fitted(self)
-        recipe, max_degree = Recipe(self._filtration), max(self._degrees)
         layout = {fact: (value, "the training set") for fact, value in self._layout.items()}
-        samples = read_samples(X, recipe, self._degrees, self._field, layout)
+        samples = read_samples(X, self._filtration, self._degrees, self._field, layout)
         check_axes(samples, self.parameter_names_, None)
-        self._check_size(len(samples), len(self.lines_))
-
-        known = {id(morse): i for i, morse in enumerate(self.morse_complexes_)}
-        rows = [known.get(id(x), self._digests.get(digest(x))) if known else None for x in samples]
-        items = [
-            (sample, None) if row is None else (self.morse_complexes_[row], self.line_classes_[row])
-            for sample, row in zip(samples, rows, strict=True)
-        ]
-        reducer = Reducer(recipe, max_degree, self._field, self.memory)
+        self._check_size(len(samples), len(self.lines_), with_output=True)
+        if self._digests:
+            samples = [self._kept_complex_or(sample) for sample in samples]
+        reducer = self._reducer()
         with reducer.running():
-            return self._collect(self._summaries(items, reducer, self._summary()), len(samples))
+            summaries = self._restrict(samples, reducer, self._summary())
+        return self._output(summaries)
 
-    def _summaries(
+    def _kept_complex_or(self, sample: Sample) -> Sample:
+        index = self._digests.get(digest(sample))
+        return sample if index is None else self.morse_complexes_[index]
+
+    def _restrict(
         self,
-        items: Sequence[tuple[Sample, Ints | None]],
-        reducer: Reducer | None,
+        samples: Sequence[Sample],
+        reducer: Reducer,
         summary: Summary | None,
         classes: Ints | None = None,
-    ) -> Iterator[Any]:
-        """Yield the summary of each (sample, its classes if known), and fill in `classes`."""
-        n_threads = max(1, count_workers(self.n_jobs) // len(items))
-        task = partial(_restrict, reducer, self.lines_, self._degrees, summary, n_threads)
-        results = self._map(task, items, [size_of(sample) for sample, _ in items], "Lines")
-        for row, (of_sample, result) in enumerate(results):
+    ) -> Any:
+        """Return the summaries of all samples in one array, and fill in their `classes`."""
+        n_threads = max(1, count_workers(self.n_jobs) // len(samples))
+        task = Restrict(
+            reducer, self.lines_, self._degrees, summary, self._arrangement(), n_threads
+        )
+        size_of_output = self._count_features(len(self.lines_)) // _FEATURES_PER_POINT
+        sizes = [size_of(sample) + size_of_output for sample in samples]
+        summaries = None
+        n_bytes = 0
+        for batch, (own_classes, own_summaries) in self._map(task, samples, sizes, "Lines"):
             if classes is not None:
-                classes[row] = of_sample
-            yield result
+                classes[batch] = own_classes
+            if own_summaries is None:
+                continue
+            are_diagrams = own_summaries.dtype == object
+            if are_diagrams:
+                n_bytes += sum(diagram.nbytes for diagram in own_summaries.flat)
+                require_bars(n_bytes)
+            if summaries is None:
+                shape = (len(samples), *own_summaries.shape[1:])
+                summaries = np.empty(shape, object if are_diagrams else np.float64)
+            summaries[batch] = own_summaries
+        return summaries
 
-    def _check_size(self, n_samples: int, n_lines: int) -> None:
-        """Check the subclass's options, and refuse an output that cannot fit."""
+    def _count_features(self, n_lines: int) -> int:
         axes = self._axes(n_lines, len(self.parameter_names_))
-        n_features = len(self._degrees) * math.prod(lengths_of(axes))
+        return len(self._degrees) * math.prod(lengths_of(axes))
+
+    def _check_size(self, n_samples: int, n_lines: int, with_output: bool) -> None:
+        """Check the subclass's options, and refuse an output that cannot fit."""
+        n_features = self._count_features(n_lines)
         require_memory(
             self._bytes_per_feature * n_features * (n_samples + _WORKING_ROWS)
             + n_lines * (_BYTES_PER_LINE + 8 * n_samples),
@@ -241,14 +284,7 @@ class Fibered(Transformer):
         if hasattr(self, "box_") and not hasattr(self, "parameter_names_"):  # format 1
             self.parameter_names_ = unnamed(self._layout["parameters"]).names
             if "columns" in self._layout:  # it has read clouds
-                self.parameter_names_ = ("scale", *names_of(Recipe(self._filtration).functions))
-
-
-class Learning(Fibered):
-    """An estimator that learns from the summaries of the training set before it collects any."""
-
-    def _learn(self, summaries: list[Any]) -> None:
-        raise NotImplementedError
+                self.parameter_names_ = self._filtration._parameter_names
 
 
 def feature_layout(estimator: Fibered) -> tuple[list[int], FeatureAxes]:
@@ -259,29 +295,3 @@ def feature_layout(estimator: Fibered) -> tuple[list[int], FeatureAxes]:
 
 def lengths_of(axes: FeatureAxes) -> list[int]:
     return [axis if isinstance(axis, int) else len(axis) for axis in axes.values()]
-
-
-def _reduce_and_measure(
-    reducer: Reducer, max_degree: int | None, keep: bool, sample: Sample
-) -> tuple[MorseComplex | None, Floats | None]:
-    morse = reducer(sample)
-    return morse if keep else None, None if max_degree is None else extent_of(morse, max_degree)
-
-
-def _restrict(
-    reducer: Reducer | None,
-    lines: Lines,
-    degrees: list[int],
-    summary: Summary | None,
-    n_threads: int,
-    item: tuple[Any, Ints | None],
-) -> tuple[Ints, Any]:
-    sample, classes = item
-    incidence = incidence_in(sample if reducer is None else reducer(sample))
-    if classes is None:
-        classes = line_classes(incidence.grades, incidence.axes, *coordinates_of(lines))
-    if summary is None:
-        return classes, None
-    return classes, summary(
-        find_barcodes(incidence, *coordinates_of(lines), classes, degrees, n_threads)
-    )

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, check_integer, check_positive
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
@@ -110,7 +111,8 @@ class FiberedImage(Fibered):
         return {"line": n_lines, "birth": across, "persistence": up}
 
     def _prepare(self) -> None:
-        (start, end), (across, up) = time_spans(self.lines_, self.box_).T, self._pixels()
+        start, end = time_spans(self.lines_, self.box_).T
+        across, up = self._pixels()
         self.birth_edges_ = np.linspace(start, end, across + 1, axis=1)
         self.persistence_edges_ = np.linspace(0, end - start, up + 1, axis=1)
         if self.bandwidth is None:

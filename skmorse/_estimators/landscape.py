@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
-from skmorse._fibers.barcodes import Barcodes
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._estimators.work import Arrangement
+from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, check_integer
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import public
@@ -179,14 +180,21 @@ class MultiparameterLandscape(Fibered):
         self._resolution: int = int(self.resolution)
 
     def _summary(self) -> Summary:
+        n_lines = len(self.lines_)
+        steps = np.linspace(0, 1, self._resolution)
+        return partial(
+            landscapes,
+            grid=np.broadcast_to(steps, (n_lines, self._resolution)),
+            n_landscapes=self.n_landscapes,
+            deaths=np.full(n_lines, np.inf),
+            weights=np.ones(n_lines),
+        )
+
+    def _arrangement(self) -> Arrangement:
         _, line_of_node, step_of_node = diagonals(self._resolution, self.box_.shape[1])
-        return partial(_on_grid, self.n_landscapes, self._resolution, line_of_node, step_of_node)
+        return partial(_at_nodes, line_of_node, step_of_node)
 
 
-def _on_grid(
-    n_landscapes: int, resolution: int, lines: Ints, steps: Ints, by_degree: list[Barcodes]
-) -> Floats:
-    n_lines = len(by_degree[0].first) - 1
-    grid = np.broadcast_to(np.linspace(0, 1, resolution), (n_lines, resolution))
-    values = landscapes(by_degree, grid, n_landscapes, np.full(n_lines, np.inf), np.ones(n_lines))
-    return values.transpose(0, 2, 1, 3)[:, :, lines, steps]
+def _at_nodes(line_of_node: Ints, step_of_node: Ints, summaries: Floats) -> Floats:
+    """Turn [sample, degree, line, landscape, step] into [sample, degree, landscape, node]."""
+    return summaries.swapaxes(2, 3)[..., line_of_node, step_of_node]

@@ -38,8 +38,10 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
     def transform(self, X: Any) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
         samples, reducer = self._read(X)
+        sizes = [size_of(sample) for sample in samples]
         with reducer.running():
-            return list(self._map(reducer, samples, list(map(size_of, samples)), "Reducing"))
+            batches = self._map(reducer, samples, sizes, "Reducing")
+            return [morse for _, complexes in batches for morse in complexes]
 
     def fit_transform(self, X: Any, y: Any = None) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
@@ -55,7 +57,7 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
         return tags
 
     def _read(self, X: Any) -> tuple[list[Sample], Reducer]:
-        recipe, degrees, field = self._reduction_options()
-        samples = read_samples(X, recipe, degrees, field, {})
+        filtration, degrees, field = self._reduction_options()
+        samples = read_samples(X, filtration, degrees, field, {})
         check_axes(samples, None, self.filtration)
-        return samples, Reducer(recipe, max(degrees), field, self.memory)
+        return samples, Reducer(filtration, max(degrees), field, self.memory)

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from skmorse._estimators.fibered import FeatureAxes, Fibered, Summary
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._fibers.summaries import Summary
 from skmorse._support.stored import public
 from skmorse._vectors.statistics import STATISTICS, statistics
 from skmorse.lines._lines import time_spans

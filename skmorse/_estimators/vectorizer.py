@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._estimators.fibered import FeatureAxes, Learning, Summary
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, is_integer
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory
@@ -22,14 +23,14 @@ from skmorse._vectors.foreign import (
     vector_of_empty_diagram,
     vectors_of,
 )
-from skmorse._vectors.infinite import all_diagrams, death_of_infinite_bars
+from skmorse._vectors.infinite import death_of_infinite_bars, diagrams_with_deaths
 from skmorse._vectors.persim_parts import imager_options, is_imager, set_imager_option
 from skmorse.filtrations._base import Filtration
-from skmorse.lines._lines import time_spans
+from skmorse.lines._lines import distinct_lines, time_spans
 
 
 @public("skmorse")
-class FiberedVectorizer(Learning):
+class FiberedVectorizer(Fibered):
     """A vectorizer of diagrams, such as gudhi's or persim's, fitted for each degree and line.
 
     A row of the output is the vectors of each degree and line, one after another, without the
@@ -67,6 +68,8 @@ class FiberedVectorizer(Learning):
     >>> FiberedVectorizer(BettiCurve(resolution=10)).fit_transform(clouds).shape
     (3, 720)
     """
+
+    _learns = True
 
     def __init__(
         self,
@@ -132,24 +135,36 @@ class FiberedVectorizer(Learning):
         resolution = getattr(self.vectorizer, "resolution", 1)
         return {"line": n_lines, "x": int(resolution) if is_integer(resolution) else 1}  # a guess
 
-    def _learn(self, diagrams: list[list[Floats]]) -> None:
-        n_lines = len(self.lines_)
-        spans, fitted, self._widths = time_spans(self.lines_, self.box_), [], []
-        for fiber, column in enumerate(zip(*diagrams, strict=True)):
-            self._check_finite(column)
-            stand_in = [spans[[fiber % n_lines]]]
-            clipped = [np.where(bars < np.inf, bars, stand_in[0][0, 1]) for bars in column]
-            clipped = [bars[bars[:, 0] < bars[:, 1]] for bars in clipped]
-            training = ([bars for bars in x if len(bars)] or stand_in for x in (column, clipped))
-            fitted.append(fit_clone(self.vectorizer, *training))
-            self._widths.append(vectors_of(fitted[-1], stand_in).size)
-        self.vectorizers_ = [fitted[i : i + n_lines] for i in range(0, len(fitted), n_lines)]
-
     def _summary(self) -> Summary:
         spans = time_spans(self.lines_, self.box_)
-        return partial(all_diagrams, deaths=death_of_infinite_bars(self.infinite_bars, spans))
+        deaths = death_of_infinite_bars(self.infinite_bars, spans)
+        return partial(diagrams_with_deaths, deaths=deaths)
 
-    def _collect(self, summaries: Iterable[Any], n_samples: int) -> Floats:
+    def _learn(self, summaries: NDArray[Any]) -> None:
+        spans = time_spans(self.lines_, self.box_)
+        distinct, original_of = distinct_lines(self.lines_)
+        self.vectorizers_ = []
+        self._widths = []
+        for of_degree in summaries.swapaxes(0, 1):
+            fitted = [self._fitted_clone(of_degree[:, line], spans[line]) for line in distinct]
+            self.vectorizers_.append([fitted[i][0] for i in original_of])
+            self._widths += [fitted[i][1] for i in original_of]
+
+    def _fitted_clone(self, diagrams: Iterable[Floats], span: Floats) -> tuple[Any, int]:
+        """Return the vectorizer of one degree and line, and the length of its vectors."""
+        self._check_finite(diagrams)
+        stand_in = [np.array([span])]  # for a line on which no sample has a bar
+        clipped = [np.where(bars < np.inf, bars, span[1]) for bars in diagrams]
+        clipped = [bars[bars[:, 0] < bars[:, 1]] for bars in clipped]
+        fitted = fit_clone(
+            self.vectorizer,
+            [bars for bars in diagrams if len(bars)] or stand_in,
+            [bars for bars in clipped if len(bars)] or stand_in,
+        )
+        return fitted, vectors_of(fitted, stand_in).size
+
+    def _output(self, summaries: NDArray[Any]) -> Floats:
+        n_samples = len(summaries)
         n_features = sum(self._widths)
         require_memory(
             8 * n_samples * n_features,
@@ -158,26 +173,42 @@ class FiberedVectorizer(Learning):
         )
         output = np.zeros((n_samples, n_features))
         blocks = np.hsplit(output, np.cumsum(self._widths)[:-1])
-        columns = zip(*summaries, strict=True)
+        columns = summaries.reshape(n_samples, -1).T
+        first_block_of: dict[int, Floats] = {}  # copies of a line share their vectorizer
         for fitted, column, block in zip(chain(*self.vectorizers_), columns, blocks, strict=True):
-            self._check_finite(column)
-            has_bars, width = np.array([len(bars) > 0 for bars in column]), block.shape[1]
-            if has_bars.any():
-                vectors = vectors_of(fitted, [bars for bars in column if len(bars)])
-                block[has_bars] = self._of_width(vectors, width)
-            if not has_bars.all() and (vector := vector_of_empty_diagram(fitted)) is not None:
-                block[~has_bars] = np.nan_to_num(vector[:width], posinf=np.inf, neginf=-np.inf)
+            if id(fitted) in first_block_of:
+                block[:] = first_block_of[id(fitted)]
+            else:
+                self._write_vectors(fitted, column, block)
+                first_block_of[id(fitted)] = block
         if self.infinite_bars != "keep":
             output[np.isnan(output)] = 0
-        if not (is_finite := np.isfinite(output).all(axis=1)).all():
-            way_out = "If it cannot take infinite bars, use infinite_bars='clip'."
-            raise ValueError(
-                f"X[{is_finite.argmin()}]: {type(self.vectorizer).__name__} gives NaN or infinity. "
-                + (way_out if self.infinite_bars == "keep" else "Its values may overflow.")
-            )
+        self._check_output(output)
         return output
 
-    def _check_finite(self, column: Sequence[Floats]) -> None:
+    def _write_vectors(self, fitted: Any, diagrams: NDArray[np.object_], block: Floats) -> None:
+        self._check_finite(diagrams)
+        width = block.shape[1]
+        has_bars = np.array([len(bars) > 0 for bars in diagrams])
+        if has_bars.any():
+            vectors = vectors_of(fitted, diagrams[has_bars].tolist())
+            block[has_bars] = self._of_width(vectors, width)
+        if not has_bars.all():
+            vector = vector_of_empty_diagram(fitted)
+            if vector is not None:
+                block[~has_bars] = np.nan_to_num(vector[:width], posinf=np.inf, neginf=-np.inf)
+
+    def _check_output(self, output: Floats) -> None:
+        is_finite = np.isfinite(output).all(axis=1)
+        if is_finite.all():
+            return
+        way_out = "Its values may overflow."
+        if self.infinite_bars == "keep":
+            way_out = "If it cannot take infinite bars, use infinite_bars='clip'."
+        name = type(self.vectorizer).__name__
+        raise ValueError(f"X[{is_finite.argmin()}]: {name} gives NaN or infinity. {way_out}")
+
+    def _check_finite(self, column: Iterable[Floats]) -> None:
         if self.infinite_bars == "keep" and (name := needing_finite_bars(self.vectorizer)):
             for row, bars in enumerate(column):
                 if np.isinf(bars).any():

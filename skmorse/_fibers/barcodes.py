@@ -1,127 +1,142 @@
-"""Barcodes on many lines.
+"""The barcodes of a batch of samples on some lines.
 
-One line of each class, its *representative*, gets a template. To *push* a template to a line is to
-give each of its cells the time at which it enters that line.
+A *fiber* is one sample on one line, and has the number `sample * n_lines + line`. One line of each
+class, its *representative*, gets a template. To *push* a template to a line is to give each of its
+cells the time at which it enters that line.
 """
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed
+from numpy.typing import NDArray
 
+from skmorse._algebra.sorting import sample_of_rows
 from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.levels import entry_time
 from skmorse._fibers.templates import Templates, find_templates
-from skmorse._support.kernel import (
-    NONE,
-    Floats,
-    Index,
-    Ints,
-    ahead,
-    kernel,
-    prefetch_row,
-)
-
-# Both count cells times lines. The first bounds the room that is set aside for templates.
-_CELLS_AT_ONCE = 1 << 25
-_WORTH_THREADS = 1 << 19
+from skmorse._support.kernel import NONE, Floats, Index, Ints, ahead, fill, kernel, prefetch_row
 
 
 class Barcodes(NamedTuple):
-    """The bars of line i are `bars[first[i]:first[i + 1]]`; `pairs` has the cells of each bar."""
+    """The bars of fiber i are `bars[first[i]:first[i + 1]]`; `pairs` has the cells of each bar."""
 
     first: Ints
     bars: Floats
     pairs: Ints
 
-    def by_line(self, rows: Any) -> list[Any]:
+    @property
+    def n_fibers(self) -> int:
+        return len(self.first) - 1
+
+    def by_fiber(self, rows: Any) -> NDArray[np.object_]:
         """Split an array that has a row for each bar."""
-        bounds = self.first.tolist()
-        return [rows[bounds[i] : bounds[i + 1]] for i in range(len(bounds) - 1)]
+        parts = [rows[start:stop] for start, stop in pairwise(self.first.tolist())]
+        return np.fromiter(parts, object, len(parts))
 
 
 def find_barcodes(
-    incidence: Incidence,
-    basepoints: Floats,
-    directions: Floats,
-    classes: Ints,
-    degrees: list[int],
-    n_threads: int = 1,
+    incidence: Incidence, basepoints: Floats, directions: Floats, classes: Ints, degrees: list[int]
 ) -> list[Barcodes]:
-    """Return the barcodes of each degree. `classes` names the representative of each line."""
-    is_representative = classes == np.arange(len(classes))
-    representatives = np.flatnonzero(is_representative)
-    work = len(representatives) * len(incidence.grades)
-    n_chunks = n_threads * (work // (n_threads * _CELLS_AT_ONCE) + 1)
-    chunks = [representatives]
-    if n_chunks > 1 and len(representatives) > 1:
-        chunks = np.array_split(representatives, min(n_chunks, len(representatives)))
-    tasks = [(incidence, basepoints[chunk], directions[chunk], degrees) for chunk in chunks]
-    if n_threads > 1 and work > _WORTH_THREADS:
-        found = Parallel(n_threads, backend="threading")(delayed(find_templates)(*t) for t in tasks)
-    else:
-        found = [find_templates(*task) for task in tasks]
-    template_of_line = (np.cumsum(is_representative) - 1)[classes]
+    """Return the barcodes of each degree. `classes` has a number for the class of each fiber."""
+    classes = np.array(classes, np.int64, order="C").reshape(incidence.n_samples, len(basepoints))
+    template_of_fiber = np.empty(classes.size, np.int64)
+    representatives = np.empty(classes.size, np.int64)
+    template_of_class = np.empty(classes.max(initial=0) + 1, np.int64)
+    n_templates = _share_templates(classes, template_of_class, template_of_fiber, representatives)
+    found = find_templates(
+        incidence, basepoints, directions, degrees, representatives[:n_templates]
+    )
+    starts = incidence.axes.starts
     return [
-        push_templates(incidence.grades, joined(parts), template_of_line, basepoints, directions)
-        for parts in zip(*found, strict=True)
+        push_templates(
+            incidence.grades, starts, templates, template_of_fiber, basepoints, directions
+        )
+        for templates in found
     ]
-
-
-def joined(parts: tuple[Templates, ...]) -> Templates:
-    """Return the templates of several runs of lines as those of one."""
-    if len(parts) == 1:
-        return parts[0]
-    sizes = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
-    pairs = np.concatenate([part.pairs[part.first[0] : part.first[-1]] for part in parts])
-    return Templates(np.cumsum(sizes), pairs)
 
 
 def push_templates(
     grades: Floats,
+    starts: Ints,
     templates: Templates,
-    template_of_line: Ints,
+    template_of_fiber: Ints,
     basepoints: Floats,
     directions: Floats,
 ) -> Barcodes:
-    """Return the bars that each line gets by pushing the cells of its template onto it."""
-    room = int((templates.first[1:] - templates.first[:-1]).take(template_of_line).sum())
-    first = np.zeros(len(basepoints) + 1, np.int64)
-    bars, pairs = np.empty((room, 2)), np.empty((room, 2), Index)
-    result = Barcodes(first, bars, pairs)
-    if not _push(grades, templates, template_of_line, basepoints, directions, result):
-        # Rounding made different births equal, and left their deaths out of order.
-        lines = np.repeat(np.arange(len(basepoints)), np.diff(first))
-        order = np.lexsort((bars[: first[-1], 1], bars[: first[-1], 0], lines))
-        bars, pairs = bars[order], pairs[order]
-    return Barcodes(first, bars[: first[-1]], pairs[: first[-1]])
+    """Return the bars of each fiber. Sample i has the rows of `grades` from `starts[i]` on."""
+    room = int((templates.first[1:] - templates.first[:-1]).take(template_of_fiber).sum())
+    first = np.zeros(len(template_of_fiber) + 1, np.int64)
+    result = Barcodes(first, np.empty((room, 2)), np.empty((room, 2), Index))
+    is_sorted = _push(grades, starts, templates, template_of_fiber, basepoints, directions, result)
+    bars = result.bars[: first[-1]]
+    pairs = result.pairs[: first[-1]]
+    if is_sorted:
+        return Barcodes(first, bars, pairs)
+    # Rounding made different births equal, and left their deaths out of order.
+    order = np.lexsort((bars[:, 1], bars[:, 0], sample_of_rows(first)))
+    return Barcodes(first, bars[order], pairs[order])
+
+
+@kernel
+def _share_templates(
+    classes: Ints, template_of_class: Ints, template_of_fiber: Ints, representatives: Ints
+) -> int:
+    """Give the first fiber of each sample's each class a template, and return their number."""
+    n_samples, n_lines = classes.shape
+    fill(template_of_class, NONE)
+    n_templates = 0
+    for sample in range(n_samples):
+        first_template = n_templates  # any before it is of another sample
+        for line in range(n_lines):
+            fiber = sample * n_lines + line
+            if template_of_class[classes[sample, line]] < first_template:
+                template_of_class[classes[sample, line]] = n_templates
+                representatives[n_templates] = fiber
+                n_templates += 1
+            template_of_fiber[fiber] = template_of_class[classes[sample, line]]
+    return n_templates
 
 
 @kernel
 def _push(
-    grades: Floats,
+    all_grades: Floats,
+    starts: Ints,
     templates: Templates,
-    template_of_line: Ints,
+    template_of_fiber: Ints,
     basepoints: Floats,
     directions: Floats,
     result: Barcodes,
 ) -> bool:
     """Write the bars of positive length, and return whether they came out sorted."""
-    at, in_order = 0, True
-    for line in range(len(basepoints)):
-        template, basepoint, direction = template_of_line[line], basepoints[line], directions[line]
-        last_birth = last_death = -np.inf
+    n_bars = 0
+    is_sorted = True
+    for fiber in range(len(template_of_fiber)):
+        sample, line = divmod(fiber, len(basepoints))
+        grades = all_grades[starts[sample] :]
+        basepoint = basepoints[line]
+        direction = directions[line]
+        last_birth = -np.inf
+        last_death = -np.inf
+        template = template_of_fiber[fiber]
         stop = templates.first[template + 1]
         for k in range(templates.first[template], stop):
             prefetch_row(grades, templates.pairs[ahead(k, stop), 0])
             prefetch_row(grades, templates.pairs[ahead(k, stop), 1])
-            born, killed = templates.pairs[k, 0], templates.pairs[k, 1]
-            birth = entry_time(grades, born, basepoint, direction)
-            death = np.inf if killed == NONE else entry_time(grades, killed, basepoint, direction)
+            birth_cell = templates.pairs[k, 0]
+            death_cell = templates.pairs[k, 1]
+            birth = entry_time(grades, birth_cell, basepoint, direction)
+            death = np.inf
+            if death_cell != NONE:
+                death = entry_time(grades, death_cell, basepoint, direction)
             if birth < death:
-                in_order &= (last_birth < birth) | ((last_birth == birth) & (last_death <= death))
-                result.bars[at, 0], result.bars[at, 1] = last_birth, last_death = birth, death
-                result.pairs[at, 0], result.pairs[at, 1] = born, killed
-                at += 1
-        result.first[line + 1] = at
-    return in_order
+                is_sorted &= (last_birth < birth) | ((last_birth == birth) & (last_death <= death))
+                last_birth = birth
+                last_death = death
+                result.bars[n_bars, 0] = birth
+                result.bars[n_bars, 1] = death
+                result.pairs[n_bars, 0] = birth_cell
+                result.pairs[n_bars, 1] = death_cell
+                n_bars += 1
+        result.first[fiber + 1] = n_bars
+    return is_sorted

@@ -1,10 +1,10 @@
 """Betti numbers on a grid, from the barcodes of the slices through its rows."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from skmorse._algebra.sorting import sample_of_rows
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.kernel import Floats, Ints
 
@@ -16,14 +16,19 @@ def slices_through(grid: Sequence[Floats], axis: int) -> tuple[Floats, Floats]:
     return basepoints.reshape(-1, len(grid)), np.eye(len(grid))[axis]
 
 
-def count_living(by_degree: list[Barcodes], grid: Sequence[Floats], axis: int) -> Ints:
-    """Return an array of (degree, axis 0, axis 1, ...) from the barcodes of those slices."""
-    times, position = np.unique(np.nan_to_num(grid[axis]), return_inverse=True)
-    others = [len(values) for i, values in enumerate(grid) if i != axis]
-    size, result = math.prod(others) * (len(times) + 1), []
-    for first, bars, _ in by_degree:
-        rows = np.repeat(np.arange(len(first) - 1) * (len(times) + 1), np.diff(first))
-        born, died = (np.bincount(rows + times.searchsorted(x), minlength=size) for x in bars.T)
-        living = (born - died).reshape(*others, len(times) + 1).cumsum(axis=-1)
-        result.append(np.moveaxis(living[..., position], -1, axis))
-    return np.array(result)
+def count_living(barcodes: Barcodes, lines: Ints, times: Floats) -> Ints:
+    """Return how many bars of each fiber are alive at each of some times, in any order."""
+    increasing, position = np.unique(np.nan_to_num(times), return_inverse=True)
+    width = len(increasing) + 1
+    row_starts = sample_of_rows(barcodes.first) * width
+    births, deaths = barcodes.bars.T
+    size = barcodes.n_fibers * width
+    n_born = np.bincount(row_starts + increasing.searchsorted(births), minlength=size)
+    n_died = np.bincount(row_starts + increasing.searchsorted(deaths), minlength=size)
+    return (n_born - n_died).reshape(barcodes.n_fibers, width).cumsum(axis=1)[:, position]
+
+
+def on_grid(counts: Ints, shape: Sequence[int], axis: int) -> Ints:
+    """Turn [sample, degree, slice, time] into [sample, degree, axis 0, axis 1, ...]."""
+    others = [length for i, length in enumerate(shape) if i != axis]
+    return np.moveaxis(counts.reshape(*counts.shape[:2], *others, shape[axis]), -1, 2 + axis)

@@ -1,137 +1,221 @@
-"""The paper's equivalence of lines, recognised from the critical values without their closure.
+"""Sorting lines into classes, for each sample of a batch, without the closure of its grades.
 
-Two lines are equivalent exactly when each critical value is pushed through the same face of its
-cone, and the pushes fall in the same weak order. Those two facts are a line's *signature*.
+A *fiber* is one sample on one line, and has the number `sample * n_lines + line`. A *fingerprint*
+of a few cells tells most of a sample's lines apart at next to no cost. A line that shares it with
+an earlier one is a *suspect*, and their whole signatures are compared. If those differ, a hash of
+the suspect's signature becomes its fingerprint, and it is tried again among the others left.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._fibers.levels import Axes, Levels, blank_levels, find_levels, passing_time
-from skmorse._support.kernel import Floats, Ints, fill, kernel
+from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._fibers.levels import Axes, Levels, blank_levels, most_cells, passing_time
+from skmorse._fibers.signatures import Signatures, blank_signatures, write_signature
+from skmorse._support.kernel import NONE, Flags, Floats, Ints, fill, inline, kernel
+from skmorse._support.steps import fill_in_steps
 
-_SAMPLE_SIZE = 192
-_BYTES_AT_ONCE = 1 << 24
+_FEW_CELLS = 192  # from which a fingerprint is of some of them only
+_HIGHEST_VALUES = 48
+_CELLS_AT_ONCE = 1 << 22
 _MULTIPLIER = 0x2545F4914F6CDD1D
 
 
-class Signatures(NamedTuple):
-    """For each line and cell, the rank of the push among all pushes, and its face, a flag an axis.
+class _Probe(NamedTuple):
+    """The cells of one sample that its fingerprints are of."""
 
-    A cell that never enters, on a slice, has the rank -1 and no face.
-    """
-
-    ranks: Ints
-    faces: Ints
+    grades: Floats  # [axis, cell]
+    times: Floats  # [axis, cell]
+    pushes: Floats
 
 
-def line_classes(grades: Floats, axes: Axes, basepoints: Floats, directions: Floats) -> Ints:
-    """Return, for each line, the index of the first line of its class.
-
-    A fingerprint of a few cells tells most lines apart at next to no cost. Only lines that share
-    one get their whole signatures compared.
-    """
-    first_with: dict[bytes, int] = {}
-    if len(grades) <= _SAMPLE_SIZE and len(basepoints) <= _SAMPLE_SIZE:  # no quicker than that
-        keys = enumerate(signature_keys(axes, basepoints, directions))
-        return np.array([first_with.setdefault(key, line) for line, key in keys], np.intp)
-    sample = _telling_grades(grades, axes)
-    prints = np.empty(len(basepoints), np.int64)
-    _fingerprint(sample, basepoints, directions, np.empty((2, sample.shape[1])), prints)
-    order = np.argsort(prints, kind="stable")
-    repeats = prints[order[1:]] == prints[order[:-1]]
-    classes = np.arange(len(basepoints))
-    if not repeats.any():
-        return classes
-    suspects = order[np.append(repeats, False) | np.append(False, repeats)]
-    signed = signature_keys(axes, basepoints[suspects], directions[suspects])
-    shared_print = None
-    for line, fingerprint, key in zip(
-        suspects.tolist(), prints[suspects].tolist(), signed, strict=True
-    ):
-        if fingerprint != shared_print:
-            first_with, shared_print = {}, fingerprint
-        classes[line] = first_with.setdefault(key, line)
-    return classes
+class _Suspects(NamedTuple):
+    fibers: Ints
+    originals: Ints  # for each, the first fiber of its sample that has its fingerprint
+    is_equivalent: Flags
 
 
-def _telling_grades(grades: Floats, axes: Axes) -> Floats:
-    """Return, by axis, some grades from everywhere and the highest, which outer lines part at."""
-    chosen = (axes.positions >= (axes.first[1:, None] - _SAMPLE_SIZE // 4)).any(axis=0)
-    highest = np.flatnonzero(chosen)
-    spread = np.arange(0, len(grades), len(grades) // _SAMPLE_SIZE + 1)
-    return grades.T.take(np.append(spread, highest[:: len(highest) // _SAMPLE_SIZE + 1]), axis=1)
+def line_classes(axes: Axes, basepoints: Floats, directions: Floats) -> Ints:
+    """Return, for each sample and line, the index of the first line of its class."""
+    n_samples = len(axes.starts) - 1
+    n_lines = len(basepoints)
+    classes = np.tile(np.arange(n_lines), n_samples)
+    fingerprints = _fingerprints(axes, basepoints, directions)
+    unsettled = np.arange(len(classes))
+    while len(unsettled) > 1:
+        suspects = _suspects(unsettled, fingerprints, n_samples, n_lines)
+        _compare_signatures(axes, basepoints, directions, suspects, fingerprints)
+        fibers, originals, is_equivalent = suspects
+        classes[fibers[is_equivalent]] = originals[is_equivalent] % n_lines
+        unsettled = np.sort(fibers[~is_equivalent])
+    return classes.reshape(n_samples, n_lines)
 
 
-def signature_keys(axes: Axes, basepoints: Floats, directions: Floats) -> Iterator[bytes]:
-    """Yield the signature of each line, as bytes that are equal for equivalent lines only."""
-    at_once = _BYTES_AT_ONCE // (2 * axes.positions.nbytes + 1) + 1
-    for first in range(0, len(basepoints), at_once):
-        chunk = slice(first, first + at_once)
-        ranks, faces = signatures(axes, basepoints[chunk], directions[chunk])
-        rows = np.hstack([ranks.view(bool), faces.reshape(len(ranks), axes.positions.size)])
-        yield from map(np.ndarray.tobytes, rows)
+def _fingerprints(axes: Axes, basepoints: Floats, directions: Floats) -> Ints:
+    fingerprints = np.empty((len(axes.starts) - 1) * len(basepoints), np.int64)
+    shape = (len(axes.values), 2 * _FEW_CELLS)
+    probe = _Probe(np.empty(shape), np.empty(shape), np.empty(shape[1]))
+    _take_fingerprints(axes, basepoints, directions, probe, fingerprints)
+    return fingerprints
 
 
-def signatures(axes: Axes, basepoints: Floats, directions: Floats) -> Signatures:
-    n_parameters, n_cells = axes.positions.shape
-    result = Signatures(
-        np.empty((len(basepoints), n_cells), np.int32),
-        np.empty((len(basepoints), n_parameters, n_cells), bool),
-    )
-    _sign(axes, basepoints, directions, blank_levels(axes), result)
-    return result
+def _suspects(fibers: Ints, fingerprints: Ints, n_samples: int, n_lines: int) -> _Suspects:
+    """Return those of some increasing fibers that have the fingerprint of an earlier one."""
+    starts = fibers.searchsorted(np.arange(n_samples + 1) * n_lines)
+    fibers = fibers[lexicographic_order(fingerprints[fibers, None], starts)]
+    is_first = starts_of_runs(fingerprints[fibers, None])
+    is_first[starts[starts < len(fibers)]] = True
+    originals = fibers[is_first][np.cumsum(is_first) - 1]
+    suspects = fibers[~is_first]
+    return _Suspects(suspects, originals[~is_first], np.empty(len(suspects), bool))
 
 
-@kernel
-def _fingerprint(
-    sample: Floats, basepoints: Floats, directions: Floats, buffers: Floats, prints: Ints
+def _compare_signatures(
+    axes: Axes, basepoints: Floats, directions: Floats, suspects: _Suspects, fingerprints: Ints
 ) -> None:
-    """Hash the faces of the sampled cells, and how the pushes of its two halves compare."""
-    n_cells, times, pushes = sample.shape[1], buffers[0], buffers[1]
-    for line in range(len(prints)):
-        fill(pushes, -np.inf)
-        digest = 0
-        for sweep in range(2):
-            for axis in range(len(sample)):
-                values, base, speed = sample[axis], basepoints[line, axis], directions[line, axis]
-                for cell in range(n_cells):
-                    times[cell] = passing_time(values[cell], base, speed)
-                if sweep == 0:
-                    for cell in range(n_cells):
-                        pushes[cell] = max(pushes[cell], times[cell])
-                    continue
-                digest *= _MULTIPLIER
-                for cell in range(n_cells):
-                    digest += (cell + 1) * ((times[cell] == pushes[cell]) & (times[cell] < np.inf))
+    if len(suspects.fibers) == 0:
+        return
+    n_cells = most_cells(axes)
+    levels = blank_levels(axes)
+    both = blank_signatures(2, len(axes.values), n_cells)
+
+    def step(_: None, first: int, stop: int) -> int:
+        _compare(axes, basepoints, directions, suspects, levels, both, fingerprints, first, stop)
+        return stop
+
+    fill_in_steps(step, None, len(suspects.fibers), at_once=_CELLS_AT_ONCE // (n_cells + 1) + 1)
+
+
+@inline
+def _is_high(axes: Axes, sample: int, cell: int) -> bool:
+    is_high = False
+    for axis in range(len(axes.values)):
+        is_high |= axes.positions[axis, cell] >= axes.n_values[axis, sample] - _HIGHEST_VALUES
+    return is_high
+
+
+@inline
+def _copy_grade(axes: Axes, start: int, cell: int, probe: _Probe, place: int) -> None:
+    for axis in range(len(axes.values)):
+        probe.grades[axis, place] = axes.values[axis, start + axes.positions[axis, cell]]
+
+
+@inline
+def _choose_cells(axes: Axes, sample: int, probe: _Probe) -> int:
+    """Take some cells from everywhere and some of the highest, which outer lines part at.
+
+    Return their number.
+    """
+    start = axes.starts[sample]
+    stop = axes.starts[sample + 1]
+    n_chosen = 0
+    for cell in range(start, stop, (stop - start) // _FEW_CELLS + 1):
+        _copy_grade(axes, start, cell, probe, n_chosen)
+        n_chosen += 1
+    if n_chosen == stop - start:
+        return n_chosen
+
+    n_high = 0
+    for cell in range(start, stop):
+        n_high += _is_high(axes, sample, cell)
+    n_to_skip = 0
+    for cell in range(start, stop):
+        if _is_high(axes, sample, cell):
+            if n_to_skip == 0:
+                _copy_grade(axes, start, cell, probe, n_chosen)
+                n_chosen += 1
+                n_to_skip = n_high // _FEW_CELLS + 1
+            n_to_skip -= 1
+    return n_chosen
+
+
+@inline
+def _fingerprint(probe: _Probe, n_cells: int, basepoint: Floats, direction: Floats) -> int:
+    """Hash the faces of the chosen cells, and how the pushes of their two halves compare."""
+    pushes = probe.pushes[:n_cells]
+    fill(pushes, -np.inf)
+    for axis in range(len(basepoint)):
+        values = probe.grades[axis]
+        times = probe.times[axis]
+        base = basepoint[axis]
+        speed = direction[axis]
+        for cell in range(n_cells):
+            times[cell] = passing_time(values[cell], base, speed)
+            pushes[cell] = max(pushes[cell], times[cell])
+
+    # Each flag that is set adds its cell's weight. That is done without a branch, many at a time.
+    digest = 0
+    for axis in range(len(basepoint)):
+        times = probe.times[axis]
+        for cell in range(n_cells):
+            digest += (cell + 1) * ((times[cell] == pushes[cell]) & (times[cell] < np.inf))
         digest *= _MULTIPLIER
-        later = pushes[n_cells // 2 :]
-        for cell in range(n_cells // 2):
-            digest += (cell + 1) * (pushes[cell] < later[cell])
-        prints[line] = digest
+    later = pushes[n_cells // 2 :]
+    for cell in range(n_cells // 2):
+        digest += (cell + 1) * (pushes[cell] < later[cell])
+    return digest
 
 
 @kernel
-def _sign(
-    axes: Axes, basepoints: Floats, directions: Floats, levels: Levels, result: Signatures
+def _take_fingerprints(
+    axes: Axes, basepoints: Floats, directions: Floats, probe: _Probe, fingerprints: Ints
 ) -> None:
-    n_parameters, n_cells = axes.positions.shape
-    for line in range(len(basepoints)):
-        never = find_levels(axes, basepoints[line], directions[line], n_cells, levels)
-        rank_of_level = levels.renumbered[: never + 1]
-        fill(rank_of_level, 0)
+    n_lines = len(basepoints)
+    for sample in range(len(axes.starts) - 1):
+        n_cells = _choose_cells(axes, sample, probe)
+        for line in range(n_lines):
+            digest = _fingerprint(probe, n_cells, basepoints[line], directions[line])
+            fingerprints[sample * n_lines + line] = digest
+
+
+@inline
+def _are_equal(both: Signatures, n_cells: int) -> bool:
+    are_equal = True
+    for cell in range(n_cells):
+        are_equal &= both.turns[0, cell] == both.turns[1, cell]
+    for axis in range(both.faces.shape[1]):
         for cell in range(n_cells):
-            rank_of_level[levels.of_cell[cell]] = 1
-        total = 0
-        for level in range(never):
-            rank_of_level[level], total = total, total + rank_of_level[level]
-        for cell in range(n_cells):
-            level = levels.of_cell[cell]
-            result.ranks[line, cell] = rank_of_level[level] if level < never else -1
-        for axis in range(n_parameters):
-            for cell in range(n_cells):
-                level = levels.of_cell[cell]
-                on_face = levels.of_value[axes.positions[axis, cell]] == level
-                result.faces[line, axis, cell] = on_face & (level < never)
+            are_equal &= both.faces[0, axis, cell] == both.faces[1, axis, cell]
+    return are_equal
+
+
+@inline
+def _hash(turns: Ints, faces: Flags, n_cells: int) -> int:
+    digest = 0
+    for cell in range(n_cells):
+        face = 0
+        for axis in range(len(faces)):
+            face = 2 * face + faces[axis, cell]
+        digest = (digest + (face << 32) + turns[cell]) * _MULTIPLIER
+        digest ^= digest >> 32
+    return digest
+
+
+@kernel
+def _compare(
+    axes: Axes,
+    basepoints: Floats,
+    directions: Floats,
+    suspects: _Suspects,
+    levels: Levels,
+    both: Signatures,
+    fingerprints: Ints,
+    first: int,
+    stop: int,
+) -> None:
+    """Row 0 of `both` has the signature of the original, and row 1 that of the suspect."""
+    n_lines = len(basepoints)
+    original = NONE
+    for i in range(first, stop):
+        sample = suspects.fibers[i] // n_lines
+        if suspects.originals[i] != original:
+            original = suspects.originals[i]
+            line = original - sample * n_lines
+            write_signature(axes, sample, basepoints[line], directions[line], levels, both, 0)
+        line = suspects.fibers[i] - sample * n_lines
+        write_signature(axes, sample, basepoints[line], directions[line], levels, both, 1)
+        n_cells = axes.starts[sample + 1] - axes.starts[sample]
+        suspects.is_equivalent[i] = _are_equal(both, n_cells)
+        if not suspects.is_equivalent[i]:
+            fingerprints[suspects.fibers[i]] = _hash(both.turns[1], both.faces[1], n_cells)

@@ -23,7 +23,7 @@ from skmorse._algebra.column import (
     working_column,
 )
 from skmorse._algebra.matrix import Matrix, span
-from skmorse._fibers.incidence import Incidence
+from skmorse._fibers.incidence import SampleIncidence
 from skmorse._fibers.sweep import Sweep
 from skmorse._support.kernel import (
     NONE,
@@ -38,7 +38,7 @@ from skmorse._support.kernel import (
 _NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column
 
 
-class Coboundary(NamedTuple):
+class Reduction(NamedTuple):
     """The state of the reduction. Columns that it has changed are in a matrix, by their pivot."""
 
     row: Ints  # of each cofacet
@@ -47,31 +47,32 @@ class Coboundary(NamedTuple):
     column: WorkingColumn
 
 
-def blank_coboundary(incidence: Incidence) -> Coboundary:
-    n_rows = len(incidence.grades) + 1
+def blank_reduction(n_cells: int, field: int) -> Reduction:
+    n_rows = n_cells + 1
     row, owner, leading = np.empty((3, n_rows), Index)
-    return Coboundary(row, owner, leading, working_column(n_rows, incidence.field))
+    return Reduction(row, owner, leading, working_column(n_rows, field))
 
 
 @inline
-def _number_rows(incidence: Incidence, dimension: int, sweep: Sweep, state: Coboundary) -> None:
-    first, stop = incidence.first[dimension + 1], incidence.first[dimension + 2]
-    cofacets, rows, n_rows = (
-        sweep.order[first:stop],
-        state.row[first:],
-        sweep.n_entering[dimension + 1],
-    )
+def _number_rows(
+    incidence: SampleIncidence, dimension: int, sweep: Sweep, state: Reduction
+) -> None:
+    first = incidence.first[dimension + 1]
+    cofacets = sweep.order[first : incidence.first[dimension + 2]]
+    rows = state.row[first:]
+    n_rows = sweep.n_entering[dimension + 1]
     for place in range(len(cofacets)):
         rows[cofacets[place]] = max(n_rows - place, _NO_ROW)
 
 
 @inline
-def _list_uncleared(incidence: Incidence, dimension: int, sweep: Sweep, cells: Ints) -> int:
+def _list_uncleared(incidence: SampleIncidence, dimension: int, sweep: Sweep, cells: Ints) -> int:
     """List the cells of a dimension that enter and kill nothing, and return their number."""
-    first, n_cells = incidence.first[dimension], 0
+    first = incidence.first[dimension]
+    n_cells = 0
     for place in range(sweep.n_entering[dimension]):
         cells[n_cells] = first + sweep.order[first + place]
-        n_cells += (dimension == 0) | (sweep.killed[first + place] == NONE)
+        n_cells += (dimension == 0) | (sweep.killed[first + place] == NONE)  # without a branch
     return n_cells
 
 
@@ -80,12 +81,12 @@ def _first_pivot(coboundary: Matrix, cell: int, row_of: Ints) -> tuple[int, int]
     """Return the pivot of a column as it is, and its coefficient, by comparing both as one word."""
     best = _NO_ROW
     for k in span(coboundary, cell):
-        best = max(best, row_of[coboundary.entries[k, 0]] << 32 | coboundary.entries[k, 1])
+        best = max(best, (row_of[coboundary.entries[k, 0]] << 32) | coboundary.entries[k, 1])
     return best >> 32, best & 0xFFFFFFFF
 
 
 @inline
-def _add_coboundary(coboundary: Matrix, cell: int, factor: int, state: Coboundary) -> None:
+def _add_coboundary(coboundary: Matrix, cell: int, factor: int, state: Reduction) -> None:
     for k in span(coboundary, cell):
         coefficient = product(coboundary.entries[k, 1], factor, state.column.field)
         add_entry(state.column, state.row[coboundary.entries[k, 0]], coefficient)
@@ -93,7 +94,7 @@ def _add_coboundary(coboundary: Matrix, cell: int, factor: int, state: Coboundar
 
 @inline
 def _reduce_column(
-    coboundary: Matrix, cell: int, row: int, state: Coboundary, changed: Matrix
+    coboundary: Matrix, cell: int, row: int, state: Reduction, changed: Matrix
 ) -> int:
     """Reduce a column whose pivot `row` is taken, as the working one, and return its last pivot."""
     column = state.column
@@ -111,13 +112,16 @@ def _reduce_column(
 
 @inline
 def pair_with_cofacets(
-    incidence: Incidence, dimension: int, sweep: Sweep, state: Coboundary, changed: Matrix
+    incidence: SampleIncidence, dimension: int, sweep: Sweep, state: Reduction, changed: Matrix
 ) -> int:
     """Pair the cells of a dimension. Return how many are lasting, or NONE if room runs out."""
-    coboundary, n_rows = incidence.coboundary, sweep.n_entering[dimension + 1]
-    cells, rows, coefficients = sweep.lists[0], sweep.lists[1], sweep.lists[2]
+    coboundary = incidence.coboundary
+    n_rows = sweep.n_entering[dimension + 1]
+    cells = sweep.lists[0]
+    rows = sweep.lists[1]
+    coefficients = sweep.lists[2]
     _number_rows(incidence, dimension, sweep, state)
-    n_cells, n_lasting = _list_uncleared(incidence, dimension, sweep, cells), 0
+    n_cells = _list_uncleared(incidence, dimension, sweep, cells)
     for i in range(n_cells):
         prefetch_row(coboundary.entries, coboundary.start[cells[ahead(i, n_cells)]])
         rows[i], coefficients[i] = _first_pivot(coboundary, cells[i], state.row)
@@ -125,8 +129,11 @@ def pair_with_cofacets(
     fill(state.owner[: n_rows + 1], NONE)
     fill(changed.size[: n_rows + 1], 0)
     changed.used[0] = 0
+    n_lasting = 0
     for i in range(n_cells - 1, -1, -1):
-        cell, row, leading = cells[i], rows[i], coefficients[i]
+        cell = cells[i]
+        row = rows[i]
+        leading = coefficients[i]
         if state.owner[row] != NONE:
             row = _reduce_column(coboundary, cell, row, state, changed)
             leading = pivot_coefficient(state.column, row)
@@ -138,7 +145,8 @@ def pair_with_cofacets(
             sweep.lasting[n_lasting] = cell
             n_lasting += 1
         else:
-            state.owner[row], state.leading[row] = cell, leading
+            state.owner[row] = cell
+            state.leading[row] = leading
 
     killed = sweep.killed[incidence.first[dimension + 1] :]
     for place in range(n_rows):

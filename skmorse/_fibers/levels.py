@@ -4,53 +4,49 @@ A line passes the values of each axis in their own order. Merging those lists nu
 at which it passes any value: the *levels*. A cell enters at the level of its last coordinate.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from skmorse._algebra.sorting import ranks_of
+from skmorse._algebra.sorting import Positions, one_sample, positions_in
 from skmorse._support.kernel import Floats, Index, Ints, fill, inline
 
-
-class Axes(NamedTuple):
-    """The distinct values of axis i are `values[first[i]:first[i + 1]]`, increasing.
-
-    Cell c has the value `values[positions[i, c]]` on axis i.
-    """
-
-    values: Floats
-    first: Ints
-    positions: Ints
+Axes: TypeAlias = Positions
+"""The distinct values on each axis of each sample, and which of them each cell has."""
 
 
 class Levels(NamedTuple):
-    """The levels along one line, and the buffers that finding and sorting by them takes."""
+    """The levels of one sample along one line, and the buffers for finding and sorting by them."""
 
-    of_value: Ints
+    of_value: Ints  # [axis, position]
     of_cell: Ints
     times: Floats  # three rows: the next axis, the axes merged so far, and their merge
     renumbered: Ints
 
 
 def axes_of(grades: Floats) -> Axes:
-    n_cells, n_parameters = grades.shape
-    values, first = [], np.zeros(n_parameters + 1, np.int64)
-    positions = np.empty((n_parameters, n_cells), Index)
-    for axis in range(n_parameters):
-        distinct, position = ranks_of(grades[:, axis])
-        values.append(distinct)
-        positions[axis] = position + first[axis]
-        first[axis + 1] = first[axis] + len(distinct)
-    return Axes(np.concatenate(values), first, positions)
+    """Return the axes of one sample."""
+    return positions_in(grades, one_sample(len(grades)))
+
+
+def values_by_axis(axes: Axes) -> list[Floats]:
+    """Return the distinct values on each axis of the only sample."""
+    return [values[:count] for values, count in zip(axes.values, axes.n_values[:, 0], strict=True)]
+
+
+def most_cells(axes: Axes) -> int:
+    """Return the number of cells of the largest sample."""
+    return int((axes.starts[1:] - axes.starts[:-1]).max())
 
 
 def blank_levels(axes: Axes) -> Levels:
-    n_values = len(axes.values)
+    most_on_an_axis = axes.n_values.max(axis=1).tolist()
+    most_levels = sum(most_on_an_axis)
     return Levels(
-        np.empty(n_values, Index),
-        np.empty(axes.positions.shape[1], Index),
-        np.empty((3, n_values)),
-        np.empty(n_values + 2, Index),
+        np.empty((len(axes.values), max(most_on_an_axis)), Index),
+        np.empty(most_cells(axes), Index),
+        np.empty((3, most_levels)),
+        np.empty(most_levels + 2, Index),
     )
 
 
@@ -72,66 +68,95 @@ def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) 
 
 
 @inline
+def _copy_run(times: Floats, i: int, stop: int, level: int, merged: Floats, level_of: Ints) -> int:
+    """Give each time from i to `stop` the next level, and return the level after those."""
+    for k in range(stop - i):
+        merged[level + k] = times[i + k]
+        level_of[i + k] = level + k
+    return level + stop - i
+
+
+@inline
+def _count_before(times: Floats, others: Floats) -> int:
+    """Return how many of some increasing times come before all the others."""
+    if len(others) == 0:
+        return len(times)
+    count = 0
+    while count < len(times) and times[count] < others[0]:
+        count += 1
+    return count
+
+
+@inline
 def _merge(a: Floats, b: Floats, merged: Floats, level_of_a: Ints, level_of_b: Ints) -> int:
     """Merge two increasing lists, giving equal heads one level, and return the number of levels."""
-    i, j, n_a, n_b = 0, 0, len(a), len(b)
-    while i < n_a and n_b and a[i] < b[0]:
-        merged[i], level_of_a[i] = a[i], i
-        i += 1
-    while j < n_b and n_a and b[j] < a[0]:
-        merged[j], level_of_b[j] = b[j], j
-        j += 1
-    level = i + j
-    while i < n_a and j < n_b:
-        x, y = a[i], b[j]
-        merged[level], level_of_a[i], level_of_b[j] = min(x, y), level, level
-        i += x <= y
-        j += y <= x
+    i = _count_before(a, b)
+    j = _count_before(b, a)
+    level = _copy_run(a, 0, i, 0, merged, level_of_a)
+    level = _copy_run(b, 0, j, level, merged, level_of_b)
+    while i < len(a) and j < len(b):
+        # Both heads get the level. The one that has to wait gets a later one in its place.
+        head_of_a = a[i]
+        head_of_b = b[j]
+        merged[level] = min(head_of_a, head_of_b)
+        level_of_a[i] = level
+        level_of_b[j] = level
+        i += head_of_a <= head_of_b  # without a branch
+        j += head_of_b <= head_of_a
         level += 1
-    while i < n_a:
-        merged[level], level_of_a[i] = a[i], level
-        i, level = i + 1, level + 1
-    while j < n_b:
-        merged[level], level_of_b[j] = b[j], level
-        j, level = j + 1, level + 1
-    return level
+    level = _copy_run(a, i, len(a), level, merged, level_of_a)
+    return _copy_run(b, j, len(b), level, merged, level_of_b)
+
+
+@inline
+def _level_values(
+    axes: Axes, sample: int, basepoint: Floats, direction: Floats, levels: Levels
+) -> int:
+    """Give the values of all axes their levels, and return the level that stands for never."""
+    start = axes.starts[sample]
+    n_axes = len(basepoint)
+    n_levels = 0
+    merged_row = 1
+    for axis in range(n_axes - 1, -1, -1):  # the scale has most values, so it comes last
+        values = axes.values[axis, start : start + axes.n_values[axis, sample]]
+        times = levels.times[0, : len(values)]
+        base = basepoint[axis]
+        speed = direction[axis]
+        for i in range(len(values)):
+            times[i] = passing_time(values[i], base, speed)
+        earlier = levels.times[merged_row, :n_levels]
+        merged_row = 3 - merged_row  # the other of the rows 1 and 2
+        merged = levels.times[merged_row]
+        n_levels = _merge(times, earlier, merged, levels.of_value[axis], levels.renumbered)
+        for other_axis in range(axis + 1, n_axes):
+            of_value = levels.of_value[other_axis, : axes.n_values[other_axis, sample]]
+            for i in range(len(of_value)):
+                of_value[i] = levels.renumbered[of_value[i]]
+    while n_levels and levels.times[merged_row, n_levels - 1] == np.inf:
+        n_levels -= 1
+    return n_levels
 
 
 @inline
 def find_levels(
-    axes: Axes, basepoint: Floats, direction: Floats, n_cells: int, levels: Levels
+    axes: Axes, sample: int, basepoint: Floats, direction: Floats, n_cells: int, levels: Levels
 ) -> int:
-    """Give the first `n_cells` cells their levels, and return the level that stands for never.
+    """Give the first `n_cells` cells of a sample their levels, and return the level for never.
 
     Equal levels mean equal times, and a higher level never means an earlier time.
     """
-    n_levels, row = 0, 1
-    for axis in range(len(basepoint) - 1, -1, -1):  # the scale has most values, so it comes last
-        first, stop = axes.first[axis], axes.first[axis + 1]
-        values, times = axes.values[first:stop], levels.times[0, : stop - first]
-        base, speed = basepoint[axis], direction[axis]
-        for i in range(len(values)):
-            times[i] = passing_time(values[i], base, speed)
-        earlier, row = levels.times[row, :n_levels], 3 - row
-        n_levels = _merge(
-            times, earlier, levels.times[row], levels.of_value[first:stop], levels.renumbered
-        )
-        merged_before = levels.of_value[stop:]
-        for i in range(len(merged_before)):
-            merged_before[i] = levels.renumbered[merged_before[i]]
-    while n_levels and levels.times[row, n_levels - 1] == np.inf:
-        n_levels -= 1
-
+    never = _level_values(axes, sample, basepoint, direction, levels)
     of_cell = levels.of_cell[:n_cells]
     fill(of_cell, 0)
     for axis in range(len(basepoint)):
-        positions = axes.positions[axis]
+        positions = axes.positions[axis, axes.starts[sample] :]
+        of_value = levels.of_value[axis]
         for cell in range(n_cells):
-            of_cell[cell] = max(of_cell[cell], levels.of_value[positions[cell]])
-    never = Index(n_levels)  # of the same width as the levels, so that the loop is vectorised
+            of_cell[cell] = max(of_cell[cell], of_value[positions[cell]])
+    highest = Index(never)  # of the same width as the levels, so that the loop is vectorised
     for cell in range(n_cells):
-        of_cell[cell] = min(of_cell[cell], never)
-    return n_levels
+        of_cell[cell] = min(of_cell[cell], highest)
+    return never
 
 
 @inline
@@ -142,7 +167,9 @@ def first_places(keys: Ints, never: int, places: Ints) -> None:
         places[keys[i]] += 1
     total = 0
     for level in range(never + 1):
-        places[level], total = total, total + places[level]
+        count = places[level]
+        places[level] = total
+        total += count
 
 
 @inline

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._fibers.incidence import Incidence
+from skmorse._fibers.incidence import SampleIncidence
 from skmorse._fibers.levels import Levels, sort_by_level
 from skmorse._support.kernel import Index, Ints, inline
 
@@ -23,11 +23,10 @@ class Sweep(NamedTuple):
     lists: Ints  # three rows for working
 
 
-def blank_sweep(incidence: Incidence) -> Sweep:
-    n_cells = len(incidence.grades)
+def blank_sweep(n_cells: int, n_dimensions: int) -> Sweep:
     return Sweep(
         np.empty(n_cells, Index),
-        np.empty(len(incidence.first) - 1, np.int64),
+        np.empty(n_dimensions + 1, np.int64),
         np.empty(n_cells, Index),
         np.empty(n_cells + 1, Index),
         np.empty((3, n_cells + 1), Index),
@@ -36,9 +35,10 @@ def blank_sweep(incidence: Incidence) -> Sweep:
 
 @inline
 def place_cells(
-    incidence: Incidence, dimension: int, levels: Levels, never: int, sweep: Sweep
+    incidence: SampleIncidence, dimension: int, levels: Levels, never: int, sweep: Sweep
 ) -> None:
-    first, stop = incidence.first[dimension], incidence.first[dimension + 1]
+    first = incidence.first[dimension]
+    stop = incidence.first[dimension + 1]
     sweep.n_entering[dimension] = sort_by_level(
         levels.of_cell[first:stop], never, levels.renumbered, sweep.order[first:stop]
     )

@@ -1,27 +1,28 @@
-"""The persistence pairs of a complex along lines.
+"""The persistence pairs of complexes along lines.
 
 A line's *template* is its pairs of cells, without their times: all lines of a class share it. For
 each line the cells get their levels and places, and then one degree after another is paired.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from skmorse._algebra.matrix import Matrix, blank_matrix
-from skmorse._fibers.cohomology import Coboundary, blank_coboundary, pair_with_cofacets
+from skmorse._fibers.cohomology import Reduction, blank_reduction, pair_with_cofacets
 from skmorse._fibers.components import join_components
-from skmorse._fibers.incidence import Incidence
-from skmorse._fibers.levels import Levels, axes_of, blank_levels, find_levels
+from skmorse._fibers.incidence import Incidence, incidence_of_sample
+from skmorse._fibers.levels import Levels, axes_of, blank_levels, find_levels, most_cells
 from skmorse._fibers.pairs import write_pairs
 from skmorse._fibers.sweep import Sweep, blank_sweep, place_cells
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, kernel
 from skmorse._support.steps import fill_in_steps
 
+_CELLS_AT_ONCE = 1 << 21
+
 
 class Templates(NamedTuple):
-    """The (birth cell, death cell) pairs of line i are `pairs[first[i]:first[i + 1]]`.
+    """The (birth cell, death cell) pairs of template i are `pairs[first[i]:first[i + 1]]`.
 
     They are sorted by birth and then death. The death cell of a bar that never dies is NONE.
     """
@@ -30,53 +31,73 @@ class Templates(NamedTuple):
     pairs: Ints
 
 
+class _Buffers(NamedTuple):
+    levels: Levels
+    sweep: Sweep
+    reduction: Reduction
+
+
 def find_templates(
-    incidence: Incidence, basepoints: Floats, directions: Floats, degrees: list[int]
+    incidence: Incidence,
+    basepoints: Floats,
+    directions: Floats,
+    degrees: list[int],
+    fibers: Ints | None = None,
 ) -> list[Templates]:
-    """Return the templates of the lines, for each degree."""
-    n_lines, n_cells = len(basepoints), len(incidence.grades)
-    sizes = [stop - start for start, stop in pairwise(incidence.first[:-1].tolist())]
-    wanted = np.array([d in degrees for d in range(min(max(degrees) + 1, len(sizes)))])
-    first, room = np.empty((len(wanted), n_lines + 1), np.int64), 0
-    for d in range(len(wanted)):
-        first[d, 0], room = room, room + n_lines * sizes[d] * (d in degrees)
-    pairs = np.empty((room, 2), Index)
-    levels, sweep = blank_levels(incidence.axes), blank_sweep(incidence)
-    coboundary, result = blank_coboundary(incidence), Templates(first, pairs)
-    fill_in_steps(
-        lambda columns, line, stop: _pair_along_lines(
-            incidence,
-            basepoints,
-            directions,
-            wanted,
-            levels,
-            sweep,
-            coboundary,
-            columns,
-            result,
-            line,
-            stop,
-        ),
-        blank_matrix(n_cells + 1, len(incidence.coboundary.entries)),
-        n_lines,
-        at_once=(1 << 21) // (n_cells + 1) + 1,
+    """Return, for each degree, the templates of the fibers `sample * n_lines + line`, or all."""
+    if fibers is None:
+        fibers = np.arange(incidence.n_samples * len(basepoints))
+    n_dimensions = incidence.first.shape[1] - 2
+    is_wanted = np.array([d in degrees for d in range(min(max(degrees) + 1, n_dimensions))])
+    result = _blank_templates(incidence, fibers // max(len(basepoints), 1), is_wanted)
+    n_cells = most_cells(incidence.axes)
+    buffers = _Buffers(
+        blank_levels(incidence.axes),
+        blank_sweep(n_cells, n_dimensions),
+        blank_reduction(n_cells, incidence.field),
     )
-    nothing = np.zeros(n_lines + 1, np.int64)
-    return [Templates(first[d] if d < len(wanted) else nothing, pairs) for d in degrees]
+
+    def step(changed: Matrix, first: int, stop: int) -> int:
+        lines = (basepoints, directions)
+        return _pair_along_lines(
+            incidence, *lines, fibers, is_wanted, buffers, changed, result, first, stop
+        )
+
+    changed = blank_matrix(n_cells + 1, len(incidence.coboundary.entries))
+    fill_in_steps(step, changed, len(fibers), at_once=_CELLS_AT_ONCE // (n_cells + 1) + 1)
+    nothing = np.zeros(len(fibers) + 1, np.int64)
+    firsts = [result.first[d] if d < len(is_wanted) else nothing for d in degrees]
+    return [Templates(first, result.pairs) for first in firsts]
 
 
 def staged_pairs(incidence: Incidence, stages: Ints, degrees: list[int]) -> list[Ints]:
-    """Return the pairs of each degree in the filtration where each cell enters at its stage."""
+    """Return the pairs of each degree of one sample, if each cell enters at its stage."""
     staged = incidence._replace(axes=axes_of(stages[:, None].astype(np.float64)))
-    return pairs_on_line(staged, np.zeros(1), np.ones(1), degrees)
-
-
-def pairs_on_line(
-    incidence: Incidence, basepoint: Floats, direction: Floats, degrees: list[int]
-) -> list[Ints]:
-    """Return the pairs of each degree on one line."""
-    templates = find_templates(incidence, basepoint[None], direction[None], degrees)
+    templates = find_templates(staged, np.zeros((1, 1)), np.ones((1, 1)), degrees)
     return [pairs[first[0] : first[1]] for first, pairs in templates]
+
+
+def joined(parts: tuple[Templates, ...]) -> Templates:
+    """Return several runs of templates as one."""
+    sizes = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
+    pairs = np.concatenate([part.pairs[part.first[0] : part.first[-1]] for part in parts])
+    return Templates(np.cumsum(sizes), pairs)
+
+
+def _blank_templates(incidence: Incidence, samples: Ints, is_wanted: Flags) -> Templates:
+    """Return room for a template of each of the `samples`, with a row of `first` for each degree.
+
+    A bar is born by a cell of its degree, so there are no more bars than such cells.
+    """
+    n_fibers = np.bincount(samples, minlength=incidence.n_samples)
+    n_cells_before = (n_fibers @ incidence.first).tolist()
+    first = np.empty((len(is_wanted), len(samples) + 1), np.int64)
+    room = 0
+    for degree in range(len(is_wanted)):
+        first[degree, 0] = room
+        if is_wanted[degree]:
+            room += n_cells_before[degree + 1] - n_cells_before[degree]
+    return Templates(first, np.empty((room, 2), Index))
 
 
 @kernel
@@ -84,30 +105,34 @@ def _pair_along_lines(
     incidence: Incidence,
     basepoints: Floats,
     directions: Floats,
-    wanted: Flags,
-    levels: Levels,
-    sweep: Sweep,
-    coboundary: Coboundary,
-    columns: Matrix,
+    fibers: Ints,
+    is_wanted: Flags,
+    buffers: _Buffers,
+    changed: Matrix,
     result: Templates,
-    first_line: int,
+    first: int,
     stop: int,
 ) -> int:
-    n_cells = incidence.first[len(wanted) + 1]
-    for line in range(first_line, stop):
-        never = find_levels(incidence.axes, basepoints[line], directions[line], n_cells, levels)
-        for dimension in range(1 if incidence.is_graph else 0, len(wanted) + 1):
-            place_cells(incidence, dimension, levels, never, sweep)
-        for degree in range(len(wanted)):
+    levels, sweep, reduction = buffers
+    n_degrees = len(is_wanted)
+    for i in range(first, stop):
+        sample, line = divmod(fibers[i], len(basepoints))
+        own = incidence_of_sample(incidence, sample)
+        n_cells = own.first[n_degrees + 1]
+        never = find_levels(
+            incidence.axes, sample, basepoints[line], directions[line], n_cells, levels
+        )
+        for dimension in range(1 if incidence.is_graph else 0, n_degrees + 1):
+            place_cells(own, dimension, levels, never, sweep)
+        for degree in range(n_degrees):
             if degree == 0 and incidence.is_graph:
-                n_lasting = join_components(incidence, levels.of_cell, never, sweep)
+                n_lasting = join_components(own, levels.of_cell, never, sweep)
             else:
-                n_lasting = pair_with_cofacets(incidence, degree, sweep, coboundary, columns)
+                n_lasting = pair_with_cofacets(own, degree, sweep, reduction, changed)
                 if n_lasting == NONE:
-                    return line
-            at = result.first[degree, line]
-            if wanted[degree]:
-                pairs = result.pairs[at:]
-                at += write_pairs(incidence, degree, levels, never, sweep, n_lasting, pairs)
-            result.first[degree, line + 1] = at
+                    return i
+            at = result.first[degree, i]
+            if is_wanted[degree]:
+                at += write_pairs(own, degree, levels, never, sweep, n_lasting, result.pairs[at:])
+            result.first[degree, i + 1] = at
     return stop

@@ -101,7 +101,7 @@ def rips_chains(
     order = _without_copies(space, values, lexicographic_order(values))
     reduce = _sparse_chains if route is Route.SPARSE else _dense_chains
     chains = reduce(space, order, values.take(order, axis=0), max_scale, max_degree, field)
-    if max_degree == 0 or count_equal_grades(chains):
+    if max_degree == 0 or count_equal_grades(chains).any():
         chains = reduce_chains(chains, max_degree)
     return with_labels(chains, order)
 

@@ -7,6 +7,7 @@ in a pixel is the product of its *shares* between that pixel's edges.
 import math
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,38 +21,58 @@ from skmorse._vectors.infinite import with_deaths
 
 # The normal distribution function takes most of the time. Taylor polynomials about closely spaced
 # nodes give it to the last bit or so, several times faster than erf. Beyond the reach it is 0 or 1.
-_REACH, _NODES_PER_UNIT, _DEGREE = 8.5, 32, 6
+_REACH = 8.5
+_NODES_PER_UNIT = 32
+_DEGREE = 6
+
+Weight = str | Callable[[Floats, Floats], Any]
 
 
 def images(
-    by_degree: list[Barcodes],
+    barcodes: Barcodes,
+    lines: Ints,
     birth_edges: Floats,
     persistence_edges: Floats,
     bandwidths: Floats,
-    weight: str | Callable[[Floats, Floats], Any],
+    weight: Weight,
     deaths: Floats,
     line_weights: Floats,
 ) -> Floats:
-    """Return an array of (degree, line, birth, persistence). Infinite bars end at `deaths`."""
-    shape = (len(bandwidths), birth_edges.shape[1] - 1, persistence_edges.shape[1] - 1)
-    result, buffers = np.zeros((len(by_degree), *shape)), np.empty((2, max(shape[1:])))
-    # Copies, since the arrays that a worker process is handed may be read-only.
-    layout = birth_edges.copy(), persistence_edges.copy(), bandwidths.copy()
-    for barcodes, out in zip(by_degree, result, strict=True):
-        first, bars, _ = with_deaths(barcodes, deaths)
-        _add_gaussians(first, bars, _masses(bars, weight), *layout, _taylor_table(), buffers, out)
-    result *= line_weights[:, None, None]
+    """Return an array of [fiber, birth, persistence]. Infinite bars end at `deaths[line]`."""
+    pixels = (birth_edges.shape[1] - 1, persistence_edges.shape[1] - 1)
+    result = np.zeros((barcodes.n_fibers, *pixels))
+    treated = with_deaths(barcodes, deaths[lines])
+    _add_gaussians(
+        treated.first,
+        treated.bars,
+        _masses(treated, len(lines), weight),
+        np.ascontiguousarray(birth_edges[lines]),
+        np.ascontiguousarray(persistence_edges[lines]),
+        bandwidths[lines],
+        _taylor_table(),
+        np.empty((2, max(pixels))),
+        result,
+    )
+    by_sample = result.reshape(-1, len(lines), *pixels)
+    by_sample *= line_weights[lines, None, None]
     return result
 
 
-def _masses(bars: Floats, weight: str | Callable[[Floats, Floats], Any]) -> Floats:
-    persistence = bars[:, 1] - bars[:, 0]
-    if isinstance(weight, str) or len(bars) == 0:
-        return persistence if weight == "persistence" else np.ones(len(bars))
-    masses = check_finite(weight(bars[:, 0].copy(), persistence), "The result of weight")
-    if masses.shape not in ((), persistence.shape):
-        raise ValueError(f"weight returned shape {masses.shape} for {len(bars)} bars.")
-    return np.broadcast_to(masses, len(bars)).copy()
+def _masses(barcodes: Barcodes, n_lines: int, weight: Weight) -> Floats:
+    """Return the mass of each bar. A callable gets the bars of one sample at a time."""
+    births, deaths = barcodes.bars.T
+    persistence = deaths - births
+    if isinstance(weight, str):
+        return persistence if weight == "persistence" else np.ones(len(births))
+    masses = np.empty(len(births))
+    for start, stop in pairwise(barcodes.first[::n_lines].tolist()):
+        if start < stop:
+            given = weight(births[start:stop].copy(), persistence[start:stop])
+            own = check_finite(given, "The result of weight")
+            if own.shape not in ((), (stop - start,)):
+                raise ValueError(f"weight returned shape {own.shape} for {stop - start} bars.")
+            masses[start:stop] = own
+    return masses
 
 
 @cache
@@ -69,7 +90,8 @@ def _taylor_table() -> Floats:
 def _normal_distribution(x: float, table: Floats) -> float:
     position = min(max(x, -_REACH), _REACH) * _NODES_PER_UNIT
     node = int(position + (_REACH * _NODES_PER_UNIT + 0.5))
-    step, value = position - (node - _REACH * _NODES_PER_UNIT), table[node, _DEGREE]
+    step = position - (node - _REACH * _NODES_PER_UNIT)
+    value = table[node, _DEGREE]
     for k in range(_DEGREE - 1, -1, -1):
         value = value * step + table[node, k]
     return value
@@ -103,12 +125,17 @@ def _add_gaussians(
     out: Floats,
 ) -> None:
     """Bars of equal birth are adjacent, and share their profile along that axis."""
-    across, up = buffers[0, : out.shape[1]], buffers[1, : out.shape[2]]
+    across = buffers[0, : out.shape[1]]
+    up = buffers[1, : out.shape[2]]
     fill(up, 0.0)
-    for line in range(len(out)):
-        image, bandwidth, stop = out[line], bandwidths[line], first[line + 1]
-        for bar in range(first[line], stop):
-            birth, persistence = bars[bar, 0], bars[bar, 1] - bars[bar, 0]
+    for fiber in range(len(out)):
+        line = fiber % len(bandwidths)
+        bandwidth = bandwidths[line]
+        image = out[fiber]
+        stop = first[fiber + 1]
+        for bar in range(first[fiber], stop):
+            birth = bars[bar, 0]
+            persistence = bars[bar, 1] - birth
             _add_shares(persistence_edges[line], persistence, bandwidth, masses[bar], table, up)
             if bar + 1 == stop or bars[bar + 1, 0] != birth:
                 fill(across, 0.0)

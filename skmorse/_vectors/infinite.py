@@ -1,9 +1,10 @@
 """What becomes of bars that never die."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Ints
 
 
 def death_of_infinite_bars(policy: str, spans: Floats) -> Floats:
@@ -17,7 +18,8 @@ def with_deaths(barcodes: Barcodes, deaths: Floats) -> Barcodes:
     """Return barcodes in which the infinite bars of each line end at its entry of `deaths`."""
     bars = barcodes.bars.copy()
     infinite = np.flatnonzero(bars[:, 1] == np.inf)
-    bars[infinite, 1] = deaths[barcodes.first.searchsorted(infinite, side="right") - 1]
+    fibers = barcodes.first.searchsorted(infinite, side="right") - 1
+    bars[infinite, 1] = deaths[fibers % len(deaths)]
     dropped = infinite[bars[infinite, 0] >= bars[infinite, 1]]
     if len(dropped) == 0:
         return barcodes._replace(bars=bars)
@@ -28,7 +30,7 @@ def with_deaths(barcodes: Barcodes, deaths: Floats) -> Barcodes:
     )
 
 
-def all_diagrams(by_degree: list[Barcodes], deaths: Floats) -> list[Floats]:
-    """Return the diagrams of all degrees and lines in one list, with `with_deaths` applied."""
-    treated = [with_deaths(barcodes, deaths) for barcodes in by_degree]
-    return [diagram for barcodes in treated for diagram in barcodes.by_line(barcodes.bars)]
+def diagrams_with_deaths(barcodes: Barcodes, lines: Ints, deaths: Floats) -> NDArray[np.object_]:
+    """Return the diagram of each fiber, after `with_deaths`."""
+    treated = with_deaths(barcodes, deaths[lines])
+    return treated.by_fiber(treated.bars)

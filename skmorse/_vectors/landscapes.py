@@ -7,32 +7,51 @@ k-th highest tent at each time.
 import numpy as np
 
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._support.kernel import Floats, Ints, kernel
+from skmorse._support.kernel import Floats, Ints, inline, kernel
 
 
 def landscapes(
-    by_degree: list[Barcodes], grid: Floats, n_landscapes: int, deaths: Floats, weights: Floats
+    barcodes: Barcodes,
+    lines: Ints,
+    grid: Floats,
+    n_landscapes: int,
+    deaths: Floats,
+    weights: Floats,
 ) -> Floats:
-    """Return an array of (degree, line, landscape, t). Infinite bars end at `deaths[line]`."""
-    n_lines, resolution = grid.shape
-    result = np.zeros((len(by_degree), n_lines, n_landscapes, resolution))
-    grid, deaths = np.array(grid, order="C"), np.array(deaths)  # a worker's may be read-only
-    for barcodes, out in zip(by_degree, result, strict=True):
-        _sample_landscapes(barcodes.first, barcodes.bars, grid, deaths, out)
-    result *= weights[:, None, None]
+    """Return an array of [fiber, landscape, t]. Infinite bars end at `deaths[line]`."""
+    result = np.zeros((barcodes.n_fibers, n_landscapes, grid.shape[1]))
+    own_grid = np.ascontiguousarray(grid[lines])
+    _sample_landscapes(
+        barcodes.first, barcodes.bars, own_grid, deaths[lines], weights[lines], result
+    )
     return result
+
+
+@inline
+def _insert(height: float, highest: Floats, time: int) -> None:
+    """Put a height in its place among the highest so far at a time, if it is one of those."""
+    k = len(highest) - 1
+    if height > highest[k, time]:
+        while k > 0 and highest[k - 1, time] < height:
+            highest[k, time] = highest[k - 1, time]
+            k -= 1
+        highest[k, time] = height
 
 
 @kernel
 def _sample_landscapes(
-    first: Ints, bars: Floats, grid: Floats, deaths: Floats, out: Floats
+    first: Ints, bars: Floats, grid: Floats, deaths: Floats, weights: Floats, out: Floats
 ) -> None:
-    """Insert the height of each bar's tent among the highest so far, at each sample under it."""
+    """Insert the height of each bar's tent, at each time under it."""
     n_landscapes, resolution = out.shape[1:]
-    for line in range(len(grid)):
-        times, highest, start = grid[line], out[line], 0
-        for bar in range(first[line], first[line + 1]):
-            birth, death = bars[bar, 0], bars[bar, 1]
+    for fiber in range(len(out)):
+        line = fiber % len(grid)
+        times = grid[line]
+        highest = out[fiber]
+        start = 0
+        for bar in range(first[fiber], first[fiber + 1]):
+            birth = bars[bar, 0]
+            death = bars[bar, 1]
             if death == np.inf:
                 death = deaths[line]
             while start < resolution and times[start] <= birth:  # births increase
@@ -40,9 +59,8 @@ def _sample_landscapes(
             for i in range(start, resolution):
                 if times[i] >= death:
                     break
-                height, k = min(times[i] - birth, death - times[i]), n_landscapes - 1
-                if height > highest[k, i]:
-                    while k > 0 and highest[k - 1, i] < height:
-                        highest[k, i] = highest[k - 1, i]
-                        k -= 1
-                    highest[k, i] = height
+                _insert(min(times[i] - birth, death - times[i]), highest, i)
+        weight = weights[line]
+        for k in range(n_landscapes):
+            for i in range(resolution):
+                highest[k, i] *= weight

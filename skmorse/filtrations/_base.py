@@ -122,13 +122,5 @@ class Filtration(Options):
     def _reduce(self, reading: Any, max_degree: int, field: int) -> MorseComplex:
         return self._build(reading, max_degree + 1).reduce(max_degree, field)
 
-
-class Recipe:
-    """A checked filtration, as the estimators use it."""
-
-    def __init__(self, filtration: Filtration) -> None:
-        filtration._check()
-        self.filtration, self.functions = filtration, filtration._functions
-        self.check_batch = filtration._check_batch
-        self.read = filtration._read
-        self.reduce = filtration._reduce
+    def _reduce_batch(self, readings: list[Any], max_degree: int, field: int) -> list[MorseComplex]:
+        return [self._reduce(reading, max_degree, field) for reading in readings]

@@ -138,7 +138,7 @@ class Cubical(Filtration):
         chains = grid_chains(grid, max_degree + 2, field)
         if len(grid.strides) > max_degree + 1:  # some cubes only make homology of a higher degree
             chains = reduce_chains(chains, max_degree)
-        elif count_equal_grades(chains) > _WORTH_CANCELLING * len(chains.cells[0].grades):
+        elif count_equal_grades(chains)[0] > _WORTH_CANCELLING * len(chains.cells[0].grades):
             chains = reduce_chains(chains, None)
         bounds = bounds_of(grid.values[grid.values[:, 0] < np.inf])
         return morse_complex(chains, max_degree, bounds, image.legend)

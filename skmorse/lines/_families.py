@@ -11,6 +11,7 @@ from skmorse._algebra.sorting import unique_rows
 from skmorse._fibers.classes import line_classes
 from skmorse._fibers.levels import axes_of
 from skmorse._support.checks import check_finite, check_integer
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats
 from skmorse._support.options import Options
 from skmorse._support.stored import public
@@ -153,7 +154,7 @@ class RepresentativeLines(Family):
         values = _pooled_values((sample.grades for sample in complexes()), box, n_bins)
         candidates = _spread(_CANDIDATES_PER_LINE * n_lines, 2 * (box.shape[1] - 1))
         basepoints, directions = _lines_at(candidates)
-        classes = line_classes(values, axes_of(values), basepoints, directions)
+        classes = line_classes(axes_of(values), basepoints, directions)[0]
 
         chosen, unused = [], np.ones(len(candidates), bool)
         distance = 1 / (1 + np.linalg.norm(candidates - 0.5, axis=1))
@@ -177,6 +178,22 @@ def count_lines(lines: Any, n_parameters: int) -> int:
         "lines must be Lines(basepoints, directions), a family such as LineGrid(), or a list of "
         f"those, with at least one line; not {lines!r:.80}."
     )
+
+
+def doubt_copies(lines: Any, n_parameters: int) -> None:
+    """Warn if a family stands for several lines where there is only one."""
+    if n_parameters > 1:
+        return
+    if isinstance(lines, list | tuple):
+        for member in lines:
+            doubt_copies(member, n_parameters)
+    elif isinstance(lines, Family) and lines._count(1) > 1:
+        doubt(
+            "copies of a line",
+            f"With one parameter there is only one line, so the {lines._count(1)} lines of "
+            f"{type(lines).__name__} are copies of it, and so are their features. Pass "
+            "lines=ParallelLines(1), or add a function to the filtration.",
+        )
 
 
 def lay_out(lines: Any, box: Floats, complexes: Complexes) -> Lines:

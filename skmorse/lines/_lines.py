@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._support.checks import check_finite, is_integer, read_only
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import current, public, versioned
 
 
@@ -128,6 +129,17 @@ def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:
     result = lines[:]
     result._exact = exact
     return result
+
+
+def distinct_lines(lines: Lines) -> tuple[Ints, Ints]:
+    """Return the lines that are no copy of an earlier one, and which of those each line is."""
+    rows = np.column_stack([lines._basepoints, lines._directions, lines._weights])
+    order = lexicographic_order(rows)
+    is_first = starts_of_runs(rows[order])
+    originals = np.empty(len(rows), np.int64)
+    originals[order] = order[is_first][np.cumsum(is_first) - 1]
+    distinct = np.sort(order[is_first])
+    return distinct, distinct.searchsorted(originals)
 
 
 def check_directions(directions: Floats) -> None:

@@ -75,7 +75,7 @@ def test_lines_of_one_class_share_a_template_and_get_their_own_diagrams(monkeypa
     )
     morse, computed, find = filtration.reduce(), [], barcodes.find_templates
     monkeypatch.setattr(
-        barcodes, "find_templates", lambda *a: computed.append(len(a[1])) or find(*a)
+        barcodes, "find_templates", lambda *a: computed.append(len(a[4])) or find(*a)
     )
     assert morse.line_classes(lines).tolist() == [0, 0, 0, 3]
     oracles.assert_matches_gudhi(morse, filtration.simplices, filtration.grades, lines, 2)

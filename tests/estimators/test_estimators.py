@@ -212,14 +212,14 @@ def test_without_its_complexes_an_estimator_gives_the_same_and_does_not_grow(
 
 
 def test_complexes_that_are_not_kept_are_not_held_on_the_way_either():
-    X, peaks = np.random.default_rng(0).random((120, 150, 2)), []
+    X, peaks = np.random.default_rng(0).random((318, 150, 2)), []
     estimator = FiberedLandscape(1, 2, lines=LineGrid(1, 2), keep_complexes=False).fit(X[:5])
-    for n_samples in (20, 120):
+    for n_samples in (106, 318):  # two batches, and six
         tracemalloc.start()
         estimator.fit_transform(X[:n_samples])
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] - peaks[0] < 2.5 * X[20:].nbytes
+    assert peaks[1] - peaks[0] < 2.5 * X[106:].nbytes
 
 
 def test_only_new_clouds_are_reduced(clouds):

@@ -117,10 +117,10 @@ def test_names_and_box():
     clouds = [noisy_circle(20), np.empty((0, 2)), noisy_circle(3)]
     estimator = FiberedLandscape(filtration=DegreeRips([30, 0, 5, 5], functions=DTM())).fit(clouds)
     assert estimator.parameter_names_ == ("scale", "-degree", "DTM")
-    assert estimator.box_[:, 1].tolist() == [-30, 0]
+    assert estimator.box_[:, 1].tolist() == [-30, 3]
     assert not estimator.transform(clouds)[1].any()
     default = FiberedLandscape(filtration=DegreeRips()).fit(clouds)
-    assert default.box_[:, 1].tolist() == [-0.2, 0]
+    assert default.box_[:, 1].round(9).tolist() == [-0.2, 0.02]
 
 
 def test_it_stands_in_for_rips_in_searches_caches_files_and_plots(tmp_path):

@@ -23,7 +23,7 @@ from skmorse.functions import (
     Height,
 )
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
 
 
 def random_graph(random, n_nodes, tied=False, density=None):

@@ -17,7 +17,7 @@ from skmorse._support import limits
 from skmorse.filtrations import Graph
 from skmorse.functions import Column, Degree, EdgeAttribute, HeatKernel
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
 
 PATH = nx.path_graph("abcd")
 MATRIX = nx.to_numpy_array(PATH)

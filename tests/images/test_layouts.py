@@ -5,7 +5,7 @@ from skmorse import FiberedStatistics, MorseReduction
 from skmorse.filtrations import Cubical
 from skmorse.functions import Column, Height
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
 
 
 def samples(*shape):
@@ -16,7 +16,8 @@ def samples(*shape):
 @pytest.mark.parametrize(("shape", "degrees"), [((64,), 1), ((1, 64), (1, 2)), ((8, 8), 2)])
 def test_too_few_axes_for_every_degree_get_one_warning(estimator, shape, degrees):
     with pytest.warns(UserWarning, match="no homology in degree.*reshape") as caught:
-        estimator(Cubical(), homology_dimensions=degrees).fit_transform(samples(*shape))
+        filtration = Cubical([Column(0), Column(0, descending=True)])
+        estimator(filtration, homology_dimensions=degrees).fit_transform(samples(*shape))
     assert [warning.filename for warning in caught] == [__file__]
 
 

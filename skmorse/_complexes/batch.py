@@ -1,0 +1,48 @@
+"""What Morse complexes consist of: samples that were reduced together, and one of those alone."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from skmorse._algebra.chains import Chains
+from skmorse._algebra.unions import range_of_samples
+from skmorse._complexes.legend import Legend
+from skmorse._support.kernel import Floats
+
+
+class Core(NamedTuple):
+    """One reduced sample."""
+
+    chains: Chains
+    max_degree: int | None
+    bounds: Floats  # the range of the data on each axis, NaN if it is empty
+    legend: Legend
+
+
+class Batch(NamedTuple):
+    """The union of reduced samples, and for each sample what else its `Core` has."""
+
+    chains: Chains
+    max_degree: int | None
+    bounds: Floats  # [sample, lower or upper, axis]
+    legends: Sequence[Legend]
+    n_cells: Sequence[int]
+    n_dimensions: Sequence[int]  # the union has those of its highest sample
+
+    def core(self, sample: int) -> Core:
+        cells, field = range_of_samples(self.chains, sample, sample + 1)
+        chains = Chains(cells[: self.n_dimensions[sample]], field)
+        return Core(chains, self.max_degree, self.bounds[sample], self.legends[sample])
+
+
+def batch_of(
+    chains: Chains,
+    max_degree: int | None,
+    bounds: Floats,
+    legends: Sequence[Legend],
+    n_dimensions: Sequence[int] | None = None,
+) -> Batch:
+    if n_dimensions is None:
+        n_dimensions = [len(chains.cells)] * len(legends)
+    ends = sum(cells.starts for cells in chains.cells)
+    n_cells = (ends[1:] - ends[:-1]).tolist()  # type: ignore[index]
+    return Batch(chains, max_degree, bounds, legends, n_cells, n_dimensions)

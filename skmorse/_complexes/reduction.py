@@ -1,0 +1,98 @@
+"""Reducing a batch of listed filtrations at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skmorse._algebra.cancel import reduce_chains
+from skmorse._algebra.chains import Chains, with_labels
+from skmorse._algebra.gradient import find_gradient
+from skmorse._algebra.sorting import sample_of_rows, starts_of
+from skmorse._algebra.unions import bounds_by_sample
+from skmorse._complexes.batch import batch_of
+from skmorse._complexes.legend import Legend
+from skmorse._complexes.listing import Listing, simplicial_chains
+from skmorse._complexes.morse import MorseComplex, complexes_of
+from skmorse._support.kernel import Floats, Index, Ints
+
+
+def reduce_listings(
+    listings: Sequence[Listing], legends: Sequence[Legend], max_degree: int | None, field: int
+) -> list[MorseComplex]:
+    """Return the Morse complex of each of some filtrations with equally many parameters."""
+    return reduce_union(*_union_of_listings(listings), legends, max_degree, field)
+
+
+def reduce_union(
+    listing: Listing,
+    starts: list[Ints],
+    legends: Sequence[Legend],
+    max_degree: int | None,
+    field: int,
+) -> list[MorseComplex]:
+    """The same for their disjoint union, where `starts[d]` says where each has its d-simplices.
+
+    The labels of the vertices need only increase within each sample.
+    """
+    cells = simplicial_chains(listing, field).cells
+    cells = tuple(own._replace(sample_starts=at) for own, at in zip(cells, starts, strict=True))
+    orders = _gradient_orders(listing, starts, max_degree)
+    reduced = reduce_chains(Chains(cells, field), max_degree, orders)
+
+    labels = listing.labels
+    narrow_labels = labels.astype(Index)
+    if np.array_equal(narrow_labels, labels):
+        labels = narrow_labels  # they are a third of what the result holds
+    has_dimension = np.diff(starts) > 0
+    n_dimensions = np.maximum(has_dimension.sum(axis=0), 1).tolist()
+    bounds = _bounds(listing.grades, starts)
+    return complexes_of(
+        batch_of(with_labels(reduced, labels), max_degree, bounds, legends, n_dimensions)
+    )
+
+
+def _gradient_orders(listing: Listing, starts: list[Ints], max_degree: int | None) -> list[Ints]:
+    """Return the order in which coreductions remove each sample's simplices, by dimension."""
+    needed = slice(None if max_degree is None else max_degree + 3)
+    order = find_gradient(listing.facets[needed], listing.grades[needed]).order
+    orders = []
+    first = 0
+    for own_starts in starts[needed]:
+        stop = first + own_starts[-1]
+        own = order[(order >= first) & (order < stop)] - first
+        if len(own_starts) > 2:
+            own = own[np.argsort(sample_of_rows(own_starts)[own], kind="stable")]
+        orders.append(own)
+        first = stop
+    return orders
+
+
+def _bounds(grades: list[Floats], starts: list[Ints]) -> Floats:
+    by_dimension = np.array([bounds_by_sample(*pair) for pair in zip(grades, starts, strict=True)])
+    lower = np.fmin.reduce(by_dimension[:, :, 0])
+    upper = np.fmax.reduce(by_dimension[:, :, 1])
+    return np.stack([lower, upper], axis=1)
+
+
+def _union_of_listings(listings: Sequence[Listing]) -> tuple[Listing, list[Ints]]:
+    n_dimensions = max(len(listing.simplices) for listing in listings)
+    starts = []
+    for d in range(n_dimensions):
+        sizes = [len(own.simplices[d]) if d < len(own.simplices) else 0 for own in listings]
+        starts.append(starts_of(sizes))
+    if len(listings) == 1:
+        return listings[0], starts
+
+    union = Listing(np.concatenate([own.labels for own in listings]), [], [], [])
+    for d in range(n_dimensions):
+        having = [own for own in listings if d < len(own.simplices)]
+        samples = sample_of_rows(starts[d])[:, None]
+        simplices = np.concatenate([own.simplices[d] for own in having])
+        simplices += starts[0][samples]
+        facets = np.concatenate([own.facets[d] for own in having])
+        if d > 0:
+            facets += starts[d - 1][samples]
+        union.simplices.append(simplices)
+        union.facets.append(facets)
+        union.grades.append(np.concatenate([own.grades[d] for own in having]))
+    return union, starts
