@@ -4,10 +4,10 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from skmorse import filtrations, functions, lines
-from skmorse._batches.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._distances.matching import matching_distance
+from skmorse._estimators.batches.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._estimators.betti import BettiSurface
 from skmorse._estimators.diagrams import FiberedDiagrams
 from skmorse._estimators.distance import FiberedDistance

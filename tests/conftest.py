@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from skmorse._rips import routes
+from skmorse._reduction.rips import routes
 
 matplotlib.use("Agg")
 settings.register_profile(

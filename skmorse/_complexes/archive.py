@@ -12,8 +12,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from skmorse._algebra.chains import Cells, Chains, chain_fault
-from skmorse._algebra.matrix import blank_matrix, matrix_of
 from skmorse._complexes.legend import VERTICES, Legend, unnamed
 from skmorse._complexes.listing import checked_listing
 from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
@@ -23,6 +21,8 @@ from skmorse._complexes.multifiltration import (
     listing_in,
     multifiltration,
 )
+from skmorse._reduction.algebra.chains import Cells, Chains, chain_fault
+from skmorse._reduction.algebra.matrix import blank_matrix, matrix_of
 from skmorse._support.checks import check_field
 from skmorse._support.kernel import NONE
 from skmorse._support.limits import require_memory

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from skmorse._algebra.chains import Chains
-from skmorse._algebra.unions import range_of_samples
 from skmorse._complexes.legend import Legend
+from skmorse._reduction.algebra.chains import Chains
+from skmorse._reduction.algebra.unions import range_of_samples
 from skmorse._support.kernel import Floats
 
 

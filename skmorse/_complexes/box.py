@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._algebra.sorting import sample_of_rows
 from skmorse._complexes.morse import MorseComplex, union_of_complexes
 from skmorse._fibers.incidence import incidence_of
 from skmorse._fibers.templates import find_templates
+from skmorse._reduction.algebra.sorting import sample_of_rows
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import NONE, Floats
 

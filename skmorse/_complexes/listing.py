@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.chains import Cells, Chains
-from skmorse._algebra.matrix import simplicial_boundary
-from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._complexes.simplices import find_facets
+from skmorse._reduction.algebra.chains import Cells, Chains
+from skmorse._reduction.algebra.matrix import simplicial_boundary
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._support.checks import check_numbers
 from skmorse._support.kernel import NONE, Floats, Index, Ints
 from skmorse._support.limits import require_indexable

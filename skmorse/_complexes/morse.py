@@ -8,14 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import Chains
-from skmorse._algebra.sorting import unique_rows
-from skmorse._algebra.unions import range_of_samples, union_of
-from skmorse._atlas.atlas import Atlas, rounded_lines
-from skmorse._atlas.closure import closure
-from skmorse._atlas.exact import ExactLevels
-from skmorse._atlas.representatives import class_representatives
+from skmorse._complexes.atlas.atlas import Atlas, rounded_lines
+from skmorse._complexes.atlas.closure import closure
+from skmorse._complexes.atlas.exact import ExactLevels
+from skmorse._complexes.atlas.representatives import class_representatives
 from skmorse._complexes.batch import Batch, Core, batch_of
 from skmorse._complexes.legend import Legend, legend_from_state, legend_state
 from skmorse._complexes.state import chains_from_state, chains_state
@@ -25,6 +21,10 @@ from skmorse._fibers.incidence import Incidence, incidence_of
 from skmorse._fibers.signatures import signature_keys
 from skmorse._fibers.summaries import Summary, as_diagrams, as_pairs, summarise
 from skmorse._fibers.templates import staged_pairs
+from skmorse._reduction.algebra.cancel import reduce_chains
+from skmorse._reduction.algebra.chains import Chains
+from skmorse._reduction.algebra.sorting import unique_rows
+from skmorse._reduction.algebra.unions import range_of_samples, union_of
 from skmorse._support.checks import (
     check_degree,
     check_degrees,

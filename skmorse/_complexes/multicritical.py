@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import block_array, csc_array
 
-from skmorse._algebra.chains import Cells, Chains
-from skmorse._algebra.matrix import matrix_of
 from skmorse._complexes.listing import Listing, SimplexError, flat_listing
+from skmorse._reduction.algebra.chains import Cells, Chains
+from skmorse._reduction.algebra.matrix import matrix_of
 from skmorse._support.kernel import Floats, Ints
 
 

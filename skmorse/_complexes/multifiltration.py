@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._algebra.chains import with_functions
-from skmorse._algebra.gradient import find_gradient
 from skmorse._complexes.legend import (
     Legend,
     legend_from_state,
@@ -22,10 +20,12 @@ from skmorse._complexes.listing import (
 )
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.reduction import reduce_listings
+from skmorse._reading.labels import find, is_numbering, row_labels, share_some
+from skmorse._reduction.algebra.chains import with_functions
+from skmorse._reduction.algebra.gradient import find_gradient
 from skmorse._support.checks import check_field, check_finite, check_integer, read_only
 from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
-from skmorse._support.labels import find, is_numbering, row_labels, share_some
 from skmorse._support.stored import current, public, versioned
 from skmorse.lines._lines import Lines, check_lines, entry_times
 

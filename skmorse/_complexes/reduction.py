@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import Chains, with_labels
-from skmorse._algebra.gradient import find_gradient
-from skmorse._algebra.sorting import sample_of_rows, starts_of
-from skmorse._algebra.unions import bounds_by_sample
 from skmorse._complexes.batch import batch_of
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import Listing, simplicial_chains
 from skmorse._complexes.morse import MorseComplex, complexes_of
+from skmorse._reduction.algebra.cancel import reduce_chains
+from skmorse._reduction.algebra.chains import Chains, with_labels
+from skmorse._reduction.algebra.gradient import find_gradient
+from skmorse._reduction.algebra.sorting import sample_of_rows, starts_of
+from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._support.kernel import Floats, Index, Ints
 
 

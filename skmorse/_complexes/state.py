@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._algebra.chains import Cells, Chains
-from skmorse._algebra.matrix import matrix_of
+from skmorse._reduction.algebra.chains import Cells, Chains
+from skmorse._reduction.algebra.matrix import matrix_of
 
 
 def chains_state(chains: Chains) -> dict[str, Any]:

@@ -13,9 +13,9 @@ import math
 
 import numpy as np
 
-from skmorse._algebra.chains import Chains
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._fibers.incidence import Incidence, incidence_of
+from skmorse._reduction.algebra.chains import Chains
 from skmorse._support.kernel import Floats
 
 _FIRST_CHUNK, _CELLS_AT_ONCE = 16, 1 << 20

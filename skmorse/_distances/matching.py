@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._algebra.chains import Cells, Chains
-from skmorse._algebra.matrix import blank_matrix
 from skmorse._complexes.box import check_box
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._distances.equality import have_equal_ranks, largest_shift
 from skmorse._distances.samples import bottleneck_matrix
 from skmorse._distances.search import search
+from skmorse._reduction.algebra.chains import Cells, Chains
+from skmorse._reduction.algebra.matrix import blank_matrix
 from skmorse._support.checks import check_degree, check_integer
 from skmorse._support.kernel import Floats
 from skmorse.lines import Lines

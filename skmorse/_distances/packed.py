@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.sorting import starts_of
+from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._support.kernel import Floats, Ints
 
 

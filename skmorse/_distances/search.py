@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.chains import Chains
 from skmorse._distances.bottleneck import blank_matching
 from skmorse._distances.regions import Verdicts, blank_side, judge_regions
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._fibers.incidence import incidence_of
+from skmorse._reduction.algebra.chains import Chains
 from skmorse._support.kernel import Floats, Ints
 
 _FULL_POOL = 20_000

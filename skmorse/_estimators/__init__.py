@@ -1,1 +1,1 @@
-"""The scikit-learn estimators."""
+"""The scikit-learn estimators, and how they work through X."""

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from sklearn.base import TransformerMixin, clone
 
-from skmorse._batches.index import keeping_index
-from skmorse._batches.parallel import Task, map_batches
+from skmorse._estimators.batches.index import keeping_index
+from skmorse._estimators.batches.parallel import Task, map_batches
 from skmorse._support.checks import check_choice, check_degrees, check_field, is_integer
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips

@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from skmorse._complexes.box import learn_box
+from skmorse._estimators.batches.work import Arrangement
 from skmorse._estimators.fibered import FeatureAxes, Fibered
-from skmorse._estimators.work import Arrangement
 from skmorse._fibers.betti import count_living, on_grid
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_integer

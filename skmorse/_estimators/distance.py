@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._batches.parallel import BATCH_SIZE, count_workers
 from skmorse._distances.packed import Packed, pack_diagrams, stacked
 from skmorse._distances.samples import METRICS, Measure, distance_matrix
+from skmorse._estimators.batches.parallel import BATCH_SIZE, count_workers
 from skmorse._estimators.fibered import FeatureAxes, Fibered
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice

@@ -9,8 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._batches.parallel import count_workers
-from skmorse._batches.samples import (
+from skmorse._complexes.box import check_box, learn_box, with_headroom
+from skmorse._complexes.legend import shared_axes, unnamed
+from skmorse._complexes.morse import MorseComplex
+from skmorse._estimators.base import Transformer
+from skmorse._estimators.batches.parallel import count_workers
+from skmorse._estimators.batches.samples import (
     Layout,
     Sample,
     check_axes,
@@ -19,12 +23,8 @@ from skmorse._batches.samples import (
     read_samples,
     size_of,
 )
-from skmorse._cache.reducer import Reducer
-from skmorse._complexes.box import check_box, learn_box, with_headroom
-from skmorse._complexes.legend import shared_axes, unnamed
-from skmorse._complexes.morse import MorseComplex
-from skmorse._estimators.base import Transformer
-from skmorse._estimators.work import Arrangement, Reduce, Restrict
+from skmorse._estimators.batches.work import Arrangement, Reduce, Restrict
+from skmorse._estimators.cache.reducer import Reducer
 from skmorse._fibers.summaries import Summary, require_bars
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats, Ints

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skmorse._estimators.batches.work import Arrangement
 from skmorse._estimators.fibered import FeatureAxes, Fibered
-from skmorse._estimators.work import Arrangement
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, check_integer
 from skmorse._support.kernel import Floats, Ints

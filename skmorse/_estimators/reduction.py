@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from skmorse._batches.samples import Sample, check_axes, read_samples, size_of
-from skmorse._cache.reducer import Reducer
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import RaggedOutput, Transformer
+from skmorse._estimators.batches.samples import Sample, check_axes, read_samples, size_of
+from skmorse._estimators.cache.reducer import Reducer
 from skmorse._support.stored import public
 
 

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from skmorse._algebra.sorting import sample_of_rows
 from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.levels import entry_time
 from skmorse._fibers.templates import Templates, find_templates
+from skmorse._reduction.algebra.sorting import sample_of_rows
 from skmorse._support.kernel import NONE, Floats, Index, Ints, ahead, fill, kernel, prefetch_row
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skmorse._algebra.sorting import sample_of_rows
 from skmorse._fibers.barcodes import Barcodes
+from skmorse._reduction.algebra.sorting import sample_of_rows
 from skmorse._support.kernel import Floats, Ints
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._fibers.levels import Axes, Levels, blank_levels, most_cells, passing_time
 from skmorse._fibers.signatures import Signatures, blank_signatures, write_signature
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._support.kernel import NONE, Flags, Floats, Ints, fill, inline, kernel
 from skmorse._support.steps import fill_in_steps
 

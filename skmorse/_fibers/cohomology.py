@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.column import (
+from skmorse._fibers.incidence import SampleIncidence
+from skmorse._fibers.sweep import Sweep
+from skmorse._reduction.algebra.column import (
     WorkingColumn,
     add_column,
     add_entry,
@@ -22,9 +24,7 @@ from skmorse._algebra.column import (
     store,
     working_column,
 )
-from skmorse._algebra.matrix import Matrix, span
-from skmorse._fibers.incidence import SampleIncidence
-from skmorse._fibers.sweep import Sweep
+from skmorse._reduction.algebra.matrix import Matrix, span
 from skmorse._support.kernel import (
     NONE,
     Index,

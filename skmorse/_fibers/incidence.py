@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.chains import Chains, edge_ends
-from skmorse._algebra.matrix import Matrix, blank_matrix, span
-from skmorse._algebra.sorting import positions_in, sample_of_rows, starts_of
 from skmorse._fibers.levels import Axes
+from skmorse._reduction.algebra.chains import Chains, edge_ends
+from skmorse._reduction.algebra.matrix import Matrix, blank_matrix, span
+from skmorse._reduction.algebra.sorting import positions_in, sample_of_rows, starts_of
 from skmorse._support.kernel import Floats, Index, Ints, inline, kernel
 
 

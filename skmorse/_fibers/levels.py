@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from skmorse._algebra.sorting import Positions, one_sample, positions_in
+from skmorse._reduction.algebra.sorting import Positions, one_sample, positions_in
 from skmorse._support.kernel import Floats, Index, Ints, fill, inline
 
 Axes: TypeAlias = Positions

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.matrix import Matrix, blank_matrix
 from skmorse._fibers.cohomology import Reduction, blank_reduction, pair_with_cofacets
 from skmorse._fibers.components import join_components
 from skmorse._fibers.incidence import Incidence, incidence_of_sample
 from skmorse._fibers.levels import Levels, axes_of, blank_levels, find_levels, most_cells
 from skmorse._fibers.pairs import write_pairs
 from skmorse._fibers.sweep import Sweep, blank_sweep, place_cells
+from skmorse._reduction.algebra.matrix import Matrix, blank_matrix
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, kernel
 from skmorse._support.steps import fill_in_steps
 

@@ -1,1 +1,1 @@
-"""From barcodes to numbers: landscapes, images and distances."""
+"""From barcodes to features: landscapes, persistence images, statistics, and other people's."""

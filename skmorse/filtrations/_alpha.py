@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from skmorse._clouds.frames import flat_dimension, within_flat
-from skmorse._clouds.space import Space
+from skmorse._reading.clouds.coordinates import flat_dimension, within_flat
+from skmorse._reading.clouds.space import Space
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public

@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._algebra.chains import with_functions
-from skmorse._clouds.precomputed import CONDENSED, check_distances
-from skmorse._clouds.space import EVERY_SCALE, Space
-from skmorse._clouds.table import Table
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._images.values import _mark_of_no_data, are_ordinary
+from skmorse._reading.clouds.precomputed import CONDENSED, check_distances
+from skmorse._reading.clouds.space import EVERY_SCALE, Space
+from skmorse._reading.clouds.table import Table
+from skmorse._reading.labels import row_labels
+from skmorse._reading.strangers import is_networkx
+from skmorse._reading.values import _mark_of_no_data, are_ordinary
+from skmorse._reduction.algebra.chains import with_functions
 from skmorse._support.checks import EPSILON, is_real_number, is_row_of_values
 from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
-from skmorse._support.labels import row_labels
-from skmorse._support.strangers import is_networkx
 from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.functions import DTM, Column
 from skmorse.functions._base import BuiltIn, names_of, sign_of

@@ -5,15 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.cancel import count_equal_grades, reduce_chains
-from skmorse._clouds.space import Space
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._images.arrays import image_array
-from skmorse._images.grid import Grid, bordered_grid
-from skmorse._images.labels import (
+from skmorse._reading.clouds.space import Space
+from skmorse._reading.images.arrays import image_array
+from skmorse._reading.images.labels import (
     are_positions,
     are_reordered,
     as_texts,
@@ -21,11 +19,13 @@ from skmorse._images.labels import (
     in_order_of_pixels,
     is_frame,
 )
-from skmorse._images.layouts import doubt_layout
-from skmorse._images.paths import grid_chains
-from skmorse._images.pixels import Form, Pixels, read_form, read_values, require_room
-from skmorse._images.triangulation import triangulate
-from skmorse._images.values import left_out
+from skmorse._reading.images.layouts import doubt_layout
+from skmorse._reading.images.pixels import Form, Pixels, read_form, read_values, require_room
+from skmorse._reading.values import left_out
+from skmorse._reduction.algebra.cancel import count_equal_grades, reduce_chains
+from skmorse._reduction.cubes.grid import Grid, bordered_grid
+from skmorse._reduction.cubes.paths import grid_chains
+from skmorse._reduction.cubes.triangulation import triangulate
 from skmorse._support.checks import check_finite, check_numbers, is_integer
 from skmorse._support.kernel import Flags, Floats
 from skmorse._support.stored import public

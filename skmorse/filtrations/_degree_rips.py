@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._algebra.chains import with_functions, with_labels
-from skmorse._clouds.space import Space
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._rips.cliques import cliques, require_cliques
-from skmorse._rips.routes import require_telescope, telescope_chains
-from skmorse._rips.telescope import Telescope, telescope_of
+from skmorse._reading.clouds.space import Space
+from skmorse._reduction.algebra.chains import with_functions, with_labels
+from skmorse._reduction.cliques import cliques, require_cliques
+from skmorse._reduction.rips.routes import require_telescope, telescope_chains
+from skmorse._reduction.rips.telescope import Telescope, telescope_of
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES

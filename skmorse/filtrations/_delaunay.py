@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import with_functions, with_labels
-from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
-from skmorse._clouds.space import Space
 from skmorse._complexes.listing import Listing, simplicial_chains
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
-from skmorse._delaunay.balls import ball_diameters
-from skmorse._delaunay.history import insertion_history, require_history, with_faces
+from skmorse._reading.clouds.space import Space
+from skmorse._reduction.algebra.cancel import reduce_chains
+from skmorse._reduction.algebra.chains import with_functions, with_labels
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._reduction.delaunay.balls import ball_diameters
+from skmorse._reduction.delaunay.history import insertion_history, require_history, with_faces
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
 from skmorse.filtrations._clouds import Cloud, CloudFiltration

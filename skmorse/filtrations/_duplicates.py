@@ -12,7 +12,7 @@ from itertools import combinations
 
 import numpy as np
 
-from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import require_simplices
 

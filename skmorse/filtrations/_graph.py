@@ -8,25 +8,25 @@ from typing import Any, NamedTuple
 import joblib
 import numpy as np
 
-from skmorse._algebra.sorting import lexicographic_order
-from skmorse._clouds.precomputed import SparseSpace, sparse_distances
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import Listing
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.simplices import find_facets
-from skmorse._graphs.read import GivenGraph
-from skmorse._graphs.triangles import ranked_by_degree
-from skmorse._rips.cliques import cliques as list_cliques
-from skmorse._rips.cliques import may_be_many, require_cliques
+from skmorse._reading.clouds.precomputed import SparseSpace, sparse_distances
+from skmorse._reading.graphs.read import GivenGraph
+from skmorse._reading.strangers import is_networkx
+from skmorse._reduction.algebra.sorting import lexicographic_order
+from skmorse._reduction.cliques import cliques as list_cliques
+from skmorse._reduction.cliques import may_be_many, require_cliques
 from skmorse._support.checks import is_row_of_values
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
-from skmorse._support.strangers import is_networkx
 from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.filtrations._clouds import doubt_no_data, same_categories
 from skmorse.functions import Column, EdgeAttribute, FormanCurvature, HeatKernel
 from skmorse.functions._base import BuiltIn, check_values, in_order, name_of, names_of, sign_of
 from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graph
+from skmorse.functions._triangles import ranked_by_degree
 
 _FEWER_CLIQUES = "Use cliques=False, a lower degree of homology, or a sparser graph."
 

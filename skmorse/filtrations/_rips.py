@@ -5,12 +5,12 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._algebra.chains import vertex_cells
-from skmorse._clouds.precomputed import SparseSpace
-from skmorse._clouds.space import Space
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
-from skmorse._rips.cliques import cliques, require_cliques
-from skmorse._rips.routes import Route, choose_route, rips_chains
+from skmorse._reading.clouds.precomputed import SparseSpace
+from skmorse._reading.clouds.space import Space
+from skmorse._reduction.algebra.chains import vertex_cells
+from skmorse._reduction.cliques import cliques, require_cliques
+from skmorse._reduction.rips.routes import Route, choose_route, rips_chains
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from skmorse._reading.labels import Labels, find, is_default, refuse_disagreement, row_labels
 from skmorse._support.checks import check_numbers, is_integer
 from skmorse._support.kernel import Floats
-from skmorse._support.labels import Labels, find, is_default, refuse_disagreement, row_labels
 from skmorse._support.masks import filled
 from skmorse._support.options import Options
 from skmorse._support.stored import public

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._clouds.space import Space
-from skmorse._clouds.table import Table
+from skmorse._reading.clouds.space import Space
+from skmorse._reading.clouds.table import Table
+from skmorse._reading.labels import Labels, find, row_labels
 from skmorse._support.checks import check_finite, check_positive
 from skmorse._support.kernel import Floats
-from skmorse._support.labels import Labels, find, row_labels
 from skmorse._support.stored import public
 from skmorse.functions._base import BuiltIn, check_values, in_order
 

@@ -3,12 +3,12 @@
 from collections.abc import Hashable
 from typing import Any
 
-from skmorse._graphs.heat import heat_kernel_signature
-from skmorse._graphs.triangles import count_triangles, degrees_of
 from skmorse._support.checks import check_positive
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import public
 from skmorse.functions._base import BuiltIn, sign_of
+from skmorse.functions._heat import heat_kernel_signature
+from skmorse.functions._triangles import count_triangles, degrees_of
 
 
 class GraphFunction(BuiltIn):

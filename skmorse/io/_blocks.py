@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import Cells, Chains, chain_fault
-from skmorse._algebra.matrix import Matrix, matrix_of
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import simplicial_chains
 from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, listing_in
+from skmorse._reduction.algebra.cancel import reduce_chains
+from skmorse._reduction.algebra.chains import Cells, Chains, chain_fault
+from skmorse._reduction.algebra.matrix import Matrix, matrix_of
 from skmorse._support.kernel import Floats, Ints
 from skmorse.io._cells import Form, least_grades, read_cells
 from skmorse.io._text import Line, Passage, TextFile, spelled

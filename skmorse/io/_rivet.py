@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._algebra.chains import Cells
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import SimplexError, flat_listing
 from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
@@ -16,6 +14,8 @@ from skmorse._complexes.multifiltration import (
     listing_in,
     multifiltration,
 )
+from skmorse._reduction.algebra.cancel import reduce_chains
+from skmorse._reduction.algebra.chains import Cells
 from skmorse._support.checks import check_degree, check_field, check_integer
 from skmorse._support.kernel import Ints
 from skmorse.io._blocks import (

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._algebra.cancel import reduce_chains
-from skmorse._clouds.space import EVERY_SCALE, Space
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import Core, MorseComplex, core_of, morse_complex
-from skmorse._rips.telescope import count_edges
+from skmorse._reading.clouds.space import EVERY_SCALE, Space
+from skmorse._reduction.algebra.cancel import reduce_chains
+from skmorse._reduction.rips.telescope import count_edges
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations import DegreeRips, Rips
 from skmorse.functions import Column

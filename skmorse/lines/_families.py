@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
-from skmorse._algebra.sorting import unique_rows
 from skmorse._fibers.classes import line_classes
 from skmorse._fibers.levels import axes_of
+from skmorse._reduction.algebra.sorting import unique_rows
 from skmorse._support.checks import check_finite, check_integer
 from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats

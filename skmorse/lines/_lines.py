@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._support.checks import check_finite, is_integer, read_only
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import current, public, versioned

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import shortest_path
 
-from skmorse._clouds.precomputed import sparse_distances
-from skmorse._clouds.table import Table
 from skmorse._complexes.legend import Legend
-from skmorse._graphs.read import GivenGraph
-from skmorse._images.arrays import as_floats
+from skmorse._reading.clouds.precomputed import sparse_distances
+from skmorse._reading.clouds.table import Table
+from skmorse._reading.graphs.read import GivenGraph
+from skmorse._reading.images.arrays import as_floats
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from strategies import columns, fields, generators, numbers, random_lines
 
 from skmorse import MultiFiltration
-from skmorse._delaunay.insertion import orientations
-from skmorse._delaunay.predicates import exact_points
+from skmorse._reduction.delaunay.insertion import orientations
+from skmorse._reduction.delaunay.predicates import exact_points
 from skmorse.filtrations import Alpha, Delaunay
 from skmorse.functions import DTM, Column, Eccentricity
 from skmorse.lines import Lines

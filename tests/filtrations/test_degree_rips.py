@@ -15,7 +15,7 @@ from sklearn.pipeline import Pipeline
 from strategies import clouds_with_values, columns, fields, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape, FiberedStatistics, io, plot
-from skmorse._rips import routes
+from skmorse._reduction.rips import routes
 from skmorse.filtrations import DegreeRips, Rips
 from skmorse.functions import DTM, HeatKernel
 from skmorse.lines import Lines

@@ -17,7 +17,7 @@ from sklearn.metrics import pairwise_distances
 from strategies import clouds_with_values, columns, fields, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape
-from skmorse._rips import routes, shadows
+from skmorse._reduction.rips import routes, shadows
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column, Eccentricity
 from skmorse.lines import Lines

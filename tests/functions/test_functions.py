@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from sklearn.neighbors import KernelDensity
 from strategies import generators, noisy_circle, numbers
 
-from skmorse._clouds.shells import nearest_square_sums
+from skmorse._reading.clouds.shells import nearest_square_sums
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
 

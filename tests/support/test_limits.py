@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from skmorse import MultiparameterLandscape
-from skmorse._clouds.space import Space
+from skmorse._reading.clouds.space import Space
 from skmorse._support import limits, memory
 from skmorse.filtrations import Delaunay, Rips
 from skmorse.functions import Column

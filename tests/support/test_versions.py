@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from toy_package import ToyPackage
 
-from skmorse._rips import bitsets
+from skmorse._reduction.rips import bitsets
 from skmorse._support.fallback import plain_version
 from skmorse._support.interpreter import interpreted_version
 from skmorse._support.kernel import (

@@ -1,1 +1,0 @@
-"""The exact enumeration of all classes of lines, and the atlas of their templates."""

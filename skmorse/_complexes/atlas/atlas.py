@@ -1,0 +1,124 @@
+"""The paper's offline step: the template of every class of lines."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from skmorse._complexes.atlas.closure import COARSEN
+from skmorse._complexes.atlas.exact import ExactLevels, exact_line
+from skmorse._fibers.barcodes import push_templates
+from skmorse._fibers.incidence import Incidence
+from skmorse._fibers.levels import Axes, axes_of
+from skmorse._fibers.signatures import signature_keys
+from skmorse._fibers.templates import Templates, find_templates, joined, staged_pairs
+from skmorse._support.checks import check_degrees
+from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.limits import require_memory
+from skmorse._support.stored import current, public, versioned
+from skmorse.lines._lines import (
+    ExactLine,
+    Lines,
+    check_lines,
+    coordinates_of,
+    exact_lines_in,
+    with_exact_lines,
+)
+
+
+def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
+    """Return lines as floats, with the exact coordinates of those that rounding moves."""
+    try:
+        coordinates = np.array(exact_lines, np.float64)
+    except OverflowError:
+        raise ValueError(f"The grades span more than lines of floats can. {COARSEN}") from None
+    lines = Lines(coordinates[:, 0], coordinates[:, 1])
+    exact, keys = ExactLevels(axes), signature_keys(axes, *coordinates_of(lines))
+    both = enumerate(zip(exact_lines, keys, strict=True))
+    return with_exact_lines(lines, {i: line for i, (line, key) in both if key != exact.key(line)})
+
+
+@public("skmorse._complexes.atlas")
+class Atlas:
+    """The templates of all classes of lines of one complex, from `MorseComplex.atlas`."""
+
+    def __init__(self, incidence: Incidence, lines: Lines, max_degree: int | None) -> None:
+        """Compute the templates on `lines`, which has one line of each class."""
+        size = 24.0 * len(lines) * len(incidence.grades)
+        require_memory(size, f"An atlas of {len(lines):,} classes", COARSEN)
+        n_dimensions = incidence.first.shape[1] - 2
+        degrees = list(range(n_dimensions if max_degree is None else max_degree + 1))
+        thin = exact_lines_in(lines)
+        rounded = lines[[i for i in range(len(lines)) if i not in thin]]
+        keys = list(signature_keys(incidence.axes, *coordinates_of(rounded)))
+        parts = [find_templates(incidence, *coordinates_of(rounded), degrees)]
+        exact = ExactLevels(incidence.axes)
+        for line in thin.values():
+            keys.append(exact.key(line))
+            all_pairs = staged_pairs(incidence, exact.signature(line)[0], degrees)
+            parts.append([Templates(np.array([0, len(pairs)]), pairs) for pairs in all_pairs])
+        templates = [joined(of_degree) for of_degree in zip(*parts, strict=True)]
+        self._assemble(incidence.grades, keys, templates, max_degree)
+
+    def _assemble(
+        self, grades: Floats, keys: list[bytes], templates: list[Templates], max_degree: int | None
+    ) -> None:
+        self._grades, self._axes = grades, axes_of(grades)
+        self._class_of = {key: i for i, key in enumerate(keys)}
+        self._templates, self._max_degree = templates, max_degree
+
+    def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
+        """Return what `MorseComplex.diagrams` does, by locating classes and pushing templates."""
+        degrees = check_degrees(degree, "degree", self._max_degree)
+        lines = check_lines(lines, self._grades.shape[1])
+        classes = np.empty(len(lines), np.int64)
+        for i, key in enumerate(signature_keys(self._axes, *coordinates_of(lines))):
+            if key not in self._class_of:  # a slice, or ties that only rounding could make
+                line = exact_line(self._axes, lines.basepoints[i], lines.directions[i])
+                key = ExactLevels(self._axes).key(line)
+            classes[i] = self._class_of[key]
+        found = [self._pushed(lines, classes, d) for d in degrees]
+        return found if np.ndim(degree) else found[0]
+
+    def _pushed(self, lines: Lines, classes: Ints, degree: int) -> list[Floats]:
+        if degree >= len(self._templates):
+            return [np.empty((0, 2)) for _ in range(len(lines))]
+        templates = self._templates[degree]
+        starts = self._axes.starts
+        barcodes = push_templates(self._grades, starts, templates, classes, *coordinates_of(lines))
+        return barcodes.by_fiber(barcodes.bars).tolist()
+
+    def __len__(self) -> int:
+        return len(self._class_of)
+
+    def __repr__(self) -> str:
+        return f"<Atlas: {len(self)} classes of lines in {self._grades.shape[1]} parameters>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        n_cells, n_parameters = self._grades.shape
+        keys = np.frombuffer(b"".join(self._class_of), np.uint8).reshape(len(self), -1)
+        return versioned(
+            {
+                "grades": self._grades,
+                "max_degree": self._max_degree,
+                "ranks": keys[:, : 4 * n_cells].copy().view(np.int32),
+                "faces": keys[:, 4 * n_cells :]
+                .astype(bool)
+                .reshape(len(self), n_parameters, n_cells),
+                "first": [first - first[0] for first, _ in self._templates],
+                "pairs": [pairs[first[0] : first[-1]] for first, pairs in self._templates],
+            }
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = current(state, "atlas")
+        signatures = zip(state["ranks"].astype(np.int32), state["faces"], strict=True)
+        self._assemble(
+            np.array(state["grades"], np.float64),
+            [ranks.tobytes() + faces.tobytes() for ranks, faces in signatures],
+            [
+                Templates(np.array(first, np.int64), np.array(pairs, Index))
+                for first, pairs in zip(state["first"], state["pairs"], strict=True)
+            ],
+            state["max_degree"],
+        )

@@ -1,1 +1,0 @@
-"""Graphs: reading them, and measuring their nodes and edges."""

@@ -1,1 +1,0 @@
-"""Series, images and volumes: reading them, and the Morse complex of their cubes."""

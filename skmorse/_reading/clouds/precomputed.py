@@ -1,0 +1,154 @@
+"""Distances that the user brings, dense or sparse. One that is infinite or absent is no edge."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from skmorse._reading.clouds.space import ROUNDINGS, Space
+from skmorse._support.kernel import Flags, Floats, Index, Ints
+
+CONDENSED = "For condensed or triangular distances, use scipy.spatial.distance.squareform."
+
+_ASYMMETRY = 1e-6  # of the largest distance: what has been through float32 is no better
+_GRAM_ROUNDINGS = 256  # of the largest squared distance, for points some way from the origin
+_MOST_GRAM_ERROR = 1e-4  # of the same, however coarse the type
+
+
+def check_distances(matrix: Any, name: str, precision: float) -> Any:
+    """Return an exactly symmetric distance matrix, or say why it is none.
+
+    `precision` is the relative rounding error of the type that the user's numbers had.
+    """
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(
+            f"{name} is not square: with metric='precomputed' its coordinate columns must form a "
+            f"distance matrix, but they have shape {matrix.shape}. {CONDENSED}"
+        )
+    if isinstance(matrix, np.ndarray):
+        return _check_dense(matrix, name, precision)
+    return _check_sparse(matrix, name, precision)
+
+
+def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
+    larger = np.maximum(matrix, matrix.T, order="C")
+    on_diagonal = np.eye(len(matrix), dtype=bool)
+    if (fault := _first_fault(matrix, matrix.T, on_diagonal, precision)) is not None:
+        at, reason = fault
+        is_triangular = not (np.tril(matrix).any() and np.triu(matrix).any())
+        advice = f" For one triangle D, pass D + D.T. {CONDENSED}" if is_triangular else ""
+        if on_diagonal.flat[at]:
+            advice = " If only the diagonal is off, use np.fill_diagonal(D, 0)."
+        raise ValueError(_message(name, reason, *divmod(at, len(matrix)), matrix.flat[at]) + advice)
+    larger[on_diagonal | (larger <= 0)] = 0
+    return larger
+
+
+def _check_sparse(matrix: Any, name: str, precision: float) -> csr_array:
+    """An edge that is stored one way counts, and so does a stored zero."""
+    entries, n_points = matrix.tocoo(), matrix.shape[0]
+    is_edge = entries.data < np.inf
+    (rows, columns), lengths = np.array(entries.coords, np.int64)[:, is_edge], entries.data[is_edge]
+    keys = np.minimum(rows, columns) * n_points + np.maximum(rows, columns)
+    pairs, pair_of = np.unique(keys, return_inverse=True)
+    larger = np.full(len(pairs), -np.inf)
+    np.maximum.at(larger, pair_of, lengths)
+    if (fault := _first_fault(lengths, larger[pair_of], rows == columns, precision)) is not None:
+        at, reason = fault
+        raise ValueError(_message(name, reason, rows[at], columns[at], lengths[at]))
+    ends = np.column_stack(np.divmod(pairs, max(n_points, 1)))
+    is_edge = ends[:, 0] != ends[:, 1]
+    return sparse_distances(n_points, ends[is_edge], np.where(larger > 0, larger, 0.0)[is_edge])
+
+
+def sparse_distances(n_points: int, pairs: Ints, lengths: Floats) -> csr_array:
+    """Return the symmetric matrix of distinct pairs, sorted, with its zeros stored."""
+    rows, columns = np.concatenate([pairs, pairs[:, ::-1]]).T
+    return csr_array((np.tile(lengths, 2), (rows, columns)), shape=(n_points, n_points))
+
+
+def _first_fault(
+    lengths: Floats, mirrored: Floats, on_diagonal: Any, precision: float
+) -> tuple[int, str] | None:
+    """Return where some entries, beside what is stored for the other way, go wrong."""
+    largest = lengths.max(where=lengths < np.inf, initial=0)
+    rounding = ROUNDINGS * precision
+    with np.errstate(invalid="ignore"):
+        gaps = np.where(lengths == mirrored, 0, np.abs(mirrored - lengths))
+    for errors, share, reason in (
+        (-lengths, rounding, "has a negative distance"),
+        (gaps, max(rounding, _ASYMMETRY), "is not symmetric"),
+        (
+            np.where(on_diagonal, lengths, 0),
+            max(rounding, _ASYMMETRY),
+            "has a diagonal that is not zero",
+        ),
+    ):
+        suspects = np.flatnonzero(errors > share * largest)
+        if len(suspects) == 0:
+            continue
+        due = np.where(on_diagonal.flat[suspects], 0, mirrored.flat[suspects])
+        suspects = suspects[~_agree_as_squares(lengths.flat[suspects], due, largest, precision)]
+        sizes = np.minimum(errors.flat[suspects], 1)
+        # What is left of `1 - similarity` is rounded in steps of the precision of 1, not its own.
+        is_rounding = (sizes <= rounding) & (sizes % (precision / 4) == 0)
+        if not is_rounding.all():
+            return int(suspects[is_rounding.argmin()]), reason
+    return None
+
+
+def _agree_as_squares(given: Floats, due: Floats, largest: float, precision: float) -> Flags:
+    """Tell which distances are what they should be, up to the rounding of their squares.
+
+    It is the squares that are rounded where distances come from a Gram matrix of dot products.
+    """
+    with np.errstate(all="ignore"):
+        errors = np.abs(np.square(given / largest) - np.square(due / largest))
+    return (given >= 0) & (errors <= min(_GRAM_ROUNDINGS * precision, _MOST_GRAM_ERROR))
+
+
+def _message(name: str, reason: str, row: int, column: int, value: float) -> str:
+    return (
+        f"{name} {reason} (row {row}, column {column}: {value}). "
+        "With metric='precomputed' it must be a distance matrix."
+    )
+
+
+class SparseSpace(Space):
+    """The distances of a matrix from `sparse_distances`, which never becomes dense."""
+
+    is_sparse = True
+
+    def __init__(self, matrix: csr_array) -> None:
+        super().__init__(matrix, "precomputed")
+        self._matrix, self._edges = None, matrix
+
+    def distances(self, rows: slice | Ints, out: Floats | None = None) -> Floats:
+        chosen = np.arange(len(self))[rows]
+        entries, block = self._edges[chosen].tocoo(), np.full((len(chosen), len(self)), np.inf)
+        block[entries.coords] = entries.data
+        block[np.arange(len(chosen)), chosen] = 0
+        return block
+
+    def near(self, point: int, max_scale: float, among: Ints | None = None) -> Ints:
+        row = slice(*self._edges.indptr[point : point + 2])
+        found = self._edges.indices[row][self._edges.data[row] <= max_scale]
+        return found if among is None else np.intersect1d(found, among, assume_unique=True)
+
+    def sample_degrees(self, max_scale: float) -> tuple[Ints, Ints]:
+        counts = np.append(0, np.cumsum(self._edges.data <= max_scale))
+        return np.arange(len(self)), np.diff(counts[self._edges.indptr])
+
+    def nearest_square_sums(self, k: int) -> Floats:
+        first, counts = self._edges.indptr[:-1], np.diff(self._edges.indptr)
+        if counts.min() < k - 1:
+            return np.where(counts < k - 1, np.inf, np.nan)
+        by_length = np.lexsort((self._edges.data, np.repeat(np.arange(len(self)), counts)))
+        nearest = np.zeros((len(self), k))
+        nearest[:, 1:] = self._edges.data[by_length[first[:, None] + np.arange(k - 1)]]
+        return np.square(nearest).sum(axis=1)
+
+    def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
+        entries = self._edges.tocoo()
+        kept = (entries.row < entries.col) & (entries.data <= max_scale)
+        return np.column_stack(entries.coords)[kept].astype(Index), entries.data[kept]

@@ -1,0 +1,197 @@
+"""A cloud with its metric: the distances, whole or in blocks, and the close pairs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from skmorse._reading.clouds.coordinates import standardised, whitened
+from skmorse._reading.clouds.shells import nearest_square_sums
+from skmorse._support.checks import EPSILON
+from skmorse._support.kernel import Floats, Index, Ints, fill, kernel
+
+_EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
+_RESCALINGS = {"seuclidean": standardised, "mahalanobis": whitened}  # that make them Euclidean
+_TREE_NORMS = {"cityblock": 1, "l1": 1, "manhattan": 1, "chebyshev": np.inf}
+_BLOCK_SIZE = 1 << 18
+_LARGE, _MANY = 4000, 100  # points and neighbours, from which it pays not to visit each
+_SAMPLE_SIZE = 64
+
+ROUNDINGS = 16
+"""How many rounding errors a user's distance may be below zero."""
+
+EVERY_SCALE = float(np.finfo(np.float64).max)
+"""The `max_scale` that leaves out only the distances that are infinite."""
+
+
+class Space:
+    """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix."""
+
+    is_sparse = False
+
+    def __init__(self, points: Any, metric: Any = "euclidean", precision: float = EPSILON) -> None:
+        self.precision = precision  # of the type that the points came in
+        self.points = self.places = points  # distances are measured between the places
+        if isinstance(metric, str) and metric in _RESCALINGS:
+            self.places, metric = _RESCALINGS[metric](points), "euclidean"
+        self.is_precomputed = isinstance(metric, str) and metric == "precomputed"
+        self.is_euclidean = isinstance(metric, str) and metric in _EUCLIDEAN
+        self._metric = metric
+        self._norm = (
+            2 if self.is_euclidean else _TREE_NORMS.get(metric if isinstance(metric, str) else "")
+        )
+        self._matrix = points if self.is_precomputed else None
+        if self._norm and points.size:
+            with np.errstate(over="ignore"):
+                if not np.isfinite(np.square(np.ptp(self.places)) * points.shape[1]):
+                    raise ValueError("The distances overflow float64. Rescale the coordinates.")
+
+    def __len__(self) -> int:
+        return self.points.shape[0]
+
+    @property
+    def has_matrix(self) -> bool:
+        return self._matrix is not None
+
+    @property
+    def has_tree(self) -> bool:
+        return self._norm is not None
+
+    def part(self, rows: Ints) -> "Space":
+        """Return some points of a space that has coordinates, at the distances they have here."""
+        return Space(self.places.take(rows, axis=0), self._metric)
+
+    def matrix(self) -> Floats:
+        """Return all distances, and keep them for the functions to read."""
+        if self._matrix is None:
+            matrix = np.empty((len(self), len(self)))
+            for rows in self._row_ranges():
+                self.distances(rows, out=matrix[rows])
+            self._matrix = matrix if self._norm else np.maximum(matrix, matrix.T)
+        return self._matrix
+
+    def blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """Yield ranges of points with their distances to all points, which must not be changed."""
+        for rows in self._row_ranges():
+            yield rows, self.distances(rows)
+
+    def distances(self, rows: slice | Ints, out: Floats | None = None) -> Floats:
+        """Return the distances from some points to all."""
+        if self._matrix is not None:
+            return self._matrix[rows]
+        chosen = np.ascontiguousarray(self.places[rows])
+        out = np.empty((len(chosen), len(self))) if out is None else out
+        if self.is_euclidean:
+            _euclidean_distances(chosen, self._columns, out)
+        else:
+            out[:] = self._other_distances(chosen)
+            out[np.arange(len(chosen)), np.arange(len(self))[rows]] = 0
+            out[(out <= 0) & (out >= -ROUNDINGS * EPSILON)] = 0
+            if not (out >= 0).all() or (np.isinf(out).any() and not callable(self._metric)):
+                raise ValueError(
+                    f"The metric {self._metric!r} gives distances that are negative, NaN or "
+                    "too large for floats on this cloud."
+                )
+        return out
+
+    def near(self, point: int, max_scale: float, among: Ints | None = None) -> Ints:
+        """Return the other points within `max_scale` of a point, or those `among` some."""
+        if among is None or self.has_matrix or not self.has_tree:
+            found = np.flatnonzero(self.distances(np.array([point]))[0] <= max_scale)
+            found = found if among is None else np.intersect1d(found, among, assume_unique=True)
+        else:
+            pairs = np.column_stack([among, np.full(len(among), point)])
+            found = among[self._lengths(pairs) <= max_scale]
+        return found[found != point]
+
+    def sample_degrees(self, max_scale: float) -> tuple[Ints, Ints]:
+        """Return a sample of the points, and how many others each has within `max_scale`."""
+        may_lack_some = self.is_precomputed or callable(self._metric)
+        if len(self) == 0 or (max_scale == EVERY_SCALE and not may_lack_some):
+            return np.zeros(1, int), np.array([max(0, len(self) - 1)])
+        sample = np.random.default_rng(0).permutation(len(self))[:_SAMPLE_SIZE]
+        parts = np.array_split(sample, min(len(sample), len(self) // 4096 + 1))
+        degrees = [(self.distances(part) <= max_scale).sum(axis=1) - 1 for part in parts]
+        return sample, np.concatenate(degrees)
+
+    def nearest_square_sums(self, k: int) -> Floats:
+        """Return each point's sum of squared distances to its k nearest, of which it is one.
+
+        It is infinite for a point that has too few distances; the others may then be NaN.
+        """
+        if self.is_euclidean and self.places.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
+            return nearest_square_sums(self.places, k)
+        sums = np.empty(len(self))
+        for rows, distances in self._nearest_distances(k):
+            sums[rows] = np.square(distances).sum(axis=1)
+        return sums
+
+    def _nearest_distances(self, k: int) -> Iterator[tuple[slice, Floats]]:
+        """Yield ranges of points with their k smallest distances, sorted so as to round alike."""
+        if self.has_tree and not self.has_matrix and 24 * k < len(self):
+            for rows in self._row_ranges(k):
+                near = self.tree.query(self.places[rows], range(1, k + 1), p=self._norm)[1]
+                pairs = np.column_stack([np.repeat(np.arange(len(self))[rows], k), near.ravel()])
+                yield rows, np.sort(self._lengths(pairs.astype(Index)).reshape(-1, k), axis=1)
+        else:
+            for rows, block in self.blocks():
+                yield rows, np.sort(np.partition(block, k - 1, axis=1)[:, :k], axis=1)
+
+    def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
+        """Return the pairs at most `max_scale` apart, smaller first, and their distances."""
+        if self.has_tree and len(self):
+            # The tree rounds in its own way, so ask for a little more and measure again.
+            found = self.tree.query_pairs(max_scale * (1 + 1e-9), self._norm, output_type="ndarray")
+            pairs = np.ascontiguousarray(found, Index)
+            lengths = self._lengths(pairs)
+            return pairs[lengths <= max_scale], lengths[lengths <= max_scale]
+        all_pairs, all_lengths = [np.empty((0, 2), Index)], [np.empty(0)]
+        for rows, block in self.blocks():
+            a, b = np.nonzero(np.triu(block <= max_scale, rows.start + 1))
+            all_pairs.append(np.column_stack([a + rows.start, b]).astype(Index))
+            all_lengths.append(block[a, b])
+        return np.concatenate(all_pairs), np.concatenate(all_lengths)
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.places)
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return np.ascontiguousarray(self.places.T)
+
+    def _row_ranges(self, width: int | None = None) -> Iterator[slice]:
+        at_once = _BLOCK_SIZE // (width or len(self) or 1) + 1
+        return (slice(first, first + at_once) for first in range(0, len(self), at_once))
+
+    def _lengths(self, pairs: Ints) -> Floats:
+        """Return the distances of pairs, rounded exactly as `distances` rounds them."""
+        lengths = np.zeros(len(pairs))
+        for column in self._columns:
+            gaps = np.abs(column.take(pairs[:, 0]) - column.take(pairs[:, 1]))
+            if self._norm == np.inf:
+                np.maximum(lengths, gaps, out=lengths)
+            else:
+                lengths += gaps * gaps if self.is_euclidean else gaps
+        return np.sqrt(lengths) if self.is_euclidean else lengths
+
+    def _other_distances(self, chosen: Floats) -> Floats:
+        from sklearn.metrics import pairwise_distances
+
+        return pairwise_distances(chosen, self.places, metric=self._metric)
+
+
+@kernel
+def _euclidean_distances(points: Floats, columns: Floats, out: Floats) -> None:
+    """Sum squared differences: the quicker way, by dot products, is wrong far from the origin."""
+    for i in range(len(points)):
+        row = out[i]
+        fill(row, 0.0)
+        for axis in range(len(columns)):
+            column, x = columns[axis], points[i, axis]
+            for j in range(len(row)):
+                row[j] += (column[j] - x) * (column[j] - x)
+        for j in range(len(row)):
+            row[j] = np.sqrt(row[j])

@@ -1,0 +1,223 @@
+"""One cloud as the user gave it: the shared check that turns its columns into numbers."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+
+from skmorse._reading.labels import column_order, row_labels
+from skmorse._reading.strangers import is_array_like, no_cloud, refuse_labelled_pair
+from skmorse._support.checks import EPSILON, as_array, is_integer, is_missing, is_real_number
+from skmorse._support.kernel import Floats
+from skmorse._support.limits import require_memory, simplex_bytes
+from skmorse._support.masks import filled
+
+_NUMERIC_KINDS = "biuf"
+_PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}
+
+
+class Table:
+    """An array, nested list or DataFrame with a point a row. `name` is what errors call it.
+
+    A table of distances may also be a sparse matrix. `advice` is for one of the wrong shape.
+    """
+
+    def __init__(self, cloud: Any, name: str, *, sparse: bool = False, advice: str = "") -> None:
+        self.name = name
+        self.labels: list[Any] | None = None
+        if hasattr(cloud, "columns") and hasattr(cloud, "shape"):
+            self.labels, self._data = list(cloud.columns), cloud
+        elif sparse and issparse(cloud) and cloud.ndim == 2:
+            n_points = max(cloud.shape)
+            what = f"The {n_points:,} points of {name}"
+            require_memory(n_points * simplex_bytes(0), what, "Leave out those without distances.")
+            self._data = cloud.tocsr()
+        else:
+            self._data = _as_array(cloud, name, advice)
+        self.n_rows, self.n_columns = self._data.shape
+
+    def position(self, key: Any) -> int:
+        """Return the position of a column that is given by position or by name."""
+        if is_integer(key):
+            if not -self.n_columns <= key < self.n_columns:
+                raise ValueError(
+                    f"{self.name} has no column {key}: it has {self.n_columns} columns."
+                )
+            return int(key) % self.n_columns
+        if self.labels is None:
+            raise ValueError(
+                f"{self.name} has no column {key!r}: it has no column names. "
+                "Pass DataFrames, or give the column's position."
+            )
+        if self.labels.count(key) != 1:
+            count = "more than one" if key in self.labels else "no"
+            raise ValueError(f"{self.name} has {count} column {key!r}. Its columns: {self.labels}.")
+        return self.labels.index(key)
+
+    def positions(self, keys: Any) -> list[int]:
+        """Return the positions of one column or of several. A name may be a tuple."""
+        if isinstance(keys, str | bytes) or not isinstance(keys, Iterable):
+            return [self.position(keys)]
+        tuples = [label for label in self.labels or () if isinstance(label, tuple)]
+        if isinstance(keys, tuple) and keys in tuples:
+            return [self.position(keys)]
+        return [
+            position
+            for key in keys
+            for position in (
+                [self.position(key)] if tuples and isinstance(key, tuple) else self.positions(key)
+            )
+        ]
+
+    def label(self, position: int) -> Any:
+        return position if self.labels is None else self.labels[position]
+
+    def numbers(self, positions: list[int]) -> Floats:
+        """Return columns as a new C-ordered array of finite floats."""
+        result = self._floats(positions)
+        result = result.toarray() if issparse(result) else result
+        if not np.isfinite(result).all():
+            row, i = np.argwhere(~np.isfinite(result))[0]
+            raise self._error(result[row, i], row, positions[i])
+        return result
+
+    def values(self, positions: list[int]) -> Floats:
+        """Return columns as `numbers` does, and for ordered categories their ranks, from 0."""
+        if self.labels is None:
+            return self.numbers(positions)
+        result = np.empty((self.n_rows, len(positions)))
+        for i, position in enumerate(positions):
+            categories = self.categories(position)
+            if categories is None:
+                result[:, i] = self.numbers([position])[:, 0]
+            else:
+                result[:, i] = self._ranks(position, categories)
+        return result
+
+    def categories(self, position: int) -> list[Any] | None:
+        """Return a column's categories in their order, if they have one and are no numbers."""
+        if self.labels is None:
+            return None
+        dtype = list(self._data.dtypes)[position]
+        is_ordered = getattr(dtype, "ordered", False) or type(dtype).__name__ == "Enum"  # polars'
+        if not is_ordered or all(map(is_real_number, dtype.categories)):
+            return None
+        return list(dtype.categories)
+
+    def scales(self, positions: list[int]) -> list[list[Any]] | None:
+        """Return the categories of some columns, on which all samples must agree, or None.
+
+        Intervals are left out, since `pd.qcut` makes other ones for each sample.
+        """
+        found = [self.categories(position) for position in positions]
+        return [x for x in found if x is not None and not hasattr(x[0], "left")] or None
+
+    def distances(self, positions: list[int]) -> Any:
+        """Return columns as a new array or sparse matrix of floats, which may be infinite.
+
+        Columns that have the labels of the rows are put in the order of the rows.
+        """
+        result = self._floats(positions)
+        if issparse(result):
+            entries = result.tocoo()
+            at_fault = np.column_stack(entries.coords)[np.isnan(entries.data)]
+        else:
+            if (rows := row_labels(self._data)) is not None:
+                order = column_order(rows, [self.label(i) for i in positions], result)
+                if order is not None:
+                    result = result[:, order]
+                    positions = [positions[i] for i in order]
+            own = np.flatnonzero(np.isnan(result.diagonal()))  # the root of a rounding below 0
+            result[own, own] = 0
+            at_fault = np.argwhere(np.isnan(result))
+        if len(at_fault):
+            raise self._error(np.nan, at_fault[0, 0], positions[at_fault[0, 1]])
+        return result
+
+    def precision(self, positions: list[int]) -> float:
+        """Return the relative rounding error of the least precise of some columns."""
+        if self.labels is None:
+            return _PRECISIONS.get(self._data.dtype.type.__name__, EPSILON)
+        types = [str(dtype).lower() for dtype in self._data.dtypes]
+        return max(_PRECISIONS.get(types[i], EPSILON) for i in positions)
+
+    def _floats(self, positions: list[int]) -> Any:
+        is_numeric = self.labels is None and self._data.dtype.kind in _NUMERIC_KINDS
+        if issparse(self._data):
+            if not is_numeric:
+                raise ValueError(f"{self.name} must hold real numbers, not {self._data.dtype}.")
+            result = self._data[:, positions].astype(np.float64)
+            result.sum_duplicates()
+        elif is_numeric:
+            result = np.ascontiguousarray(self._data.take(positions, axis=1), np.float64)
+        else:
+            result = np.empty((self.n_rows, len(positions)))
+            for i, position in enumerate(positions):
+                result[:, i] = self._column(position)
+        return result
+
+    def _error(self, value: float, row: int, position: int) -> ValueError:
+        return ValueError(
+            f"{self.name} has {'NaN' if np.isnan(value) else 'infinity'} in column "
+            f"{self.label(position)!r} (row {row}). Drop or fill it first."
+        )
+
+    def _given_column(self, position: int) -> Any:
+        return getattr(self._data, "iloc", self._data)[:, position]
+
+    def _ranks(self, position: int, categories: list[Any]) -> list[int]:
+        rank_of = {category: rank for rank, category in enumerate(categories)}
+        ranks = [rank_of.get(value, -1) for value in self._given_column(position)]
+        if -1 in ranks:
+            raise self._error(np.nan, ranks.index(-1), position)
+        return ranks
+
+    def _column(self, position: int) -> Any:
+        column = np.asarray(self._given_column(position))
+        if column.dtype.kind in _NUMERIC_KINDS:
+            return column
+        return [self._number(value, row, position) for row, value in enumerate(column)]
+
+    def _number(self, value: Any, row: int, position: int) -> float:
+        if is_missing(value):
+            return np.nan
+        if is_real_number(value):
+            return float(value)
+        what = "text" if isinstance(value, str | bytes) else "a value that is no real number"
+        raise ValueError(
+            f"{self.name} has {what} in column {self.label(position)!r} (row {row}: {value!r}). "
+            "Name the coordinate columns with coordinates=, or make it numeric. A Column may "
+            "also be an ordered categorical."
+        )
+
+
+def _as_array(cloud: Any, name: str, advice: str) -> Any:
+    if issparse(cloud):
+        raise TypeError(
+            f"{name} is a sparse matrix. If it holds distances, use Rips(metric='precomputed'); "
+            "if coordinates, pass a dense array."
+        )
+    if hasattr(cloud, "to_list"):  # a Series of points
+        cloud = cloud.to_list()
+    if not is_array_like(cloud):
+        raise no_cloud(cloud, name)
+    refuse_labelled_pair(cloud, name)
+    cloud = filled(cloud, np.nan)
+    try:
+        array = as_array(cloud)
+        if array.dtype.kind in "US" and not isinstance(cloud, np.ndarray):
+            array = np.asarray(cloud, object)  # or one text would make text of every number
+    except ValueError as error:
+        advice = advice or "A point is a row."
+        raise ValueError(f"{name} has rows of different lengths. {advice}") from error
+    if array.ndim == 0:
+        raise no_cloud(cloud, name)
+    if array.shape == (0,):
+        return array.reshape(0, 0)
+    if array.ndim != 2:
+        advice = advice or ("For points on a line, use reshape(-1, 1)." if array.ndim == 1 else "")
+        raise ValueError(
+            f"{name} has shape {array.shape}, but a cloud has shape (n_points, n_columns). {advice}"
+        )
+    return array

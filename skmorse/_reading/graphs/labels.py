@@ -1,0 +1,115 @@
+"""Putting a graph's DataFrames in the order of its nodes."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from skmorse._reading.labels import (
+    Labels,
+    column_order,
+    find,
+    is_default,
+    is_numbering,
+    refuse_disagreement,
+    share_some,
+)
+from skmorse._support.checks import check_numbers
+from skmorse._support.doubts import doubt
+from skmorse._support.limits import require_memory
+
+_BYTES_PER_ENTRY = 24  # the matrix, the frame and a checked copy
+
+
+def aligned_adjacency(frame: Any, name: str) -> tuple[Any, list[Any] | None]:
+    """Return a frame whose row i and column i are the same node, and the labels of the nodes.
+
+    A frame whose labels cannot be followed is returned as it is.
+    """
+    rows, columns = list(frame.index), list(frame.columns)
+    if rows == columns:
+        return frame, rows
+    order = column_order(rows, columns, check_numbers(frame, name))
+    if order is not None:
+        return frame.iloc[:, order], rows
+    if is_default(frame.index):
+        return frame, columns
+    if is_default(frame.columns):
+        return frame, rows
+    if _is_cross_table(frame):
+        return _on_all_nodes(frame, name)
+    if len(rows) == len(columns):
+        doubt(
+            "adjacency labels",
+            f"{name} has other labels on its rows than on its columns, and row i is taken to be "
+            "the same node as column i. If it is, pass to_numpy(). If not, reindex both axes by "
+            "all nodes, with fill_value=0.",
+        )
+    return frame, rows
+
+
+def _is_cross_table(frame: Any) -> bool:
+    """Tell whether rows and columns are two sets of nodes, not one set under two spellings."""
+    rows, columns = frame.index, frame.columns
+    if not rows.is_unique or not columns.is_unique:
+        return False
+    if rows.name is not None and columns.name is not None:  # as from crosstab and pivot
+        return True
+    if len(rows) != len(columns):
+        return share_some(rows, columns)
+    shared = set(rows) & set(columns)
+    return any(a != b and (a in shared or b in shared) for a, b in zip(rows, columns, strict=True))
+
+
+def _on_all_nodes(frame: Any, name: str) -> tuple[Any, list[Any]]:
+    """Return a square frame on the nodes of both axes, sorted if they can be, and those nodes."""
+    by_spelling = {str(label): label for label in [*frame.columns, *frame.index]}
+    nodes = list(dict.fromkeys(by_spelling.values()))  # 1 and 1.0 are one node too
+    with suppress(TypeError):
+        nodes = sorted(nodes)
+    what = f"A dense matrix on the {len(nodes):,} nodes of {name}"
+    require_memory(_BYTES_PER_ENTRY * len(nodes) ** 2, what, "Pass a networkx graph.")
+    square = np.zeros((len(nodes), len(nodes)))
+    places: Any = find(frame.index, nodes), find(frame.columns, nodes)
+    square[np.ix_(*places)] = check_numbers(frame, name)
+    return type(frame)(square, index=nodes, columns=nodes), nodes
+
+
+def aligned_table(table: Any, nodes: Labels | None, name: str) -> Any:
+    """Return a frame or Series with a row for each node, in the order of the nodes."""
+    if is_default(table.index):
+        if nodes is not None and _are_shuffled_numbers(nodes):
+            doubt(
+                "table labels",
+                f"{name} has the nodes 0 to {len(nodes) - 1} in another order, and its table has "
+                "no index of its own, so row i goes to the i-th node. If row i is about node i, "
+                "pass table.rename_axis('node'). If not, index the table by the nodes.",
+            )
+        return table
+    labels = list(table.index)
+    if nodes is None:
+        if _are_shuffled_numbers(labels):
+            _doubt_positions(name)
+        return table
+    if labels == nodes:
+        return table
+    order = find(nodes, labels)
+    if order is not None:
+        return table.iloc[order]
+    refuse_disagreement(labels, nodes, f"{name}'s table", "node")
+    if share_some(labels, nodes) or not (is_numbering(nodes) or is_numbering(labels)):
+        _doubt_positions(name)
+    return table
+
+
+def _are_shuffled_numbers(labels: Labels) -> bool:
+    return set(labels) == set(range(len(labels))) and not is_numbering(labels)
+
+
+def _doubt_positions(name: str) -> None:
+    doubt(
+        "table labels",
+        f"The index of {name}'s table cannot be matched to labels of its nodes, so row i goes to "
+        "the i-th node. If that is meant, pass table.reset_index(drop=True). If not, give both "
+        "the same labels.",
+    )

@@ -1,0 +1,220 @@
+"""One graph as the user gave it: its nodes and edges by number, and the values that they carry.
+
+Node i is the i-th in the graph's own order. An edge is a pair of different nodes, the earlier
+first, whatever its direction and however often the graph has it.
+"""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+
+from skmorse._reading.clouds.table import Table
+from skmorse._reading.graphs.labels import aligned_adjacency, aligned_table
+from skmorse._reading.labels import row_labels
+from skmorse._reading.strangers import (
+    WHAT_A_GRAPH_IS,
+    is_array_like,
+    is_networkx,
+    no_graph,
+    refuse_labelled_pair,
+)
+from skmorse._support.checks import as_array, check_numbers, is_real_number, is_row_of_values
+from skmorse._support.doubts import doubt
+from skmorse._support.kernel import Floats, Index, Ints
+from skmorse._support.limits import require_indexable, require_memory, simplex_bytes
+from skmorse._support.masks import filled
+
+_MANY_NODES = 10_000  # below which no estimate is worth its time
+_NEARLY_ALL = 0.9  # of the pairs of nodes: some correlations are rounded to 0
+_FEWEST_COMPLETE = 4  # nodes: an edge or a triangle is complete by chance
+
+
+class GivenGraph:
+    """A networkx graph or an adjacency matrix, perhaps with a table. Errors call it `name`.
+
+    `nodes` are the labels of the nodes, if the graph has any.
+    """
+
+    def __init__(self, sample: Any, name: str) -> None:
+        self._name = name
+        refuse_labelled_pair(sample, name)
+        self._graph: Any = sample
+        self._given_table: Any = None
+        if _is_pair(sample):
+            self._graph, self._given_table = sample
+        self.networkx = self._graph if is_networkx(self._graph) else None
+        self.nodes: list[Any] | None = None
+        ends = self._read_matrix() if self.networkx is None else self._read_networkx()
+        self._table = None if self._given_table is None else self._read_table()
+        require_indexable(self.n_nodes + ends.shape[1], f"The nodes and edges of {name}", "")
+        self._is_link = ends[0] != ends[1]
+        keys = (ends.min(axis=0) * self.n_nodes + ends.max(axis=0))[self._is_link]
+        keys, self._edge_of_link = np.unique(keys, return_inverse=True)
+        self.edges = np.column_stack(np.divmod(keys, max(self.n_nodes, 1))).astype(Index)
+
+    def _read_matrix(self) -> Ints:
+        if hasattr(self._graph, "iloc") and self._graph.ndim == 2:
+            self._graph, self.nodes = aligned_adjacency(self._graph, self._name)
+        self.n_nodes, ends, self._weights = _entries(self._graph, self._name)
+        return ends
+
+    def _read_networkx(self) -> Ints:
+        self.nodes = list(self._graph.nodes)
+        self.n_nodes = len(self.nodes)
+        number = {node: i for i, node in enumerate(self.nodes)}
+        ends = np.fromiter((number[x] for edge in self._graph.edges() for x in edge), np.int64)
+        return ends.reshape(-1, 2).T
+
+    def _read_table(self) -> Table:
+        if hasattr(self._given_table, "iloc") and len(self._given_table) == self.n_nodes:
+            self._given_table = aligned_table(self._given_table, self.nodes, self._name)
+        table = Table(_with_columns(self._given_table), f"{self._name}'s table")
+        if table.n_rows != self.n_nodes:
+            raise ValueError(
+                f"{self._name} has {self.n_nodes} nodes, but its table has {table.n_rows} rows."
+            )
+        return table
+
+    def for_callables(self) -> Any:
+        """Return the sample with all its parts in the order of the nodes, which copies keep."""
+        graph = self._graph
+        if self.networkx is not None and hasattr(graph, "_graph"):
+            graph = graph.copy()  # a view may go through its nodes in the order of a set
+        return graph if self._given_table is None else (graph, self._given_table)
+
+    def labels_of_results(self) -> list[Any] | None:
+        """Return what the index of a callable's Series refers to, if not to positions."""
+        return row_labels(self._given_table) if self.nodes is None else self.nodes
+
+    def scales(self, keys: list[Any]) -> list[list[Any]] | None:
+        """Return the categories of some columns of the table, as `Table.scales` does."""
+        if self._table is None or self.n_nodes == 0:
+            return None
+        return self._table.scales([self._table.position(key) for key in keys])
+
+    def doubt_unread_weights(self) -> None:
+        """Doubt a graph that is complete, or nearly, so that only its weights say anything."""
+        n_pairs = self.n_nodes * (self.n_nodes - 1) / 2
+        if self.n_nodes < _FEWEST_COMPLETE or len(self.edges) < _NEARLY_ALL * n_pairs:
+            return
+        if self.networkx is None:
+            weights = self._weights[self._is_link]
+        else:
+            links = self.networkx.edges(data="weight")
+            weights = np.array([x for a, b, x in links if a != b and is_real_number(x)])
+        if len(weights) and weights.min() < weights.max():
+            doubt(
+                "unread weights",
+                f"{self._name} joins nearly all pairs of its nodes, as a correlation matrix does, "
+                "and its weights go unread, so all such graphs of one size look alike. Read them "
+                "with Graph(EdgeAttribute(descending=True), cliques=True), or drop the weak edges.",
+            )
+
+    def node_values(self, key: Any) -> Floats:
+        if self.n_nodes == 0:
+            return np.empty(0)
+        if self._table is not None:
+            return self._table.values([self._table.position(key)])[:, 0]
+        if self.networkx is None:
+            raise ValueError(
+                f"{self._name} has no attribute {key!r}: it is a bare matrix. Pass a pair (matrix, "
+                "table) with a row for each node."
+            )
+        return self._attributes("node", self.networkx.nodes(data=True), key)
+
+    def edge_values(self, key: Any, sign: float) -> Floats:
+        """Return an attribute times a sign; for parallel edges, the lowest."""
+        if self.networkx is not None:
+            links = (((a, b), data) for a, b, data in self.networkx.edges(data=True) if a != b)
+            given = self._attributes("edge", links, key)
+        elif key == "weight":
+            given = self._weights[self._is_link]
+        else:
+            raise ValueError(
+                f"{self._name} has no edge attribute {key!r}: a matrix has only its entries, which "
+                "are called 'weight'."
+            )
+        values = np.full(len(self.edges), np.inf)
+        np.minimum.at(values, self._edge_of_link, sign * given)
+        return values
+
+    def _attributes(self, kind: str, items: Iterable[tuple[Any, Any]], key: Any) -> Floats:
+        values = []
+        for item, data in items:
+            value = data.get(key)
+            if not is_real_number(value):
+                value = _only_member(value)
+            if not (is_real_number(value) and math.isfinite(value)):
+                where = f"attribute {key!r} on {kind} {item!r}"
+                if value is None:
+                    raise ValueError(f"{self._name} has no {where}.")
+                what = "text" if isinstance(value, str | bytes) else "no real number"
+                what = "NaN or infinity" if is_real_number(value) else what
+                raise ValueError(f"{self._name} has {what} as its {where}: {value!r:.60}.")
+            values.append(value)
+        return np.array(values, np.float64)
+
+
+def _only_member(value: Any) -> Any:
+    """Return what a list, array or tensor of one value holds, and anything else as it is."""
+    if isinstance(value, list | tuple):
+        return _only_member(value[0]) if len(value) == 1 else value
+    if not hasattr(value, "__array__"):
+        return value
+    array = as_array(filled(value, np.nan))
+    return array.item() if array.size == 1 else value
+
+
+def _with_columns(table: Any) -> Any:
+    """Return a table of one value for each node as a column, and any other as it is."""
+    is_flat = table.ndim == 1 if hasattr(table, "ndim") else is_row_of_values(table)
+    if not is_flat:
+        return table
+    if hasattr(table, "to_frame"):
+        return table.to_frame()
+    return as_array(filled(table, np.nan))[:, None]
+
+
+def _is_pair(sample: Any) -> bool:
+    """Tell (matrix, table) from the two rows of a matrix."""
+    is_sequence = isinstance(sample, tuple | list) or getattr(sample, "shape", None) == (2,)
+    if not is_sequence or len(sample) != 2:
+        return False
+    first = next(iter(sample))
+    return not isinstance(first, Real) and not is_row_of_values(first)
+
+
+def _entries(matrix: Any, name: str) -> tuple[int, Ints, Floats]:
+    """Return the size of an adjacency matrix, and where and what its entries other than 0 are."""
+    if not issparse(matrix):
+        if not is_array_like(matrix):
+            raise no_graph(matrix, name)
+        matrix = check_numbers(filled(matrix, 0), name)
+        matrix = matrix.reshape(0, 0) if matrix.shape == (0,) else matrix
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name} has shape {matrix.shape}, which is not square. {WHAT_A_GRAPH_IS}")
+    n_nodes = matrix.shape[0]
+    if n_nodes >= _MANY_NODES:
+        what = f"The {n_nodes:,} nodes of {name}"
+        require_memory(n_nodes * simplex_bytes(0), what, "Leave out those without edges.")
+    if issparse(matrix):
+        entries = matrix.tocsr(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        ends = np.array(entries.tocoo().coords, np.int64)
+        weights = check_numbers(entries.data, name)
+    else:
+        ends = np.array(np.nonzero(matrix))
+        weights = matrix[ends[0], ends[1]]
+    is_sound = np.isfinite(weights) | (ends[0] == ends[1])  # loops are ignored
+    if not is_sound.all():
+        row, column = ends[:, is_sound.argmin()]
+        raise ValueError(
+            f"{name} has NaN or infinity (row {row}, column {column}). Where there is no edge, an "
+            "adjacency matrix has 0."
+        )
+    return n_nodes, ends, weights

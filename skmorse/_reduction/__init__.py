@@ -1,0 +1,1 @@
+"""The second stage: from numbers to the critical cells of a filtration, and their boundaries."""

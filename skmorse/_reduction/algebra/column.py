@@ -1,0 +1,146 @@
+"""The *working column* of a reduction, to which sparse columns are added one after another.
+
+It is dense, so adding costs only the size of what is added. Its *pivot* is its last row that is not
+zero. To find that, the rows lie under a tree of bits: a bit of the *leaves* for each row, one of
+the *branches* for each word of leaves, and one of the *roots* for each word of branches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._reduction.algebra.matrix import Matrix, span
+from skmorse._support.kernel import (
+    NONE,
+    Bitset,
+    Index,
+    Ints,
+    highest_bit,
+    inline,
+    n_words,
+    set_bit,
+)
+
+
+class WorkingColumn(NamedTuple):
+    """A set bit says that something below it may be non-zero; `pivot` clears those that lie.
+
+    Over Z/2 the leaves are the column itself, and `coefficients` is not used.
+    """
+
+    coefficients: Ints
+    leaves: Bitset
+    branches: Bitset
+    roots: Bitset
+    field: int
+
+
+def working_column(n_rows: int, field: int) -> WorkingColumn:
+    leaves = np.zeros(n_words(n_rows), np.int64)
+    branches = np.zeros(n_words(len(leaves)), np.int64)
+    roots = np.zeros(n_words(len(branches)), np.int64)
+    return WorkingColumn(np.zeros(n_rows * (field > 2), Index), leaves, branches, roots, field)
+
+
+@inline
+def product(a: int, b: int, field: int) -> int:
+    return a if b == 1 else a * b % field
+
+
+@inline
+def cancelling_factor(coefficient: int, field: int) -> int:
+    """Return the number whose product with `coefficient` is -1."""
+    if coefficient == 1:
+        return field - 1
+    inverse, base, exponent = 1, coefficient, field - 2
+    while exponent:
+        if exponent & 1:
+            inverse = inverse * base % field
+        base, exponent = base * base % field, exponent >> 1
+    return field - inverse
+
+
+@inline
+def add_entry(column: WorkingColumn, row: int, coefficient: int) -> None:
+    if column.field == 2:
+        column.leaves[row >> 6] ^= 1 << (row & 63)
+    else:
+        total = column.coefficients[row] + coefficient
+        column.coefficients[row] = total - column.field if total >= column.field else total
+        set_bit(column.leaves, row)
+    set_bit(column.branches, row >> 6)
+    set_bit(column.roots, row >> 12)
+
+
+@inline
+def add_column(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> None:
+    """Add `factor` times column j of a matrix."""
+    for k in span(matrix, j):
+        add_entry(column, matrix.entries[k, 0], product(matrix.entries[k, 1], factor, column.field))
+
+
+@inline
+def pivot(column: WorkingColumn) -> int:
+    """Return the last row with a non-zero coefficient, or NONE."""
+    for root in range(len(column.roots) - 1, -1, -1):
+        while column.roots[root]:
+            branch = root << 6 | highest_bit(column.roots[root])
+            while column.branches[branch]:
+                leaf = branch << 6 | highest_bit(column.branches[branch])
+                word = column.leaves[leaf]
+                while word:
+                    bit = highest_bit(word)
+                    if column.field == 2 or column.coefficients[leaf << 6 | bit]:
+                        column.leaves[leaf] = word
+                        return leaf << 6 | bit
+                    word ^= 1 << bit
+                column.leaves[leaf] = 0
+                column.branches[branch] ^= 1 << (leaf & 63)
+            column.roots[root] ^= 1 << (branch & 63)
+    return NONE
+
+
+@inline
+def pivot_coefficient(column: WorkingColumn, row: int) -> int:
+    return 1 if column.field == 2 else column.coefficients[row]
+
+
+@inline
+def take(column: WorkingColumn, row: int) -> int:
+    """Remove the entry of the pivot row, and return its coefficient."""
+    coefficient = pivot_coefficient(column, row)
+    column.leaves[row >> 6] ^= 1 << (row & 63)
+    if column.field != 2:
+        column.coefficients[row] = 0
+    return coefficient
+
+
+@inline
+def store(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> bool:
+    """Move `factor` times the working column to column j of a matrix, if it has the room.
+
+    The working column is zero afterwards either way. Without room the matrix is unchanged.
+    """
+    first = at = matrix.used[0]
+    while True:
+        row = pivot(column)
+        if row == NONE:
+            break
+        coefficient = take(column, row)
+        if at < len(matrix.entries):
+            matrix.entries[at, 0] = row
+            matrix.entries[at, 1] = product(coefficient, factor, column.field)
+        at += 1
+    if at > len(matrix.entries):
+        return False
+    matrix.start[j], matrix.size[j], matrix.used[0] = first, at - first, at
+    return True
+
+
+@inline
+def clear(column: WorkingColumn) -> None:
+    while True:
+        row = pivot(column)
+        if row == NONE:
+            return
+        take(column, row)

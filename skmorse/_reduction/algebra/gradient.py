@@ -1,0 +1,94 @@
+"""A discrete gradient consistent with an explicit filtration, by coreductions.
+
+Only facets of a simplex's own grade count. A *coreduction* removes a simplex that has one such
+facet left, together with that facet, as a pair. When there is none, the first simplex left has no
+facet, and is removed as critical.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._reduction.algebra.cancel import same_grade
+from skmorse._reduction.algebra.matrix import Matrix, matrix_of, span, transposed
+from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
+
+
+class Gradient(NamedTuple):
+    """A matching of simplices, which are numbered through all dimensions, lowest first.
+
+    `order` lists the simplices as they were removed. A pair is removed after the other facets of
+    its grade, which is why no gradient path can close.
+    """
+
+    partner: Ints
+    order: Ints
+
+
+def find_gradient(facets: list[Ints], grades: list[Floats]) -> Gradient:
+    """Match simplices with facets of equal grade, in time linear in the size of the complex."""
+    sizes, rows, offset = [np.zeros(len(grades[0]), Index)], [np.empty(0, Index)], 0
+    for d in range(1, len(grades)):
+        level = np.empty(facets[d].shape, bool)
+        _compare_grades(facets[d], grades[d], grades[d - 1], level)
+        sizes.append(level.sum(axis=1, dtype=Index))
+        rows.append(facets[d][level] + offset)
+        offset += len(grades[d - 1])
+    below = matrix_of(np.concatenate(sizes), np.concatenate(rows), 1)
+    n_cells = len(below.size)
+    gradient = Gradient(np.full(n_cells, NONE, Index), np.empty(n_cells, Index))
+    queue, removed = np.empty(n_cells, Index), np.zeros(n_cells, bool)
+    _coreduce(below, transposed(below, n_cells), below.size.copy(), queue, removed, gradient)
+    return gradient
+
+
+@kernel
+def _compare_grades(facets: Ints, grades: Floats, facet_grades: Floats, level: Flags) -> None:
+    for cell in range(len(facets)):
+        for i in range(facets.shape[1]):
+            level[cell, i] = same_grade(grades, cell, facet_grades, facets[cell, i])
+
+
+@inline
+def _release_cofacets(cell: int, above: Matrix, n_facets: Ints, queue: Ints, tail: int) -> int:
+    """Count a facet less for each cofacet, queue those left with one, and return the new tail."""
+    for k in span(above, cell):
+        cofacet = above.entries[k, 0]
+        n_facets[cofacet] -= 1
+        if n_facets[cofacet] == 1:
+            queue[tail] = cofacet
+            tail += 1
+    return tail
+
+
+@kernel
+def _coreduce(
+    below: Matrix, above: Matrix, n_facets: Ints, queue: Ints, removed: Flags, gradient: Gradient
+) -> None:
+    """Remove a cell with its only facet while there is one, else the lowest cell as critical."""
+    head = tail = n_removed = lowest = 0
+    for cell in range(len(removed)):
+        if n_facets[cell] == 1:
+            queue[tail] = cell
+            tail += 1
+    while n_removed < len(removed):
+        if head < tail:
+            cell = queue[head]
+            head += 1
+            if removed[cell] or n_facets[cell] != 1:
+                continue
+            k = below.start[cell]
+            while removed[below.entries[k, 0]]:
+                k += 1
+            facet = below.entries[k, 0]
+            gradient.partner[cell], gradient.partner[facet] = facet, cell
+            removed[facet], gradient.order[n_removed] = True, facet
+            n_removed += 1
+            tail = _release_cofacets(facet, above, n_facets, queue, tail)
+        else:
+            while removed[lowest]:
+                lowest += 1
+            cell = lowest
+        removed[cell], gradient.order[n_removed] = True, cell
+        n_removed += 1
+        tail = _release_cofacets(cell, above, n_facets, queue, tail)

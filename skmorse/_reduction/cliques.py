@@ -1,0 +1,120 @@
+"""Listing a flag complex: the cliques of a graph, one dimension after another.
+
+Two simplices are *siblings* if they differ only in their last vertices. If an edge joins those,
+their union is a simplex, and each simplex arises so once.
+"""
+
+import math
+
+import numpy as np
+
+from skmorse._reading.clouds.space import Space
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._support.kernel import Floats, Index, Ints, kernel
+from skmorse._support.limits import memory_budget, require_simplices, simplex_bytes
+
+_SAMPLE_SIZE = 2000
+_AT_ONCE = 1 << 16
+_N_PROBES = 64
+_FEW_SUBSETS, _HOPELESS = 10**6, 1e15
+_DOUBT = 1.5  # an estimate within this factor of the limit is left to the count as they are listed
+
+
+def may_be_many(n_vertices: int, max_dimension: int) -> bool:
+    return math.comb(n_vertices, min(max_dimension + 1, n_vertices // 2)) > _FEW_SUBSETS
+
+
+def require_cliques(space: Space, max_scale: float, max_dimension: int, way_out: str) -> None:
+    """Refuse, before any is listed, cliques that will not fit.
+
+    Their number is estimated by growing some at random, a vertex at a time: the product of the
+    numbers of choices on the way has the number of ordered cliques as its mean (Knuth).
+    """
+    top = min(max_dimension, len(space) - 1)
+    if not may_be_many(len(space), top):
+        return
+    points, degrees = space.sample_degrees(max_scale)
+    n_edges = len(space) * degrees.mean() / 2
+    require_simplices(n_edges, 1, way_out)
+    if top < 2 or n_edges == 0:
+        return
+    random, counts = np.random.default_rng(0), np.zeros(top + 1)
+    for point in random.choice(points, _N_PROBES, p=degrees / degrees.sum()):
+        choices, count = space.near(point, max_scale), n_edges
+        for dimension in range(2, top + 1):
+            if len(choices) == 0 or count > _HOPELESS:
+                break
+            choices = space.near(random.choice(choices), max_scale, choices)
+            count *= len(choices) / (dimension + 1)
+            counts[dimension] += count / _N_PROBES
+    for dimension in range(2, top + 1):
+        if counts[dimension] * simplex_bytes(dimension) > _DOUBT * memory_budget():
+            require_simplices(counts[dimension], dimension, way_out)
+
+
+def cliques(
+    n_vertices: int, pairs: Ints, lengths: Floats, max_dimension: int, way_out: str
+) -> tuple[list[Ints], list[Floats]]:
+    """Return the simplices of each dimension, in lexicographic order, and their diameters."""
+    order = lexicographic_order(pairs)
+    edges, lengths = pairs[order], lengths[order]
+    first_edge = edges[:, 0].searchsorted(np.arange(n_vertices + 1))
+    simplices = [np.arange(n_vertices, dtype=Index)[:, None], edges]
+    scales = [np.zeros(n_vertices), lengths]
+    while len(simplices) <= max_dimension and len(simplices[-1]):
+        rows, diameters = _next_dimension(
+            simplices[-1], scales[-1], edges, lengths, first_edge, way_out
+        )
+        simplices.append(rows)
+        scales.append(diameters)
+    return simplices[: max_dimension + 1], scales[: max_dimension + 1]
+
+
+def _next_dimension(
+    faces: Ints, scales: Floats, edges: Ints, lengths: Floats, first_edge: Ints, way_out: str
+) -> tuple[Ints, Floats]:
+    """Join every two simplices that differ only in their last vertices, if an edge joins those."""
+    n_faces, width = faces.shape
+    starts = starts_of_runs(faces[:, :-1])
+    run_end = np.append(np.flatnonzero(starts)[1:], n_faces)[np.cumsum(starts) - 1]
+
+    def join(chosen: Ints, room: int) -> tuple[int, Ints, Floats]:
+        rows, diameters = np.empty((room, width + 1), Index), np.empty(room)
+        count = _join(faces, scales, run_end, edges, lengths, first_edge, chosen, rows, diameters)
+        return count, rows, diameters
+
+    if n_faces > _SAMPLE_SIZE:
+        sample = np.random.default_rng(0).integers(n_faces, size=_SAMPLE_SIZE)
+        require_simplices(join(sample, 0)[0] * n_faces / _SAMPLE_SIZE, width, way_out)
+    chunks = np.split(np.arange(n_faces), np.arange(_AT_ONCE, n_faces, _AT_ONCE))
+    _, rows, diameters = zip(*(join(chunk, join(chunk, 0)[0]) for chunk in chunks), strict=True)
+    return np.concatenate(rows), np.concatenate(diameters)
+
+
+@kernel
+def _join(
+    faces: Ints,
+    scales: Floats,
+    run_end: Ints,
+    edges: Ints,
+    lengths: Floats,
+    first_edge: Ints,
+    chosen: Ints,
+    rows: Ints,
+    diameters: Floats,
+) -> int:
+    """Count the extensions of the chosen faces, and write those that there is room for."""
+    count, last = 0, faces.shape[1] - 1
+    for face in chosen:
+        sibling, edge = face + 1, first_edge[faces[face, last]]
+        while sibling < run_end[face] and edge < first_edge[faces[face, last] + 1]:
+            u, v = faces[sibling, last], edges[edge, 1]
+            if u == v and count < len(rows):
+                for i in range(last + 1):
+                    rows[count, i] = faces[face, i]
+                rows[count, last + 1] = u
+                diameters[count] = max(scales[face], scales[sibling], lengths[edge])
+            count += u == v
+            sibling += u <= v
+            edge += v <= u
+    return count

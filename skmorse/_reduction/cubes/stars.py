@@ -1,0 +1,132 @@
+"""A discrete gradient on a grid, found around each pixel by itself.
+
+Pixels are ordered by their values, and then by position. A cube belongs to its last corner, and the
+cubes that belong to a pixel are its *star*. They have that pixel's value in the first function.
+Each is named by the corner opposite the pixel, one of at most 27 *neighbours*, so a set of them
+fits one word. Within a star, cubes of equal grade are paired by coreductions, as simplices are in
+`algebra.gradient`. A gradient path can leave a star only for that of an earlier pixel.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._reduction.cubes.grid import Grid
+from skmorse._support.kernel import (
+    NONE,
+    Floats,
+    Index,
+    Ints,
+    choose,
+    inline,
+    kernel,
+    lowest_bit,
+    without_lowest_bit,
+)
+from skmorse._support.steps import fill_in_steps
+
+CRITICAL = -2
+"""In place of a cube's partner. NONE there stands for a facet, or for a cube that never enters."""
+
+
+class _Neighbours(NamedTuple):
+    """The neighbours of any pixel, by the dimension of their cubes. The first is the pixel."""
+
+    pixels: Ints  # less the pixel
+    cubes: Ints  # less the pixel's own
+    facets: Ints  # the set of those of the cube's facets that have the pixel
+
+
+def grid_gradient(grid: Grid) -> Ints:
+    """Return, for each cube, the cofacet that it is paired with, or CRITICAL, or NONE."""
+    n_axes, neighbours = len(grid.strides), _neighbours(grid.strides)
+    partners = np.full(len(grid.values) << n_axes, NONE, Index)
+    grades, level = np.empty((3**n_axes, grid.values.shape[1])), np.zeros(3**n_axes, np.int64)
+    fill_in_steps(
+        lambda _, first, stop: _pair_stars(grid, neighbours, grades, level, partners, first, stop),
+        None,
+        len(grid.values),
+        at_once=1 << 18,
+    )
+    return partners
+
+
+def _neighbours(strides: Ints) -> _Neighbours:
+    steps = np.array(sorted(product((0, -1, 1), repeat=len(strides)), key=np.count_nonzero))
+    extents = (steps != 0) @ (1 << np.arange(len(strides)))
+    sizes = np.abs(steps).sum(axis=1)
+    is_facet = (np.abs(steps[:, None] - steps).sum(axis=2) == 1) & (sizes < sizes[:, None])
+    cubes = np.minimum(steps, 0) @ strides << len(strides) | extents
+    return _Neighbours(steps @ strides, cubes, is_facet @ (1 << np.arange(len(steps))))
+
+
+@inline
+def _is_earlier(values: Floats, pixel: int, other: int) -> bool:
+    is_earlier = pixel < other
+    for j in range(values.shape[1] - 1, -1, -1):
+        x, y = values[pixel, j], values[other, j]
+        is_earlier = (x < y) | ((x == y) & is_earlier)
+    return is_earlier
+
+
+@inline
+def _find_star(values: Floats, pixel: int, neighbours: _Neighbours) -> int:
+    star = 1
+    for i in range(1, len(neighbours.pixels)):
+        has_facets = neighbours.facets[i] & ~star == 0
+        star |= (has_facets & _is_earlier(values, pixel + neighbours.pixels[i], pixel)) << i
+    return star
+
+
+@inline
+def _compare_grades(
+    values: Floats, pixel: int, star: int, neighbours: _Neighbours, grades: Floats, level: Ints
+) -> None:
+    """Make `level` the set of facets that have a cube's own grade, for each cube of a star."""
+    while star:
+        i, star = lowest_bit(star), without_lowest_bit(star)
+        level[i] = neighbours.facets[i]
+        for j in range(1, values.shape[1]):
+            grade, highest, left = values[pixel + neighbours.pixels[i], j], 0, neighbours.facets[i]
+            while left:
+                facet, left = lowest_bit(left), without_lowest_bit(left)
+                highest = choose(grades[facet, j] > grade, 0, highest)
+                highest |= (grades[facet, j] >= grade) << facet
+                grade = max(grade, grades[facet, j])
+            grades[i, j] = grade
+            level[i] &= highest
+
+
+@inline
+def _coreduce(own: int, star: int, level: Ints, cubes: Ints, partners: Ints) -> None:
+    """Remove each cube with its only facet while there is one, else the lowest cube as critical."""
+    while star:
+        before = waiting = star
+        while waiting:
+            i, waiting = lowest_bit(waiting), without_lowest_bit(waiting)
+            facets = level[i] & star
+            if facets and not without_lowest_bit(facets):
+                partners[own + cubes[lowest_bit(facets)]] = own + cubes[i]
+                star ^= facets | 1 << i
+        if star == before:
+            partners[own + cubes[lowest_bit(star)]] = CRITICAL
+            star = without_lowest_bit(star)
+
+
+@kernel
+def _pair_stars(
+    grid: Grid,
+    neighbours: _Neighbours,
+    grades: Floats,
+    level: Ints,
+    partners: Ints,
+    first: int,
+    stop: int,
+) -> int:
+    for pixel in range(first, stop):
+        if grid.values[pixel, 0] < np.inf:
+            star = _find_star(grid.values, pixel, neighbours)
+            _compare_grades(grid.values, pixel, star, neighbours, grades, level)
+            _coreduce(pixel << len(grid.strides), star, level, neighbours.cubes, partners)
+    return stop

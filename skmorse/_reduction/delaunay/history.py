@@ -1,0 +1,148 @@
+"""The Delaunay triangulations of all prefixes of a cloud, and the simplices between them."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from skmorse._reading.clouds.coordinates import flat_dimension
+from skmorse._reduction.algebra.chains import facets_of
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._reduction.delaunay.insertion import (
+    DESTROYED_BY,
+    INFINITY,
+    N_COLUMNS,
+    NEIGHBOURS,
+    Locator,
+    insert_points,
+    orientations,
+)
+from skmorse._reduction.delaunay.predicates import Points, exact_points
+from skmorse._support.kernel import NONE, Floats, Index, Ints
+from skmorse._support.limits import memory_budget, require_simplices, simplex_bytes
+from skmorse._support.steps import Rows, fill_in_steps
+
+_CELLS_PER_POINT = (0, 3, 8, 32)  # that random insertion makes, by dimension
+_FACES_PER_CELL = 4
+_LOST_PER_POINT, _LAST_PER_POINT = (0, 1, 4, 20), (1, 1, 2, 6.7)  # cells, of uniform points
+_FEW_POINTS = 10_000
+_WAY_OUT = (
+    "max_scale does not make a triangulation smaller: subsample{}, or use Rips with a max_scale "
+    "that leaves each point tens of neighbours."
+)
+
+
+def require_history(points: Floats, with_conflicts: bool) -> None:
+    """Refuse a cloud whose complex would not fit even if it were uniform and came at random."""
+    dimension = flat_dimension(points) if len(points) > _FEW_POINTS else 0
+    cells = _LAST_PER_POINT[dimension] + with_conflicts * _LOST_PER_POINT[dimension]
+    per_point, top = _FACES_PER_CELL * cells, dimension + with_conflicts
+    fitting = 0.8 * memory_budget() / (per_point * simplex_bytes(top))
+    advice = f" to about {float(f'{fitting:.2g}'):,.0f} points"
+    require_simplices(per_point * len(points), top, _WAY_OUT.format(advice))
+
+
+def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
+    """Insert distinct points in order; return the last cells, and each lost one with its destroyer.
+
+    While the points so far lie in a line or a plane, they are triangulated in it. The first to
+    leave it is joined to every cell, and destroys none.
+    """
+    points, n_points = exact_points(coordinates), len(coordinates)
+    n_leaves = 1 << n_points.bit_length()
+    leaf = np.empty(n_points, np.int64)
+    leaf[cKDTree(points.floats, leafsize=2).indices] = np.arange(n_points) * n_leaves // n_points
+    locator = Locator(
+        leaf + n_leaves, np.full(2 * n_leaves, NONE, Index), np.empty(n_points, Index)
+    )
+
+    cells, conflicts = np.zeros((1, 1), Index), []
+    first, axes = _leaving_flat(points, cells[0], np.empty(0, np.int64), 1)
+    while first < n_points:
+        cells = np.column_stack([cells, np.full(len(cells), first, Index)])
+        stop, next_axes = _leaving_flat(points, cells[0], axes, first + 1)
+        history = _insert(points, axes, locator, cells, stop)
+        history = history[(history[:, : len(axes) + 1] != INFINITY).all(axis=1)]
+        is_lost = history[:, DESTROYED_BY] != NONE
+        conflicts.append(history[is_lost][:, [*range(len(axes) + 1), DESTROYED_BY]])
+        cells, first, axes = history[~is_lost, : len(axes) + 1], stop, next_axes
+    return cells, conflicts
+
+
+def with_faces(simplices: list[Ints]) -> tuple[list[Ints], list[Ints]]:
+    """Return all faces of some simplices, sorted, by dimension, and their facets' positions."""
+    above = np.empty((0, max(rows.shape[1] for rows in simplices) + 1), Index)
+    require_simplices(
+        _FACES_PER_CELL * sum(map(len, simplices)), above.shape[1] - 2, _WAY_OUT.format("")
+    )
+    faces, facets = [], []
+    for width in range(above.shape[1] - 1, 0, -1):
+        given = [np.sort(rows, axis=1) for rows in simplices if rows.shape[1] == width]
+        rows = np.concatenate([facets_of(above).reshape(-1, width), *given])
+        order = lexicographic_order(rows)
+        rows = rows.take(order, axis=0)
+        is_first, position = starts_of_runs(rows), np.empty(len(rows), Index)
+        position[order] = np.cumsum(is_first, dtype=Index) - 1
+        facets.append(position[: above.size].reshape(above.shape))
+        above = rows[is_first]
+        faces.append(above)
+    return faces[::-1], [np.empty((len(above), 0), Index), *facets[:0:-1]]
+
+
+def _orientations(points: Points, simplices: Ints, axes: Ints) -> Ints:
+    signs = np.empty(len(simplices), np.int64)
+    orientations(points, np.ascontiguousarray(simplices, Index), axes, signs)
+    return signs
+
+
+def _leaving_flat(points: Points, simplex: Ints, axes: Ints, first: int) -> tuple[int, Ints]:
+    """Return the next point outside the flat of a simplex, and axes for the flat of both."""
+    n_points, dimension = points.floats.shape
+    options = [np.append(axes, axis) for axis in range(dimension) if axis not in axes]
+    while options and first < n_points:
+        candidates = np.arange(first, min(n_points, 2 * first + 8))
+        cones = np.column_stack([np.tile(simplex, (len(candidates), 1)), candidates])
+        leaves = np.column_stack([_orientations(points, cones, option) for option in options])
+        if leaves.any():
+            candidate, option = np.argwhere(leaves)[0]
+            return first + int(candidate), options[option]
+        first += len(candidates)
+    return n_points, axes
+
+
+def _insert(points: Points, axes: Ints, locator: Locator, cells: Ints, stop: int) -> Ints:
+    """Return the table of all cells, from a triangulation of the first points to one of `stop`."""
+    cells = cells.copy()
+    is_negative = _orientations(points, cells, axes) < 0
+    cells[is_negative, :2] = cells[is_negative, 1::-1]
+    cell, i = np.nonzero(_neighbours(cells) == NONE)
+    outer = cells[cell]
+    outer[np.arange(len(cell)), i] = INFINITY
+    outer[:, :2] = outer[:, 1::-1].copy()
+    cells = np.concatenate([cells, outer])
+
+    width = cells.shape[1]
+    entries = np.empty((len(cells) + _CELLS_PER_POINT[width - 1] * stop, N_COLUMNS), Index)
+    entries[: len(cells)] = NONE
+    entries[: len(cells), :width] = cells
+    entries[: len(cells), NEIGHBOURS : NEIGHBOURS + width] = _neighbours(cells)
+    locator.cell_at[:] = locator.latest[:] = NONE
+    cell, i = np.nonzero(cells != INFINITY)
+    locator.cell_at[cells[cell, i]] = cell
+    table = fill_in_steps(
+        lambda table, first, end: insert_points(points, axes, locator, table, first, end),
+        Rows(entries, np.array([len(cells)], np.int64)),
+        stop,
+        at_once=1 << 9,
+    )
+    return table.entries[: table.used[0]]
+
+
+def _neighbours(cells: Ints) -> Ints:
+    """Return the other cell on the facet opposite each vertex, or NONE."""
+    width = cells.shape[1]
+    facets = np.sort(facets_of(cells), axis=2).reshape(-1, width - 1)
+    order = lexicographic_order(facets)
+    second = np.flatnonzero(~starts_of_runs(facets[order]))
+    neighbours = np.full(len(facets), NONE, Index)
+    neighbours[order[second]] = order[second - 1] // width
+    neighbours[order[second - 1]] = order[second] // width
+    return neighbours.reshape(cells.shape)

@@ -1,0 +1,101 @@
+"""Degree-Rips as a one-critical flag complex: what is needed of its mapping telescope.
+
+A point's *core* for a degree k is the scale at which it has k neighbours. The telescope has a
+*copy* of the point for each degree, which is *born* at that core and at the height -k. Once the
+copy for the next degree is born, which is lower, the last is *retired* and gets no further edges.
+The new copy is joined to it and to all its neighbours that are not retired, so the retired copies
+collapse one after another. What is left at any grade is the degree-Rips complex.
+
+So two points are joined by one edge, and by one more whenever either moves on to a new copy.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._reading.clouds.space import Space
+from skmorse._reduction.algebra.matrix import transposed, uniform_matrix
+from skmorse._reduction.algebra.sorting import increasing_order
+from skmorse._support.kernel import Floats, Index, Ints, kernel
+
+
+class Telescope(NamedTuple):
+    """The copies, by point and then from the last born, and their edges, smaller copy first."""
+
+    rows: Ints
+    levels: Ints  # the position of each copy's degree, counted from the highest
+    births: Floats
+    pairs: Ints
+    scales: Floats
+
+
+def count_edges(space: Space, max_scale: float, degrees: Ints) -> float:
+    """Estimate the edges from a sample of the points. A new copy for a degree k brings up to k."""
+    n_neighbours, degrees = space.sample_degrees(max_scale)[1], np.unique(degrees)
+    of_copies = np.append([0, 0], np.cumsum(degrees[1:]))
+    each = n_neighbours / 2 + of_copies[degrees.searchsorted(n_neighbours, "right")]
+    return len(space) * float(each.mean())
+
+
+def telescope_of(space: Space, max_scale: float, degrees: Ints, has_functions: bool) -> Telescope:
+    """Return the telescope of a cloud. The degrees must not increase."""
+    n_points = len(space)
+    pairs, lengths = space.close_pairs(max_scale)
+    order = increasing_order(lengths)
+    pairs, lengths = pairs.take(order, axis=0), lengths[order]
+    cores = _cores(n_points, pairs, lengths, np.append(n_points - 1, degrees))
+    if not has_functions:  # a point that is joined to all is in every level, and makes it a cone
+        stop = lengths.searchsorted(cores[:, 0].min(initial=np.inf), "right")
+        pairs, lengths = pairs[:stop], lengths[:stop]
+    cores[:, 0] = np.inf
+    rows, levels = np.nonzero(cores[:, 1:] < cores[:, :-1])
+    births, retirements = cores[rows, levels + 1], cores[rows, levels]
+    first = rows.searchsorted(np.arange(n_points + 1))
+
+    join = partial(_join_copies, pairs, lengths, first, births, retirements)
+    n_edges = join(np.empty((0, 2), Index), np.empty(0))
+    # Among equal scales a new copy's edge to the last comes first, since that leads to all others.
+    moving = np.flatnonzero(retirements < np.inf)
+    edges, scales = np.empty((len(moving) + n_edges, 2), Index), np.empty(len(moving) + n_edges)
+    edges[: len(moving)], scales[: len(moving)] = moving[:, None] - [1, 0], retirements[moving]
+    join(edges[len(moving) :], scales[len(moving) :])
+    return Telescope(rows, levels, births, edges, scales)
+
+
+def _cores(n_points: int, pairs: Ints, lengths: Floats, degrees: Ints) -> Floats:
+    """Return the core of each point for each degree, or inf. The pairs must come by length."""
+    stars = transposed(uniform_matrix(pairs, np.ones(2, Index), 2), n_points)
+    cores = np.tile(np.where(degrees > 0, np.inf, 0.0), (n_points, 1))
+    rows, levels = np.nonzero((degrees > 0) & (degrees <= stars.size[:, None]))
+    cores[rows, levels] = lengths[stars.entries[stars.start[rows] + degrees[levels] - 1, 0]]
+    return cores
+
+
+@kernel
+def _join_copies(
+    pairs: Ints,
+    lengths: Floats,
+    first: Ints,
+    births: Floats,
+    retirements: Floats,
+    edges: Ints,
+    scales: Floats,
+) -> int:
+    """Count the edges between copies of different points, and write those that there is room for.
+
+    Of two copies that retire at one scale, that of the earlier point is taken to go first.
+    """
+    n_edges = 0
+    for pair in range(len(pairs)):
+        v, w, length = pairs[pair, 0], pairs[pair, 1], lengths[pair]
+        a, b = first[v + 1] - 1, first[w + 1] - 1
+        while a >= first[v] and b >= first[w]:
+            scale, end = max(length, births[a], births[b]), min(retirements[a], retirements[b])
+            if length < end and scale <= end:
+                if n_edges < len(edges):
+                    edges[n_edges, 0], edges[n_edges, 1], scales[n_edges] = a, b, scale
+                n_edges += 1
+            is_first = retirements[a] <= retirements[b]
+            a, b = a - is_first, b - (not is_first)
+    return n_edges
