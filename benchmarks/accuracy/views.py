@@ -12,7 +12,6 @@ from sklearn.metrics.pairwise import euclidean_distances
 from benchmarks.inputs import Array
 from skmorse import MorseComplex
 from skmorse._complexes.box import extents_of
-from skmorse._complexes.multifiltration import legend_of
 
 Rows = NDArray[np.intp]
 Complexes = Sequence[MorseComplex]
@@ -61,7 +60,7 @@ def fitted(features: Any, complexes: Complexes, scaling: Scaling = unscaled) -> 
     extents = extents_of(complexes, degree)
 
     def view(train: Rows) -> Table:
-        box = features._learn_box(extents[train], legend_of(complexes[0]).has_scale)
+        box = features._learn_box(extents[train], complexes[0]._legend.has_scale)
         if (key := box.tobytes()) not in by_box:
             in_box = clone(features).set_params(box=box).fit([complexes[train[0]]])
             by_box[key] = in_box.transform(complexes).astype(np.float32)

@@ -14,11 +14,9 @@ import numpy as np
 
 from skmorse._complexes.legend import VERTICES, Legend, unnamed
 from skmorse._complexes.listing import checked_listing
-from skmorse._complexes.morse import MorseComplex, core_of, morse_complex
+from skmorse._complexes.morse import MorseComplex, morse_complex
 from skmorse._complexes.multifiltration import (
     MultiFiltration,
-    legend_of,
-    listing_in,
     multifiltration,
 )
 from skmorse._reduction.algebra.chains import Cells, Chains, chain_fault
@@ -67,16 +65,16 @@ def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
     parts: dict[str, list[Any]] = {name: [] for name in _TYPES}
     for sample in complexes:
         if isinstance(sample, MorseComplex):
-            (all_cells, field), max_degree, bounds, _ = core_of(sample)
+            (all_cells, field), max_degree, bounds, _ = sample._core
             blocks = list(all_cells)
             parts["bounds"].append(bounds)
         else:
-            labels, simplices, _, grades = listing_in(sample)
+            labels, simplices, _, grades = sample._listing
             pairs, field, max_degree = zip(grades, simplices, strict=True), 0, None
             blocks = [Cells(at, labels[rows], blank_matrix(0)) for at, rows in pairs]
         degree = NONE if max_degree is None else max_degree
         parts["complexes"].append([field, degree, blocks[0].grades.shape[1], len(blocks)])
-        legend = legend_of(sample)
+        legend = sample._legend
         names, kind = (
             [x.encode(errors="replace") for x in legend.names],
             VERTICES.index(legend.vertices),

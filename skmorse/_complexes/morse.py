@@ -35,7 +35,7 @@ from skmorse._support.checks import (
 from skmorse._support.kernel import NONE, Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import current, public, versioned
-from skmorse.lines._lines import Lines, check_lines, coordinates_of
+from skmorse.lines._lines import Lines, check_lines
 
 
 @public("skmorse")
@@ -163,11 +163,11 @@ class MorseComplex:
         lines = check_lines(lines, self._n_parameters)
         axes = self._incidence.axes
         if not lines._exact:
-            return line_classes(axes, *coordinates_of(lines))[0]
+            return line_classes(axes, *lines._coordinates)[0]
         exact = ExactLevels(axes)
         first_with: dict[bytes, int] = {}
         classes = []
-        for i, key in enumerate(signature_keys(axes, *coordinates_of(lines))):
+        for i, key in enumerate(signature_keys(axes, *lines._coordinates)):
             if i in lines._exact:
                 key = exact.key(lines._exact[i])
             classes.append(first_with.setdefault(key, i))
@@ -309,7 +309,7 @@ class MorseComplex:
         """Return an array of [the only sample, degree, line, ...]."""
         degrees = check_degrees(degree, "degree", self.max_degree)
         lines = check_lines(lines, self._n_parameters)
-        coordinates = coordinates_of(lines)
+        coordinates = lines._coordinates
         classes = line_classes(self._incidence.axes, *coordinates)
         every_line = np.arange(len(lines))
         return summarise(self._incidence, *coordinates, every_line, classes, degrees, summary)
@@ -391,10 +391,6 @@ def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
 
 def _follows(morse: MorseComplex, other: MorseComplex) -> bool:
     return morse._batch is other._batch and morse._sample == other._sample + 1
-
-
-def core_of(morse: MorseComplex) -> Core:
-    return morse._core
 
 
 def bounds_of(grades: Floats) -> Floats:

@@ -182,14 +182,6 @@ def reduce_filtrations(
     return reduce_listings(listings, legends, max_degree, field)
 
 
-def listing_in(filtration: MultiFiltration) -> Listing:
-    return filtration._listing
-
-
-def legend_of(sample: MorseComplex | MultiFiltration) -> Legend:
-    return sample._legend
-
-
 def _values_at(labels: Ints, vertex_values: Any) -> Floats:
     """Return a row of values for each label."""
     if isinstance(vertex_values, Mapping):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._complexes.box import check_box
-from skmorse._complexes.morse import MorseComplex, bounds_of, core_of
+from skmorse._complexes.morse import MorseComplex, bounds_of
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._distances.equality import have_equal_ranks, largest_shift
 from skmorse._distances.samples import bottleneck_matrix
@@ -75,7 +75,7 @@ def matching_distance(
     rtol, atol = _check_tolerance(rtol, "rtol"), _check_tolerance(atol, "atol")
     max_lines, n_parameters = check_integer(max_lines, "max_lines"), len(samples[0].parameter_names)
     widths = np.ones(n_parameters) if box is None else np.ptp(check_box(box, n_parameters), axis=0)
-    ours, theirs = (_around(core_of(sample).chains, degree) for sample in samples)
+    ours, theirs = (_around(sample._core.chains, degree) for sample in samples)
     grades = np.concatenate([part.grades for x in (ours, theirs) for part in x.cells[degree:]])
 
     line = Lines(np.zeros(n_parameters), widths)

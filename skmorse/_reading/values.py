@@ -1,4 +1,4 @@
-"""The checks of an image's values. They work on arrays of any shape, and never ask its meaning."""
+"""The checks of a sample's values. They work on arrays of any shape, and never ask its meaning."""
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def left_out(values: Floats, is_masked: Flags, what: str) -> Flags:
 
 def doubt_no_data(values: Floats, what: str) -> None:
     """Warn if one of the finite values of a channel looks like a mark for no data."""
-    mark = _mark_of_no_data(values)
+    mark = mark_of_no_data(values)
     if mark is not None:
         doubt(
             "no data",
@@ -44,7 +44,7 @@ def doubt_no_data(values: Floats, what: str) -> None:
         )
 
 
-def _mark_of_no_data(values: Floats) -> float | None:
+def mark_of_no_data(values: Floats) -> float | None:
     """Return the largest of some finite values, by magnitude, if it looks like such a mark."""
     if are_ordinary(values):
         return None

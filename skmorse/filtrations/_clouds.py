@@ -17,7 +17,7 @@ from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reading.clouds.table import Table
 from skmorse._reading.labels import row_labels
 from skmorse._reading.strangers import is_networkx
-from skmorse._reading.values import _mark_of_no_data, are_ordinary
+from skmorse._reading.values import are_ordinary, mark_of_no_data
 from skmorse._reduction.algebra.chains import with_functions
 from skmorse._support.checks import EPSILON, is_real_number, is_row_of_values
 from skmorse._support.doubts import doubt
@@ -68,7 +68,7 @@ def doubt_no_data(columns: Floats, name: str) -> None:
     if are_ordinary(columns):
         return
     for column in columns.T:
-        if (mark := _mark_of_no_data(column)) is not None:
+        if (mark := mark_of_no_data(column)) is not None:
             doubt(
                 "no data",
                 f"{name} has the value {mark:.10g}, which looks like a code for missing data. It "

@@ -7,7 +7,7 @@ import numpy as np
 
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
-from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._reading.clouds.space import Space
 from skmorse._reduction.algebra.chains import with_functions, with_labels
@@ -97,7 +97,7 @@ class DegreeRips(Rips):
         if (chains := telescope_chains(telescope, heights, max_degree, field)) is None:
             copies = np.arange(len(heights))
             listed = _listed(telescope, heights, copies, max_degree + 1, cloud.legend)
-            chains = core_of(listed.reduce(max_degree, field)).chains
+            chains = listed.reduce(max_degree, field)._core.chains
         chains = with_labels(chains, telescope.rows.astype(Index))
         return morse_complex(chains, max_degree, bounds, cloud.legend)
 

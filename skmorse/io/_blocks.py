@@ -8,8 +8,8 @@ import numpy as np
 
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import simplicial_chains
-from skmorse._complexes.morse import MorseComplex, bounds_of, core_of, morse_complex
-from skmorse._complexes.multifiltration import MultiFiltration, listing_in
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._reduction.algebra.cancel import reduce_chains
 from skmorse._reduction.algebra.chains import Cells, Chains, chain_fault
 from skmorse._reduction.algebra.matrix import Matrix, matrix_of
@@ -116,7 +116,7 @@ def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ..
 
 def cells_to_write(sample: Any) -> tuple[Cells, ...]:
     if isinstance(sample, MultiFiltration):
-        return simplicial_chains(listing_in(sample), 2).cells
+        return simplicial_chains(sample._listing, 2).cells
     if not isinstance(sample, MorseComplex):
         raise TypeError(
             f"Expected a MorseComplex or a MultiFiltration, not a {type(sample).__name__}. "
@@ -124,7 +124,7 @@ def cells_to_write(sample: Any) -> tuple[Cells, ...]:
         )
     if sample.field != 2:
         raise ValueError(f"This format is over Z/2, and the complex is over Z/{sample.field}.")
-    return core_of(sample).chains.cells
+    return sample._core.chains.cells
 
 
 def block_lines(grades: Floats, boundary: Matrix) -> Iterator[str]:

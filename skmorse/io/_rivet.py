@@ -10,8 +10,6 @@ from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multicritical import multicritical_chains
 from skmorse._complexes.multifiltration import (
     MultiFiltration,
-    legend_of,
-    listing_in,
     multifiltration,
 )
 from skmorse._reduction.algebra.cancel import reduce_chains
@@ -103,13 +101,13 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
         A firep has the homology of one degree: this one. `read_rivet` finds it in degree 1.
     """
     cells = cells_to_write(sample)
-    names = legend_of(sample).names
+    names = sample._legend.names
     if len(names) != 2:
         raise ValueError(f"RIVET takes 2 parameters, not {len(names)}. Use write_scc.")
     if isinstance(sample, MultiFiltration):
         check_integer(degree, "degree", 0)
         datatype = "bifiltration"
-        data = _simplex_lines(cells, listing_in(sample).labels)
+        data = _simplex_lines(cells, sample._listing.labels)
     else:
         datatype = "firep"
         data = _firep_lines(cells, check_degree(degree, sample.max_degree))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from skmorse._complexes.legend import Legend
-from skmorse._complexes.morse import Core, MorseComplex, core_of, morse_complex
+from skmorse._complexes.morse import Core, MorseComplex, morse_complex
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reduction.algebra.cancel import reduce_chains
 from skmorse._reduction.rips.telescope import count_edges
@@ -41,10 +41,10 @@ def read_cloud(
     if header.is_degree_rips:
         if degrees is None:
             degrees = _default_degrees(Space(coordinates, metric), max_scale, file)
-        core = core_of(DegreeRips(degrees, **options).reduce(coordinates, max_degree, field))
+        core = DegreeRips(degrees, **options).reduce(coordinates, max_degree, field)._core
     else:
         cloud = np.column_stack([coordinates, header.signs[0] * values])
-        core = core_of(Rips(Column(-1), **options).reduce(cloud, max_degree, field))
+        core = Rips(Column(-1), **options).reduce(cloud, max_degree, field)._core
         core = core._replace(legend=Legend(("scale", header.name(0, "function")), has_scale=True))
     if header.max_scale is not None:
         core = _capped(core, header.max_scale)

@@ -8,7 +8,7 @@ import numpy as np
 
 from skmorse._complexes.legend import unnamed
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration, legend_of
+from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import Floats
 from skmorse.io._blocks import (
@@ -168,7 +168,7 @@ def write_scc(path: PathLike, sample: MorseComplex | MultiFiltration) -> None:
     lines = ["scc2020"]
     if isinstance(sample, MorseComplex) and sample.max_degree is not None:
         lines.append(f"{_DEGREE_NOTE}{sample.max_degree}")
-    names = legend_of(sample).names
+    names = sample._legend.names
     lines += [_NAME_NOTE + on_one_line(name) for name in names]
     lines.append(str(len(names)))
     lines.append(" ".join(str(len(cells.grades)) for cells in blocks))

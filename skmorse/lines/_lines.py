@@ -1,6 +1,6 @@
 """An explicit, immutable set of lines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -81,6 +81,11 @@ class Lines:
         """Array of shape (n_lines,)."""
         return read_only(self._weights)
 
+    @property
+    def _coordinates(self) -> tuple[Floats, Floats]:
+        """The basepoints and directions as kernels take them, which is not read-only."""
+        return self._basepoints, self._directions
+
     def __len__(self) -> int:
         return len(self._weights)
 
@@ -113,16 +118,6 @@ class Lines:
         Lines.__init__(self, state["basepoints"], state["directions"], state["weights"])
         for i, vectors in state["exact"].items():
             self._exact[i] = ExactLine(*(tuple(Fraction(*x) for x in vector) for vector in vectors))
-
-
-def coordinates_of(lines: Lines) -> tuple[Floats, Floats]:
-    """Return the basepoints and directions as the kernels take them."""
-    return lines._basepoints, lines._directions
-
-
-def exact_lines_in(lines: Lines) -> Mapping[int, ExactLine]:
-    """Return, by position, the true coordinates of the lines that rounding has moved."""
-    return lines._exact
 
 
 def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:

@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from skmorse._complexes.morse import MorseComplex, core_of
-from skmorse._complexes.multifiltration import legend_of
+from skmorse._complexes.morse import MorseComplex
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import NONE
 from skmorse.lines._lines import Lines, entry_times
@@ -53,10 +52,10 @@ def critical_cells(
     bar = int((bars[:, 1] - bars[:, 0]).argmax()) if bar is None else bar
     if not is_integer(bar) or not -len(bars) <= bar < len(bars):
         raise ValueError(f"bar must be a row of a diagram with {len(bars)} bars, not {bar!r}.")
-    cells = core_of(morse).chains.cells
+    cells = morse._core.chains.cells
     times = entry_times(cells[0].grades, line.basepoints[0], line.directions[0])
     late = cells[0].vertices[(times > bars[bar, 1]) | (times == np.inf)].ravel()
-    picture = sample_picture(points, legend_of(morse))
+    picture = sample_picture(points, morse._legend)
     rows = np.concatenate([part.vertices.ravel() for part in cells])
     if len(rows) == 0 or rows.min() < 0 or rows.max() >= len(picture.places):
         raise ValueError(

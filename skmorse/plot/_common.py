@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from skmorse._complexes.box import check_box, learn_box
 from skmorse._complexes.morse import MorseComplex, bounds_of
-from skmorse._complexes.multifiltration import MultiFiltration, legend_of
+from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._support.checks import check_integer
 from skmorse._support.kernel import Floats
 from skmorse.lines._lines import Lines, check_lines
@@ -64,7 +64,7 @@ def view_of(morse: MorseComplex, box: Any) -> Floats:
     """Return the box to show: the given one, or that of the critical values with a margin."""
     if box is not None:
         return check_box(box, len(morse.parameter_names))
-    lower, upper = learn_box(np.array([bounds_of(morse.grades)]), legend_of(morse).has_scale)
+    lower, upper = learn_box(np.array([bounds_of(morse.grades)]), morse._legend.has_scale)
     return np.array([lower, upper + 0.05 * (upper - lower)])
 
 

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from strategies import fields, filtrations, generators, noisy_circle, numbers
 
 from skmorse import MultiFiltration, matching_distance
-from skmorse._complexes.morse import core_of
 from skmorse._distances import search
 from skmorse._distances.equality import have_equal_ranks
 from skmorse._distances.matching import _around
@@ -77,7 +76,7 @@ def test_no_line_exceeds_upper_and_the_line_attains_lower(
     st.sampled_from([0.02, 0.1, 0.3]),
 )
 def test_the_bound_of_a_region_holds_at_its_corners_and_inside(pair, random, degree, size):
-    modules = [_around(core_of(MultiFiltration(*case).reduce()).chains, degree) for case in pair]
+    modules = [_around(MultiFiltration(*case).reduce()._core.chains, degree) for case in pair]
     if not any(len(x.cells[degree].grades) for x in modules):
         return
     judge, n = search._Judge(modules, degree), pair[0][1].shape[1]
@@ -107,7 +106,7 @@ def test_staircases_see_every_rank(pair, degree):
     intervals = ((u, v) for u in nodes for v in nodes[(nodes >= u).all(axis=1)])
     expected = all(a.rank(u, v, degree) == b.rank(u, v, degree) for u, v in intervals)
     assert (
-        have_equal_ranks(*(_around(core_of(x).chains, degree) for x in (a, b)), degree, 10**6)
+        have_equal_ranks(*(_around(x._core.chains, degree) for x in (a, b)), degree, 10**6)
         == expected
     )
 

@@ -20,8 +20,6 @@ from skmorse.lines._lines import (
     ExactLine,
     Lines,
     check_lines,
-    coordinates_of,
-    exact_lines_in,
     with_exact_lines,
 )
 
@@ -33,7 +31,7 @@ def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
     except OverflowError:
         raise ValueError(f"The grades span more than lines of floats can. {COARSEN}") from None
     lines = Lines(coordinates[:, 0], coordinates[:, 1])
-    exact, keys = ExactLevels(axes), signature_keys(axes, *coordinates_of(lines))
+    exact, keys = ExactLevels(axes), signature_keys(axes, *lines._coordinates)
     both = enumerate(zip(exact_lines, keys, strict=True))
     return with_exact_lines(lines, {i: line for i, (line, key) in both if key != exact.key(line)})
 
@@ -48,10 +46,10 @@ class Atlas:
         require_memory(size, f"An atlas of {len(lines):,} classes", COARSEN)
         n_dimensions = incidence.first.shape[1] - 2
         degrees = list(range(n_dimensions if max_degree is None else max_degree + 1))
-        thin = exact_lines_in(lines)
+        thin = lines._exact
         rounded = lines[[i for i in range(len(lines)) if i not in thin]]
-        keys = list(signature_keys(incidence.axes, *coordinates_of(rounded)))
-        parts = [find_templates(incidence, *coordinates_of(rounded), degrees)]
+        keys = list(signature_keys(incidence.axes, *rounded._coordinates))
+        parts = [find_templates(incidence, *rounded._coordinates, degrees)]
         exact = ExactLevels(incidence.axes)
         for line in thin.values():
             keys.append(exact.key(line))
@@ -72,7 +70,7 @@ class Atlas:
         degrees = check_degrees(degree, "degree", self._max_degree)
         lines = check_lines(lines, self._grades.shape[1])
         classes = np.empty(len(lines), np.int64)
-        for i, key in enumerate(signature_keys(self._axes, *coordinates_of(lines))):
+        for i, key in enumerate(signature_keys(self._axes, *lines._coordinates)):
             if key not in self._class_of:  # a slice, or ties that only rounding could make
                 line = exact_line(self._axes, lines.basepoints[i], lines.directions[i])
                 key = ExactLevels(self._axes).key(line)
@@ -85,7 +83,7 @@ class Atlas:
             return [np.empty((0, 2)) for _ in range(len(lines))]
         templates = self._templates[degree]
         starts = self._axes.starts
-        barcodes = push_templates(self._grades, starts, templates, classes, *coordinates_of(lines))
+        barcodes = push_templates(self._grades, starts, templates, classes, *lines._coordinates)
         return barcodes.by_fiber(barcodes.bars).tolist()
 
     def __len__(self) -> int:

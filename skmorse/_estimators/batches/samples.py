@@ -11,10 +11,10 @@ from scipy.sparse import issparse
 from skmorse._complexes.axes import Names, check_same_axes, differ
 from skmorse._complexes.legend import Legend, is_unnamed
 from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration, legend_of, listing_in
-from skmorse._reading.graphs.read import is_networkx
+from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._reading.images.labels import are_reordered, as_texts, is_frame
 from skmorse._reading.images.layouts import doubt_degrees
+from skmorse._reading.strangers import is_networkx
 from skmorse._support.checks import is_row_of_values
 from skmorse._support.doubts import doubt, one_call
 from skmorse.filtrations._base import Fact, Filtration, Reading
@@ -104,8 +104,8 @@ def digest(sample: Sample) -> str:
     if isinstance(sample, MorseComplex):
         return ""
     if isinstance(sample, MultiFiltration):
-        labels, simplices, _, grades = listing_in(sample)
-        arrays = [labels, *simplices, *grades, np.array(repr(legend_of(sample)))]
+        labels, simplices, _, grades = sample._listing
+        arrays = [labels, *simplices, *grades, np.array(repr(sample._legend))]
     else:
         arrays = sample.content()
     content = hashlib.sha256()
@@ -121,7 +121,7 @@ def size_of(sample: Any) -> int:
 
 
 def legend_of_sample(sample: Any) -> Legend:
-    return legend_of(sample) if _is_complex(sample) else sample.legend
+    return sample._legend if _is_complex(sample) else sample.legend
 
 
 def _is_complex(sample: Any) -> bool:

@@ -57,8 +57,7 @@ class Restrict:
     def __call__(self, samples: Sequence[Sample]) -> tuple[Ints, Any]:
         """Return the class of each sample's each line, and the samples' summaries."""
         incidence = incidence_of(union_of_complexes(self.reducer(samples)))
-        basepoints = self.lines._basepoints
-        directions = self.lines._directions
+        basepoints, directions = self.lines._coordinates
         distinct, original_of = distinct_lines(self.lines)
         classes = line_classes(incidence.axes, basepoints[distinct], directions[distinct])
         classes_of_all = distinct[classes[:, original_of]]

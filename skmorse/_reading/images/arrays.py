@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from skmorse._reading.graphs.read import is_networkx
 from skmorse._reading.images.pictures import is_picture, picture_array
+from skmorse._reading.strangers import is_networkx
 from skmorse._support.checks import as_array, check_numbers, is_missing, is_tensor
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory
