@@ -1,7 +1,7 @@
 """What any filtration is: it reads a sample, names its parameters, and reduces it."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike, NDArray
@@ -73,9 +73,10 @@ class Filtration(Options):
         return self._build_one(sample, "sample", max_dimension)
 
     def _reduce_one(self, sample: Any, name: str, max_degree: int, field: int) -> MorseComplex:
-        max_degree, field = check_integer(max_degree, "max_degree", 0), check_field(field)
+        max_degree = check_integer(max_degree, "max_degree", 0)
+        field = check_field(field)
         self._check()
-        return self._reduce(self._read(sample, name), max_degree, field)
+        return self._reduce_batch([self._read(sample, name)], max_degree, field)[0]
 
     def _build_one(self, sample: Any, name: str, max_dimension: int) -> MultiFiltration:
         max_dimension = check_integer(max_dimension, "max_dimension", 0)
@@ -84,9 +85,9 @@ class Filtration(Options):
 
     @property
     def _functions(self) -> list[Any]:
-        given = (
-            self._defaults().get("functions", list)() if self.functions is None else self.functions
-        )
+        given = self.functions
+        if given is None:
+            given = self._defaults().get("functions", list)()
         return list(given) if isinstance(given, list | tuple) else [given]
 
     @property
@@ -114,6 +115,18 @@ class Filtration(Options):
 
     def _read(self, sample: Any, name: str) -> Reading:
         """Check a sample, which errors call `name`, and copy what the reduction needs of it."""
+        raise NotImplementedError
+
+    def _likeness(self, sample: NDArray[Any]) -> Hashable:
+        """Return what plain arrays must share to be read together, or None if they never are."""
+        return None
+
+    def _read_like(self, first: Any, samples: list[NDArray[Any]]) -> list[Any] | None:
+        """Read plain arrays at once. They have the likeness of one that was read as `first`.
+
+        So only their values need checking. If any is unusual, return None: they are then read one
+        by one, which gives the error or warning that names the sample.
+        """
         raise NotImplementedError
 
     def _build(self, reading: Any, max_dimension: int) -> MultiFiltration:

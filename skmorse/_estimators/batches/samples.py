@@ -2,7 +2,9 @@
 
 import hashlib
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,9 @@ Sample = Reading | MultiFiltration | MorseComplex
 Layout = dict[str, tuple[Any, str]]
 """What all samples must agree on: for each fact, its value and the sample that set it."""
 
+_SMALL_ARRAY = 1 << 13  # numbers
+_READ_AT_ONCE = 512  # samples
+
 
 @one_call()
 def read_samples(
@@ -37,21 +42,44 @@ def read_samples(
         advice = "A row is a sample, so put the columns in the same order."
         order = Fact(as_texts(X.columns), "as the columns of its table", advice, are_reordered)
         _check_fact(order, "X", layout)
-    samples = []
+    samples: list[Any] = [None] * len(members)
+    followers = _groups_of_alike(members, filtration)
     for i, given in enumerate(members):
+        if samples[i] is not None:
+            continue
         name = f"X[{i}]"
-        if isinstance(given, MorseComplex):
-            _check_complex(given, name, max_degree, field)
-        elif hasattr(given, "get_simplices"):
-            raise TypeError(
-                f"{name} is a SimplexTree. Wrap it in MultiFiltration.from_simplex_tree."
-            )
-        sample = given if _is_complex(given) else filtration._read(given, name)
-        for fact in _facts(sample):
+        samples[i] = _read_one(given, name, filtration, max_degree, field)
+        for fact in _facts(samples[i]):
             _check_fact(fact, name, layout)
-        samples.append(sample)
+        if i in followers:
+            readings = filtration._read_like(samples[i], [members[j] for j in followers[i]])
+            for j, reading in zip(followers[i], readings or (), strict=False):
+                samples[j] = reading
     doubt_degrees((legend_of_sample(sample).shape for sample in samples), degrees)
     return samples
+
+
+def _read_one(given: Any, name: str, filtration: Filtration, max_degree: int, field: int) -> Sample:
+    if isinstance(given, MorseComplex):
+        _check_complex(given, name, max_degree, field)
+    elif hasattr(given, "get_simplices"):
+        raise TypeError(f"{name} is a SimplexTree. Wrap it in MultiFiltration.from_simplex_tree.")
+    return given if _is_complex(given) else filtration._read(given, name)
+
+
+def _groups_of_alike(members: list[Any], filtration: Filtration) -> dict[int, list[int]]:
+    """Return groups of small, plain arrays that can be read at once: by the first, the others."""
+    by_likeness = defaultdict(list)
+    for i, member in enumerate(members):
+        if type(member) is np.ndarray and 0 < member.size <= _SMALL_ARRAY:
+            by_likeness[member.dtype, filtration._likeness(member)].append(i)
+    followers = {}
+    for (dtype, likeness), indices in by_likeness.items():
+        if likeness is not None and dtype.kind in "biuf":
+            for start in range(0, len(indices) - 1, _READ_AT_ONCE):
+                first, *others = indices[start : start + _READ_AT_ONCE]
+                followers[first] = others
+    return followers
 
 
 def _check_fact(fact: Fact, name: str, layout: Layout) -> None:
@@ -110,9 +138,15 @@ def digest(sample: Sample) -> str:
         arrays = sample.content()
     content = hashlib.sha256()
     for array in arrays:
-        content.update(f"{array.dtype}{array.shape}".encode())
+        content.update(_header(array.dtype, array.shape))
         content.update(array.tobytes())
     return content.hexdigest()
+
+
+@lru_cache(maxsize=1024)
+def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
+    """Spelling out a type takes longer than hashing a small sample."""
+    return f"{dtype}{shape}".encode()
 
 
 def size_of(sample: Any) -> int:
@@ -125,7 +159,7 @@ def legend_of_sample(sample: Any) -> Legend:
 
 
 def _is_complex(sample: Any) -> bool:
-    return isinstance(sample, MorseComplex | MultiFiltration)
+    return isinstance(sample, (MorseComplex, MultiFiltration))
 
 
 def _members(X: Any) -> list[Any]:
