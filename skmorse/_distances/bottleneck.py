@@ -2,11 +2,15 @@
 
 A bar is *long* at the threshold d if it is more than d from the diagonal. Two diagrams are within d
 exactly when the long bars of each can be matched into the other: the two matchings can always be
-merged into one (Mendelsohn and Dulmage). Few bars are long, so few are looked at.
+merged into one (Mendelsohn and Dulmage). Mostly few bars are long, so few are looked at.
 
 A long bar is matched along an alternating path, which ends at a free bar, or at one that is not
 long and gives up its partner. If no path is within d, then d rises to the cheapest step that leads
 further. So d is always the cost of some pair, and the result is exact.
+
+Each step *scans* all bars of the other diagram, which needs no preparation. Where many bars are
+long that would take too much time, so the scan has a budget. When that is spent, `bisection` goes
+on from the threshold reached.
 
 The ends of a bar may be known only to lie between a *low* and a *high* value. Costs are then the
 worst that they can be, and the result is an upper bound.
@@ -16,7 +20,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._support.kernel import NONE, Floats, Ints, fill, inline, subroutine
+from skmorse._support.kernel import NONE, Floats, Ints, fill, inline
+
+# The number of bars that a scan may look at: about as much work as the quickest bisection.
+_BUDGET, _BUDGET_PER_BAR = 300_000, 300
+
+_ON_THE_PATHS = -1.0
 
 
 class Ends(NamedTuple):
@@ -26,16 +35,22 @@ class Ends(NamedTuple):
     high: Floats
 
 
-class Matching(NamedTuple):
-    """The buffers, with an entry for each bar of the diagram that is matched into."""
+class Scan(NamedTuple):
+    """The budget, and buffers with an entry for each bar of the diagram that is matched into."""
 
+    budget: int
     partner: Ints
-    cheapest: Floats  # step to it from the paths so far; -1 once it is on them
+    cheapest: Floats  # step to it from the paths so far, or _ON_THE_PATHS
     came_from: Ints  # the bar whose partner takes that step, or NONE for the first of the paths
 
 
-def blank_matching(n_bars: int) -> Matching:
-    return Matching(np.empty(n_bars, np.int64), np.empty(n_bars), np.empty(n_bars, np.int64))
+def blank_scan(n_bars: int) -> Scan:
+    return Scan(
+        budget=_BUDGET + _BUDGET_PER_BAR * n_bars,
+        partner=np.empty(n_bars, np.int64),
+        cheapest=np.empty(n_bars),
+        came_from=np.empty(n_bars, np.int64),
+    )
 
 
 @inline
@@ -63,66 +78,110 @@ def _next_lasting(a: Ends, i: int) -> int:
 @inline
 def _match_lasting(a: Ends, b: Ends, threshold: float) -> float:
     """Match the bars that never die, in order."""
-    i, j = _next_lasting(a, 0), _next_lasting(b, 0)
+    i = _next_lasting(a, 0)
+    j = _next_lasting(b, 0)
     while i < len(a.low) and j < len(b.low):
         threshold = max(threshold, _gap(a, i, b, j, 0))
-        i, j = _next_lasting(a, i + 1), _next_lasting(b, j + 1)
-    return threshold if i == len(a.low) and j == len(b.low) else np.inf
+        i = _next_lasting(a, i + 1)
+        j = _next_lasting(b, j + 1)
+    if i < len(a.low) or j < len(b.low):
+        return np.inf
+    return threshold
 
 
 @inline
-def _take_free(a: Ends, i: int, b: Ends, threshold: float, partner: Ints) -> bool:
-    """Match a bar with a free one within the threshold, if there is one, as there mostly is."""
+def _first_free(a: Ends, i: int, b: Ends, threshold: float, partner: Ints) -> int:
+    """Return a free bar within the threshold, as there mostly is one, or NONE."""
     for j in range(len(partner)):
         if partner[j] == NONE and _cost(a, i, b, j) <= threshold:
-            partner[j] = i
-            return True
-    return False
+            return j
+    return NONE
 
 
 @inline
-def _augment(a: Ends, first: int, b: Ends, threshold: float, matching: Matching) -> float:
+def _relax(a: Ends, i: int, b: Ends, last: int, scan: Scan) -> tuple[int, float]:
+    """Note the steps from bar i, the partner of `last`. Return the cheapest of all and its cost."""
+    step = NONE
+    lowest = np.inf
+    for j in range(len(b.low)):
+        cost = _cost(a, i, b, j)
+        cheapest = scan.cheapest[j]
+        if cost < cheapest:
+            cheapest = cost
+            scan.cheapest[j] = cost
+            scan.came_from[j] = last
+        if cheapest < lowest and cheapest != _ON_THE_PATHS:
+            step = j
+            lowest = cheapest
+    return step, lowest
+
+
+@inline
+def _pass_partners_on(first: int, end: int, scan: Scan) -> None:
+    """Give each bar of a path the partner of the one before it, and the earliest bar `first`."""
+    j = end
+    while j != NONE:
+        before = scan.came_from[j]
+        scan.partner[j] = first if before == NONE else scan.partner[before]
+        j = before
+
+
+@inline
+def _augment(
+    a: Ends, first: int, b: Ends, threshold: float, budget: int, scan: Scan
+) -> tuple[float, int]:
     """Grow alternating paths from a bar by their cheapest step, until one can end."""
-    partner, cheapest, came_from = matching
-    fill(cheapest[: len(b.low)], np.inf)
-    i, last, giving_up, cost_of_giving_up = first, NONE, NONE, np.inf
-    while True:
+    fill(scan.cheapest[: len(b.low)], np.inf)
+    i = first
+    last = NONE
+    giving_up = NONE
+    cost_of_giving_up = np.inf
+    while budget >= 0:
+        budget -= len(b.low)
         if _to_diagonal(a, i) < cost_of_giving_up:
-            giving_up, cost_of_giving_up = last, _to_diagonal(a, i)
-        step, cost = NONE, np.inf
-        for j in range(len(b.low)):
-            if _cost(a, i, b, j) < cheapest[j]:
-                cheapest[j], came_from[j] = _cost(a, i, b, j), last
-            if 0 <= cheapest[j] < cost:
-                step, cost = j, cheapest[j]
+            giving_up = last
+            cost_of_giving_up = _to_diagonal(a, i)
+        step, cost = _relax(a, i, b, last, scan)
         threshold = max(threshold, min(cost, cost_of_giving_up))
         if cost_of_giving_up <= threshold:
-            step = giving_up
+            _pass_partners_on(first, giving_up, scan)
             break
-        if partner[step] == NONE:
+        if scan.partner[step] == NONE:
+            _pass_partners_on(first, step, scan)
             break
-        i, last, cheapest[step] = partner[step], step, -1.0
-    while step != NONE:
-        partner[step] = first if came_from[step] == NONE else partner[came_from[step]]
-        step = came_from[step]
-    return threshold
-
-
-@subroutine
-def _match_into(a: Ends, b: Ends, threshold: float, matching: Matching) -> float:
-    partner = matching.partner[: len(b.low)]
-    fill(partner, NONE)
-    for i in range(len(a.low)):
-        if threshold < _to_diagonal(a, i) < np.inf and not _take_free(a, i, b, threshold, partner):
-            threshold = _augment(a, i, b, threshold, matching)
-    return threshold
+        scan.cheapest[step] = _ON_THE_PATHS
+        i = scan.partner[step]
+        last = step
+    return threshold, budget
 
 
 @inline
-def bottleneck_above(a: Ends, b: Ends, threshold: float, matching: Matching) -> float:
-    """Return the bottleneck distance or the threshold, whichever is larger.
+def _match_into(a: Ends, b: Ends, threshold: float, budget: int, scan: Scan) -> tuple[float, int]:
+    """Return the threshold and what is left of the budget, which is negative if it ran out."""
+    partner = scan.partner[: len(b.low)]
+    fill(partner, NONE)
+    for i in range(len(a.low)):
+        if threshold < _to_diagonal(a, i) < np.inf:
+            j = _first_free(a, i, b, threshold, partner)
+            if j == NONE:
+                threshold, budget = _augment(a, i, b, threshold, budget, scan)
+            else:
+                partner[j] = i
+                budget -= j
+            if budget < 0:
+                break
+    return threshold, budget
+
+
+@inline
+def scan_above(a: Ends, b: Ends, threshold: float, scan: Scan) -> tuple[float, bool]:
+    """Raise a threshold towards the bottleneck distance. Return it, and whether it is there.
 
     It is quickest with the longest bars first, which raise the threshold most.
     """
     threshold = _match_lasting(a, b, threshold)
-    return _match_into(b, a, _match_into(a, b, threshold, matching), matching)
+    budget = scan.budget
+    for _ in range(2):  # a into b, and then b into a
+        threshold, budget = _match_into(a, b, threshold, budget, scan)
+        a, b = b, a
+    return threshold, budget >= 0

@@ -12,13 +12,18 @@ at or before it. That is often no movement at all, as where both modules' longes
 axis of slope 1. Bars that grow out of the diagonal on the way are no longer than cells move.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._distances.bottleneck import Ends, Matching, bottleneck_above
+from skmorse._distances.bisection import bisect_above, scan_or_bisect
+from skmorse._distances.bottleneck import Ends, Scan, blank_scan, scan_above
+from skmorse._distances.reach import Reach, blank_reach, find_reach
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.kernel import Floats, Ints, choose, fill, inline, kernel, subroutine
+
+_BIRTH, _DEATH = 0, 1
 
 
 class Side(NamedTuple):
@@ -32,6 +37,7 @@ class Side(NamedTuple):
     bars: Floats
     times: Floats  # [central, low or high; cell]
     ends: Floats  # [low or high, bar, birth or death]
+    reach: Reach
 
 
 class Verdicts(NamedTuple):
@@ -45,8 +51,16 @@ class Verdicts(NamedTuple):
 
 
 def blank_side(grades: Floats, n_births: int, barcodes: Barcodes) -> Side:
-    times, most = np.empty((3, grades.shape[1])), np.diff(barcodes.first).max(initial=0)
-    return Side(grades, n_births, barcodes.first, barcodes.bars, times, np.empty((2, most, 2)))
+    most_bars = np.diff(barcodes.first).max(initial=0)
+    return Side(
+        grades=grades,
+        n_births=n_births,
+        first=barcodes.first,
+        bars=barcodes.bars,
+        times=np.empty((3, grades.shape[1])),
+        ends=np.empty((2, most_bars, 2)),
+        reach=blank_reach(most_bars, grades.shape[1]),
+    )
 
 
 @inline
@@ -75,64 +89,148 @@ def _find_times(side: Side, centre: Floats, radius: Floats, movements: Floats) -
 
 
 @inline
-def _reach(
-    times: Floats, first: int, stop: int, time: float, rounding: float
+def _bound_end(
+    side: Side, bars: Floats, end: int, short: float, rounding: float
 ) -> tuple[float, float]:
-    """Return how low and how high the end of a bar can get, riding on some of the cells."""
-    low, high = time, time
-    for cell in range(first, stop):
-        low = min(low, choose(times[0, cell] >= time - rounding, times[1, cell], time))
-        high = max(high, choose(times[0, cell] <= time + rounding, times[2, cell], time))
-    return low, high
+    """Bound the births or deaths, roughly for `short` bars. Return how far cells fall and rise."""
+    first = 0 if end == _BIRTH else side.n_births
+    stop = side.n_births if end == _BIRTH else side.times.shape[1]
+    central = side.times[0][first:stop]
+    low = side.times[1][first:stop]
+    high = side.times[2][first:stop]
+    fall = 0.0
+    rise = 0.0
+    for cell in range(len(central)):
+        fall = max(fall, central[cell] - low[cell])
+        rise = max(rise, high[cell] - central[cell])
+
+    reach = side.reach
+    n_followed = 0
+    for bar in range(len(bars)):
+        if _is_followed(bars, bar, end, short):
+            reach.followed[n_followed] = bars[bar, end]
+            n_followed += 1
+    find_reach(reach, n_followed, central, low, high, rounding)
+
+    n_followed = 0
+    for bar in range(len(bars)):
+        time = bars[bar, end]
+        if _is_followed(bars, bar, end, short):
+            mark = reach.position[n_followed]
+            n_followed += 1
+            side.ends[0, bar, end] = reach.lowest[mark]
+            side.ends[1, bar, end] = reach.highest[mark]
+        else:
+            side.ends[0, bar, end] = time - fall
+            side.ends[1, bar, end] = time + rise
+    return fall, rise
+
+
+@inline
+def _is_followed(bars: Floats, bar: int, end: int, short: float) -> bool:
+    """Return whether an end is worth bounding by the cells that it can ride on."""
+    return bars[bar, _DEATH] - bars[bar, _BIRTH] > short and bars[bar, end] < np.inf
 
 
 @subroutine
 def _find_ends(side: Side, bars: Floats, short: float, rounding: float) -> float:
-    """Bound the ends of the bars, roughly for `short` ones. Return how far a new bar can get."""
-    times, longest = side.times, 0.0
+    """Bound the ends of the bars. Return how far from the diagonal a new bar can get."""
+    longest = 0.0
     for end in range(2):
-        first, stop = (0, side.n_births) if end == 0 else (side.n_births, times.shape[1])
-        fall, rise = 0.0, 0.0
-        for cell in range(first, stop):
-            fall = max(fall, times[0, cell] - times[1, cell])
-            rise = max(rise, times[2, cell] - times[0, cell])
-        longest += fall if end == 0 else rise
-        for bar in range(len(bars)):
-            low, high = bars[bar, end] - fall, bars[bar, end] + rise
-            if bars[bar, 1] - bars[bar, 0] > short and high < np.inf:
-                low, high = _reach(times, first, stop, bars[bar, end], rounding)
-            side.ends[0, bar, end], side.ends[1, bar, end] = low, high
+        fall, rise = _bound_end(side, bars, end, short, rounding)
+        longest += fall if end == _BIRTH else rise
     return longest / 2
 
 
-@kernel
 def judge_regions(
+    ours: Side, theirs: Side, centres: Floats, radii: Floats, best: float, rounding: float
+) -> Verdicts:
+    """A region is a row of `centres` and of `radii`: all its slopes, and then all its offsets."""
+    n_regions = len(centres)
+    verdicts = Verdicts(np.empty(n_regions), np.empty(n_regions), np.empty(n_regions, np.int64))
+    scan = blank_scan(max(ours.ends.shape[1], theirs.ends.shape[1]))
+    movements = np.empty(centres.shape[1])
+
+    def bisect_central(region: int, threshold: float) -> None:
+        a = _central_ends(ours, region)
+        b = _central_ends(theirs, region)
+        verdicts.central[region] = bisect_above(a, b, threshold)
+
+    def bisect_bound(region: int, threshold: float) -> None:
+        a = _bounded_ends(ours, region)
+        b = _bounded_ends(theirs, region)
+        verdicts.bound[region] = bisect_above(a, b, threshold)
+
+    scan_central = partial(_scan_central, ours, theirs, best, scan, verdicts.central)
+    scan_or_bisect(scan_central, bisect_central, n_regions, at_once=n_regions)
+    scan_bounds = partial(
+        _scan_bounds, ours, theirs, centres, radii, rounding, scan, movements, verdicts
+    )
+    scan_or_bisect(scan_bounds, bisect_bound, n_regions, at_once=n_regions)
+    return verdicts
+
+
+@inline
+def _central_ends(side: Side, region: int) -> Ends:
+    bars = side.bars[side.first[region] : side.first[region + 1]]
+    return Ends(bars, bars)
+
+
+@inline
+def _bounded_ends(side: Side, region: int) -> Ends:
+    """Return the bounds on the bars of the region that `_find_ends` has seen last."""
+    n_bars = side.first[region + 1] - side.first[region]
+    return Ends(side.ends[0][:n_bars], side.ends[1][:n_bars])
+
+
+@kernel
+def _scan_central(
+    ours: Side, theirs: Side, best: float, scan: Scan, central: Floats, first: int, stop: int
+) -> tuple[int, float]:
+    if first > 0:
+        best = central[first - 1]
+    for region in range(first, stop):
+        a = _central_ends(ours, region)
+        b = _central_ends(theirs, region)
+        best, is_reached = scan_above(a, b, best, scan)
+        if not is_reached:
+            return region, best
+        central[region] = best
+    return stop, best
+
+
+@kernel
+def _scan_bounds(
     ours: Side,
     theirs: Side,
     centres: Floats,
     radii: Floats,
-    best: float,
     rounding: float,
-    matching: Matching,
+    scan: Scan,
     movements: Floats,
     verdicts: Verdicts,
-) -> None:
-    """A region is a row of `centres` and of `radii`: all its slopes, and then all its offsets."""
-    for region in range(len(centres)):
-        a = ours.bars[ours.first[region] : ours.first[region + 1]]
-        b = theirs.bars[theirs.first[region] : theirs.first[region + 1]]
-        best = verdicts.central[region] = bottleneck_above(Ends(a, a), Ends(b, b), best, matching)
-
-        fill(movements, 0.0)
+    first: int,
+    stop: int,
+) -> tuple[int, float]:
+    for region in range(first, stop):
+        best = verdicts.central[region]
         bound = best
-        for side, bars in ((ours, a), (theirs, b)):
+        fill(movements, 0.0)
+        for side in (ours, theirs):
             _find_times(side, centres[region], radii[region], movements)
+            bars = _central_ends(side, region).low
             bound = max(bound, _find_ends(side, bars, best / 2, rounding))
-        our_ends = Ends(ours.ends[0][: len(a)], ours.ends[1][: len(a)])
-        their_ends = Ends(theirs.ends[0][: len(b)], theirs.ends[1][: len(b)])
-        verdicts.bound[region] = bottleneck_above(our_ends, their_ends, bound, matching)
 
         widest = 0
         for interval in range(len(movements)):
-            widest = interval if movements[interval] > movements[widest] else widest
+            if movements[interval] > movements[widest]:
+                widest = interval
         verdicts.widest[region] = widest
+
+        bound, is_reached = scan_above(
+            _bounded_ends(ours, region), _bounded_ends(theirs, region), bound, scan
+        )
+        if not is_reached:
+            return region, bound
+        verdicts.bound[region] = bound
+    return stop, 0.0

@@ -1,19 +1,22 @@
 """Matrices of distances between samples: the weighted maximum or mean over their fibers."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._distances.bottleneck import Ends, Matching, blank_matching, bottleneck_above
+from skmorse._distances.bisection import bisect_above, scan_or_bisect
+from skmorse._distances.bottleneck import Ends, Scan, blank_scan, scan_above
 from skmorse._distances.packed import Packed, pack_diagrams, stacked
 from skmorse._distances.sliced import sliced_wasserstein
 from skmorse._distances.wasserstein import wasserstein
-from skmorse._support.kernel import Floats, kernel
-from skmorse._support.steps import fill_in_steps, stop_if_abandoned
+from skmorse._support.kernel import Floats, inline, kernel
+from skmorse._support.steps import stop_if_abandoned
 
 METRICS = ("bottleneck", "sliced_wasserstein", "wasserstein")
 
 _JUST_BELOW = 1 - 1e-15
+_COSTS_AT_ONCE = 1 << 30
 
 
 class Measure(NamedTuple):
@@ -47,40 +50,63 @@ def bottleneck_matrix(rows: list[Floats], columns: list[Floats]) -> Floats:
 
 
 def _add_bottlenecks(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
-    most = int(max(np.diff(rows.first).max(), np.diff(columns.first).max()))
-    matching, weights = blank_matching(most), measure.weights.copy()
-    fill_in_steps(
-        lambda _, first, stop: _match_pairs(
-            rows, columns, weights, measure.is_mean, matching, result, first, stop
-        ),
-        None,
-        result.size,
-        at_once=(1 << 29) // (len(weights) * (most + 30) ** 2) + 1,
+    """An *item* is one fiber of one pair. They are numbered by row, column and fiber."""
+    most_bars = int(max(np.diff(rows.first).max(), np.diff(columns.first).max()))
+    scan = blank_scan(most_bars)
+    weights = measure.weights.copy()
+    combine = np.add if measure.is_mean else np.maximum
+
+    def bisect(item: int, threshold: float) -> None:
+        pair, fiber = divmod(item, len(weights))
+        row, column = divmod(pair, result.shape[1])
+        a = _ends_on(rows, row, fiber)
+        b = _ends_on(columns, column, fiber)
+        distance = bisect_above(a, b, threshold)
+        result[row, column] = combine(result[row, column], weights[fiber] * distance)
+
+    costs_per_item = min(scan.budget, (most_bars + 1) ** 3)
+    scan_or_bisect(
+        partial(_scan_items, rows, columns, weights, measure.is_mean, scan, result),
+        bisect,
+        n_items=result.size * len(weights),
+        at_once=_COSTS_AT_ONCE // (costs_per_item + 100) + 1,
     )
 
 
 @kernel
-def _match_pairs(
+def _scan_items(
     rows: Packed,
     columns: Packed,
     weights: Floats,
     is_sum: bool,
-    matching: Matching,
+    scan: Scan,
     result: Floats,
     first: int,
     stop: int,
-) -> int:
+) -> tuple[int, float]:
     """For a maximum, each fiber starts from the largest distance so far, and most end there."""
-    for pair in range(first, stop):
-        row, column, total = pair // result.shape[1], pair % result.shape[1], 0.0
-        for fiber in range(len(weights)):
-            if weights[fiber] > 0 and total < np.inf:
-                a = rows.bars[rows.first[row, fiber] : rows.first[row, fiber + 1]]
-                b = columns.bars[columns.first[column, fiber] : columns.first[column, fiber + 1]]
-                threshold = 0.0 if is_sum else total / weights[fiber] * _JUST_BELOW
-                distance = weights[fiber] * bottleneck_above(
-                    Ends(a, a), Ends(b, b), threshold, matching
-                )
-                total = total + distance if is_sum else max(total, distance)
+    n_fibers = len(weights)
+    for pair in range(first // n_fibers, (stop - 1) // n_fibers + 1):
+        row, column = divmod(pair, result.shape[1])
+        start = pair * n_fibers
+        total = result[row, column]
+        for fiber in range(max(first - start, 0), min(stop - start, n_fibers)):
+            if weights[fiber] == 0 or total == np.inf:
+                continue
+            a = _ends_on(rows, row, fiber)
+            b = _ends_on(columns, column, fiber)
+            threshold = 0.0 if is_sum else total / weights[fiber] * _JUST_BELOW
+            threshold, is_reached = scan_above(a, b, threshold, scan)
+            if not is_reached:
+                result[row, column] = total
+                return start + fiber, threshold
+            distance = weights[fiber] * threshold
+            total = total + distance if is_sum else max(total, distance)
         result[row, column] = total
-    return stop
+    return stop, 0.0
+
+
+@inline
+def _ends_on(samples: Packed, sample: int, fiber: int) -> Ends:
+    bars = samples.bars[samples.first[sample, fiber] : samples.first[sample, fiber + 1]]
+    return Ends(bars, bars)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._distances.bottleneck import blank_matching
 from skmorse._distances.regions import Verdicts, blank_side, judge_regions
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._fibers.incidence import incidence_of
@@ -100,15 +99,8 @@ class _Judge:
         lines, sides = (offsets / slopes, 1 / slopes, np.arange(len(centres))), []
         for incidence, cells in zip(self._incidences, self._cells, strict=True):
             sides.append(blank_side(*cells, *find_barcodes(incidence, *lines, [self._degree])))
-        central, bound = np.empty((2, len(centres)))
-        verdicts = Verdicts(central, bound, np.empty(len(centres), np.int64))
-        matching = blank_matching(max(side.ends.shape[1] for side in sides))
-        movements = np.empty(centres.shape[1])
         ours, theirs = sides
-        judge_regions(
-            ours, theirs, centres, radii, best, self.rounding, matching, movements, verdicts
-        )
-        return verdicts
+        return judge_regions(ours, theirs, centres, radii, best, self.rounding)
 
 
 def _first_regions(extents: Floats) -> tuple[Floats, Floats]:
