@@ -2,9 +2,11 @@
 
 The matching distance is 0 exactly when all ranks agree. The rank from u to v can be read off a
 *staircase*: a path that runs along axis 0 through u, turns towards v's other coordinates, and runs
-along the last axis through v. There are finitely many that differ. Once grades are replaced by
-their ranks, each is a line: one that is very slow on the later axes, and is cut off by a slice in
-a copy of each axis but the last.
+along the last axis through v. There are finitely many that differ.
+
+Replace each grade by its *position* among the distinct values of its axis, and repeat each axis but
+the last. Then a staircase is a line: one that is very slow on the later axes, and is cut off by a
+slice on each repeated one.
 
 The chains here end one dimension above the degree.
 """
@@ -16,54 +18,89 @@ import numpy as np
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._fibers.incidence import Incidence, incidence_of
 from skmorse._reduction.algebra.chains import Chains
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Ints
 
-_FIRST_CHUNK, _CELLS_AT_ONCE = 16, 1 << 20
+_FIRST_CHUNK = 16  # of staircases: unequal modules mostly differ on one of these
+_CELLS_AT_ONCE = 1 << 20
 _STRIDE = 2**31 - 1  # a prime, to go through the staircases in a scattered order
 
 
 def largest_shift(a: Chains, b: Chains, degree: int) -> float:
     """Return how far the grades differ if the cells and their boundaries are the same, else inf."""
-    ours, theirs = a.cells[degree:], b.cells[degree:]
-    if not all(
-        np.array_equal(x.boundary.size, y.boundary.size)
-        and np.array_equal(x.boundary.entries, y.boundary.entries)
-        for x, y in zip(ours, theirs, strict=True)
-    ):
-        return np.inf
-    shifts = (np.abs(x.grades - y.grades).max(initial=0) for x, y in zip(ours, theirs, strict=True))
-    return max(shifts)
+    largest = 0.0
+    for ours, theirs in zip(a.cells[degree:], b.cells[degree:], strict=True):
+        if not np.array_equal(ours.boundary.size, theirs.boundary.size):
+            return np.inf
+        if not np.array_equal(ours.boundary.entries, theirs.boundary.entries):
+            return np.inf
+        largest = max(largest, np.abs(ours.grades - theirs.grades).max(initial=0))
+    return largest
+
+
+def grades_from(degree: int, a: Chains, b: Chains) -> Floats:
+    """Return the grades of the cells that can start or end a bar in either module."""
+    return np.concatenate([cells.grades for cells in (*a.cells[degree:], *b.cells[degree:])])
 
 
 def have_equal_ranks(a: Chains, b: Chains, degree: int, max_paths: int) -> bool:
     """Return whether that can be shown with at most `max_paths` staircases."""
-    grades = np.concatenate([x.grades for chains in (a, b) for x in chains.cells[degree:]])
+    grades = grades_from(degree, a, b)
     axes = [np.unique(column) for column in grades.T]
-    shape = [len(values) for values in (*axes[1:], *axes[:-1])]
-    if (n_paths := math.prod(shape)) > min(max_paths, _STRIDE - 1):
+    # A staircase is given by u on each axis but the first, and by v on each but the last.
+    n_choices = [len(values) for values in (*axes[1:], *axes[:-1])]
+    n_paths = math.prod(n_choices)
+    if n_paths > min(max_paths, _STRIDE - 1):
         return False
-    pace = 2.0 ** -(max(map(len, axes)).bit_length() + 1)
-    direction = np.array(
-        [1, *[pace] * (len(axes) - 2), pace**2][: len(axes)] + [0] * (len(axes) - 1), float
-    )
-    incidences, done, at_once = [_in_ranks(chains, axes) for chains in (a, b)], 0, _FIRST_CHUNK
+
+    direction = _direction_of_staircases(axes)
+    our_incidence = _in_positions(a, axes)
+    their_incidence = _in_positions(b, axes)
+    done = 0
+    at_once = _FIRST_CHUNK
     while done < n_paths:
         paths = np.arange(done, min(done + at_once, n_paths)) * _STRIDE % n_paths
-        turns = np.unravel_index(paths, shape) if shape else ()
-        basepoints = np.column_stack([np.zeros(len(paths)), *(turn + 0.5 for turn in turns)])
-        lines = basepoints, np.tile(direction, (len(paths), 1)), np.arange(len(paths))
-        (ours,), (theirs,) = (find_barcodes(x, *lines, [degree]) for x in incidences)
-        if not (
-            np.array_equal(ours.first, theirs.first) and np.array_equal(ours.bars, theirs.bars)
-        ):
+        basepoints = _basepoints_of_staircases(paths, n_choices)
+        directions = np.tile(direction, (len(paths), 1))
+        classes = np.arange(len(paths))
+        (ours,) = find_barcodes(our_incidence, basepoints, directions, classes, [degree])
+        (theirs,) = find_barcodes(their_incidence, basepoints, directions, classes, [degree])
+        if not np.array_equal(ours.first, theirs.first):
             return False
-        done, at_once = done + at_once, _CELLS_AT_ONCE // (len(grades) + 1) + 1
+        if not np.array_equal(ours.bars, theirs.bars):
+            return False
+        done += at_once
+        at_once = _CELLS_AT_ONCE // (len(grades) + 1) + 1
     return True
 
 
-def _in_ranks(chains: Chains, axes: list[Floats]) -> Incidence:
+def _direction_of_staircases(axes: list[Floats]) -> Floats:
+    """Return a direction that passes all of axis 0, then of the middle axes, then of the last."""
+    n_axes = len(axes)
+    most_values = max(len(values) for values in axes)
+    # At this pace, half a position takes longer than all positions at a pace of 1. It is a power of
+    # two, so that no time is rounded.
+    pace = 2.0 ** -(most_values.bit_length() + 1)
+    direction = np.zeros(2 * n_axes - 1)  # the repeated axes stay 0, which makes them slices
+    direction[0] = 1
+    if n_axes > 1:
+        direction[1 : n_axes - 1] = pace
+        direction[n_axes - 1] = pace**2
+    return direction
+
+
+def _basepoints_of_staircases(paths: Ints, n_choices: list[int]) -> Floats:
+    """Return the basepoints of staircases given by number. Each lies between two positions."""
+    basepoints = np.zeros((len(paths), 1 + len(n_choices)))
+    if n_choices:
+        basepoints[:, 1:] = np.column_stack(np.unravel_index(paths, n_choices)) + 0.5
+    return basepoints
+
+
+def _in_positions(chains: Chains, axes: list[Floats]) -> Incidence:
     cells = []
     for part in chains.cells:
-        ranks = [x.searchsorted(column) for x, column in zip(axes, part.grades.T, strict=True)]
-        cells.append(part._replace(grades=np.column_stack([*ranks, *ranks[:-1]]).astype(float)))
+        columns = zip(axes, part.grades.T, strict=True)
+        positions = [values.searchsorted(column) for values, column in columns]
+        grades = np.column_stack([*positions, *positions[:-1]]).astype(float)
+        cells.append(part._replace(grades=grades))
     return incidence_of(Chains(tuple(cells), chains.field))

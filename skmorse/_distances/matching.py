@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from skmorse._complexes.box import check_box
 from skmorse._complexes.morse import MorseComplex, bounds_of
 from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._distances.equality import have_equal_ranks, largest_shift
+from skmorse._distances.equality import grades_from, have_equal_ranks, largest_shift
 from skmorse._distances.samples import bottleneck_matrix
 from skmorse._distances.search import search
 from skmorse._reduction.algebra.chains import Cells, Chains
@@ -71,28 +71,31 @@ def matching_distance(
     >>> round(lower, 9), round(upper, 9)
     (3.0, 3.0)
     """
-    samples = _check_modules(a, b, degree := check_integer(degree, "degree", 0))
-    rtol, atol = _check_tolerance(rtol, "rtol"), _check_tolerance(atol, "atol")
-    max_lines, n_parameters = check_integer(max_lines, "max_lines"), len(samples[0].parameter_names)
+    degree = check_integer(degree, "degree", 0)
+    a, b = _check_modules(a, b, degree)
+    rtol = _check_tolerance(rtol, "rtol")
+    atol = _check_tolerance(atol, "atol")
+    max_lines = check_integer(max_lines, "max_lines")
+    n_parameters = len(a.parameter_names)
     widths = np.ones(n_parameters) if box is None else np.ptp(check_box(box, n_parameters), axis=0)
-    ours, theirs = (_around(sample._core.chains, degree) for sample in samples)
-    grades = np.concatenate([part.grades for x in (ours, theirs) for part in x.cells[degree:]])
 
-    line = Lines(np.zeros(n_parameters), widths)
-    if _distance_on(line, samples, degree) == np.inf:
-        return MatchingDistance(np.inf, np.inf, line)
-    if largest_shift(ours, theirs, degree) == 0 or have_equal_ranks(
-        ours, theirs, degree, max_lines
-    ):
-        return MatchingDistance(0.0, 0.0, line)
+    diagonal = Lines(np.zeros(n_parameters), widths)
+    if _distance_on(diagonal, a, b, degree) == np.inf:
+        return MatchingDistance(np.inf, np.inf, diagonal)
+    ours = _around(a._core.chains, degree)
+    theirs = _around(b._core.chains, degree)
+    are_identical = largest_shift(ours, theirs, degree) == 0
+    if are_identical or have_equal_ranks(ours, theirs, degree, max_lines):
+        return MatchingDistance(0.0, 0.0, diagonal)
 
-    middle = bounds_of(grades).mean(axis=0)
-    ours, theirs = _rescaled(ours, middle, widths), _rescaled(theirs, middle, widths)
+    middle = bounds_of(grades_from(degree, ours, theirs)).mean(axis=0)
+    ours = _rescaled(ours, middle, widths)
+    theirs = _rescaled(theirs, middle, widths)
     ceiling = largest_shift(ours, theirs, degree)
     finding = search([ours, theirs], degree, ceiling, rtol, atol, max_lines)
     slopes, offsets = np.split(finding.line, 2)
     line = Lines(middle + widths * offsets / slopes, widths / slopes)
-    lower = _distance_on(line, samples, degree)
+    lower = _distance_on(line, a, b, degree)
     upper = max(lower, float(finding.upper))
     if not finding.is_complete:
         warnings.warn(
@@ -103,15 +106,20 @@ def matching_distance(
     return MatchingDistance(lower, upper, line)
 
 
-def _check_modules(a: Any, b: Any, degree: int) -> list[MorseComplex]:
+def _check_modules(a: Any, b: Any, degree: int) -> tuple[MorseComplex, MorseComplex]:
     for name, sample in (("a", a), ("b", b)):
         if not isinstance(sample, MorseComplex | MultiFiltration):
             raise TypeError(
                 f"{name} must be a MorseComplex or a MultiFiltration, not a "
                 f"{type(sample).__name__}. Get one from a filtration's reduce."
             )
-    field = next((x.field for x in (a, b) if isinstance(x, MorseComplex)), 2)
-    a, b = (x.reduce(degree, field) if isinstance(x, MultiFiltration) else x for x in (a, b))
+    # What is not reduced yet takes the field of what is.
+    fields = [sample.field for sample in (a, b) if isinstance(sample, MorseComplex)]
+    field = fields[0] if fields else 2
+    if isinstance(a, MultiFiltration):
+        a = a.reduce(degree, field)
+    if isinstance(b, MultiFiltration):
+        b = b.reduce(degree, field)
     if len(a.parameter_names) != len(b.parameter_names):
         raise ValueError(
             f"a has {len(a.parameter_names)} parameters, but b has {len(b.parameter_names)}."
@@ -120,7 +128,7 @@ def _check_modules(a: Any, b: Any, degree: int) -> list[MorseComplex]:
         raise ValueError(f"a is over the field Z/{a.field}, but b is over Z/{b.field}.")
     for sample in (a, b):
         check_degree(degree, sample.max_degree)
-    return [a, b]
+    return a, b
 
 
 def _check_tolerance(value: Any, name: str) -> float:
@@ -132,7 +140,10 @@ def _check_tolerance(value: Any, name: str) -> float:
 def _around(chains: Chains, degree: int) -> Chains:
     """Return the dimensions up to one above a degree, with empty ones where there are none."""
     nothing = Cells(chains.cells[0].grades[:0], np.empty((0, 0), np.int64), blank_matrix(0))
-    return chains._replace(cells=(*chains.cells, *[nothing] * (degree + 1))[: degree + 2])
+    cells = list(chains.cells[: degree + 2])
+    while len(cells) < degree + 2:
+        cells.append(nothing)
+    return chains._replace(cells=tuple(cells))
 
 
 def _rescaled(chains: Chains, middle: Floats, widths: Floats) -> Chains:
@@ -140,5 +151,5 @@ def _rescaled(chains: Chains, middle: Floats, widths: Floats) -> Chains:
     return chains._replace(cells=tuple(cells))
 
 
-def _distance_on(line: Lines, samples: list[MorseComplex], degree: int) -> float:
-    return bottleneck_matrix(*(sample.diagrams(line, degree) for sample in samples)).item()
+def _distance_on(line: Lines, a: MorseComplex, b: MorseComplex, degree: int) -> float:
+    return bottleneck_matrix(a.diagrams(line, degree), b.diagrams(line, degree)).item()
