@@ -2,8 +2,8 @@
 
 With its weight, a line pushes the grade u to the time `max_i(a[i] * u[i] - c[i])`, where the
 largest *slope* `a[i]` is 1 and the *offset* `c[i]` of that axis can be taken as 0. A *region* is an
-interval for each of the other slopes and offsets. Over a region, each cell's time stays between a
-low and a high one.
+interval for each of the other slopes and offsets; its radius is a *turn* for a slope, and a *shift*
+for an offset. Over a region, each cell's time stays between a low and a high one.
 
 Move from the central line to any other of the region, with each time changing evenly. An end of a
 bar rides on a cell of its dimension, and changes over only to one that it meets. So it stays
@@ -24,18 +24,17 @@ from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.kernel import Floats, Ints, choose, fill, inline, kernel, subroutine
 
 _BIRTH, _DEATH = 0, 1
+_LOW, _HIGH, _CENTRAL = 0, 1, 2
 
 
 class Side(NamedTuple):
     """One of the two modules, with its barcodes on the central lines."""
 
-    grades: (
-        Floats  # [axis, cell], of the cells that can start a bar and then those that can end one
-    )
+    grades: Floats  # [axis, cell]: the cells that can start a bar, then those that can end one
     n_births: int
     first: Ints
     bars: Floats
-    times: Floats  # [central, low or high; cell]
+    times: Floats  # [low, high or central; cell]
     ends: Floats  # [low or high, bar, birth or death]
     reach: Reach
 
@@ -45,9 +44,7 @@ class Verdicts(NamedTuple):
 
     central: Floats  # the distance on its central line, or the best so far if that is larger
     bound: Floats  # on all its lines
-    widest: (
-        Ints  # the interval that moves the cells most: a slope's axis, or an offset's after those
-    )
+    widest: Ints  # the interval that moves the cells most, counting slopes and then offsets
 
 
 def blank_side(grades: Floats, n_births: int, barcodes: Barcodes) -> Side:
@@ -64,25 +61,41 @@ def blank_side(grades: Floats, n_births: int, barcodes: Barcodes) -> Side:
 
 
 @inline
-def _find_times(side: Side, centre: Floats, radius: Floats, movements: Floats) -> None:
-    """Also raise `movements` to what each interval does to a cell that its axis may push."""
+def _find_times(side: Side, centre: Floats, radius: Floats) -> None:
     n_axes, n_cells = side.grades.shape
-    central, low, high = side.times[0], side.times[1], side.times[2]
-    for cell in range(n_cells):
-        central[cell] = low[cell] = high[cell] = -np.inf
+    central = side.times[_CENTRAL]
+    low = side.times[_LOW]
+    high = side.times[_HIGH]
+    fill(central, -np.inf)
+    fill(low, -np.inf)
+    fill(high, -np.inf)
     for axis in range(n_axes):
-        values, slope, offset = side.grades[axis], centre[axis], centre[n_axes + axis]
+        values = side.grades[axis]
+        slope, offset = centre[axis], centre[n_axes + axis]
         turn, shift = radius[axis], radius[n_axes + axis]
         for cell in range(n_cells):
-            time, move = slope * values[cell] - offset, turn * abs(values[cell]) + shift
+            time = slope * values[cell] - offset
+            move = turn * abs(values[cell]) + shift
             central[cell] = max(central[cell], time)
-            low[cell], high[cell] = max(low[cell], time - move), max(high[cell], time + move)
+            low[cell] = max(low[cell], time - move)
+            high[cell] = max(high[cell], time + move)
+
+
+@inline
+def _raise_movements(side: Side, centre: Floats, radius: Floats, movements: Floats) -> None:
+    """Raise `movements` to what each interval does to a cell that its axis may push."""
+    n_axes, n_cells = side.grades.shape
+    low = side.times[_LOW]
     for axis in range(n_axes):
-        values, slope, offset = side.grades[axis], centre[axis], centre[n_axes + axis]
-        turn, shift, farthest = radius[axis], radius[n_axes + axis], -1.0
-        for cell in range(n_cells if turn + shift > 0 else 0):
-            may_push = slope * values[cell] - offset + turn * abs(values[cell]) + shift >= low[cell]
-            farthest = max(farthest, choose(may_push, abs(values[cell]), -1.0))
+        values = side.grades[axis]
+        slope, offset = centre[axis], centre[n_axes + axis]
+        turn, shift = radius[axis], radius[n_axes + axis]
+        if turn + shift == 0:
+            continue
+        farthest = -1.0  # from 0, of the cells that the axis may push
+        for cell in range(n_cells):
+            latest = slope * values[cell] - offset + turn * abs(values[cell]) + shift
+            farthest = max(farthest, choose(latest >= low[cell], abs(values[cell]), -1.0))
         if farthest >= 0:
             movements[axis] = max(movements[axis], turn * farthest)
             movements[n_axes + axis] = shift
@@ -95,9 +108,9 @@ def _bound_end(
     """Bound the births or deaths, roughly for `short` bars. Return how far cells fall and rise."""
     first = 0 if end == _BIRTH else side.n_births
     stop = side.n_births if end == _BIRTH else side.times.shape[1]
-    central = side.times[0][first:stop]
-    low = side.times[1][first:stop]
-    high = side.times[2][first:stop]
+    central = side.times[_CENTRAL][first:stop]
+    low = side.times[_LOW][first:stop]
+    high = side.times[_HIGH][first:stop]
     fall = 0.0
     rise = 0.0
     for cell in range(len(central)):
@@ -118,11 +131,11 @@ def _bound_end(
         if _is_followed(bars, bar, end, short):
             mark = reach.position[n_followed]
             n_followed += 1
-            side.ends[0, bar, end] = reach.lowest[mark]
-            side.ends[1, bar, end] = reach.highest[mark]
+            side.ends[_LOW, bar, end] = reach.lowest[mark]
+            side.ends[_HIGH, bar, end] = reach.highest[mark]
         else:
-            side.ends[0, bar, end] = time - fall
-            side.ends[1, bar, end] = time + rise
+            side.ends[_LOW, bar, end] = time - fall
+            side.ends[_HIGH, bar, end] = time + rise
     return fall, rise
 
 
@@ -180,7 +193,7 @@ def _central_ends(side: Side, region: int) -> Ends:
 def _bounded_ends(side: Side, region: int) -> Ends:
     """Return the bounds on the bars of the region that `_find_ends` has seen last."""
     n_bars = side.first[region + 1] - side.first[region]
-    return Ends(side.ends[0][:n_bars], side.ends[1][:n_bars])
+    return Ends(side.ends[_LOW][:n_bars], side.ends[_HIGH][:n_bars])
 
 
 @kernel
@@ -217,7 +230,8 @@ def _scan_bounds(
         bound = best
         fill(movements, 0.0)
         for side in (ours, theirs):
-            _find_times(side, centres[region], radii[region], movements)
+            _find_times(side, centres[region], radii[region])
+            _raise_movements(side, centres[region], radii[region], movements)
             bars = _central_ends(side, region).low
             bound = max(bound, _find_ends(side, bars, best / 2, rounding))
 

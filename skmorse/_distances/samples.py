@@ -15,7 +15,7 @@ from skmorse._support.steps import stop_if_abandoned
 
 METRICS = ("bottleneck", "sliced_wasserstein", "wasserstein")
 
-_JUST_BELOW = 1 - 1e-15
+_JUST_BELOW = 1 - 1e-15  # so that a threshold, once weighted again, is never above the maximum
 _COSTS_AT_ONCE = 1 << 30
 
 
@@ -25,28 +25,42 @@ class Measure(NamedTuple):
     weights: Floats  # of each fiber
     origins: Floats  # a time near the bars of each fiber
 
+    @property
+    def combine(self) -> np.ufunc:
+        return np.add if self.is_mean else np.maximum
+
 
 def distance_matrix(measure: Measure, rows: Packed, columns: Packed) -> Floats:
     result = np.zeros((len(rows.first), len(columns.first)))
     if measure.metric == "bottleneck":
         _add_bottlenecks(measure, rows, columns, result)
     else:
-        combine = np.add if measure.is_mean else np.maximum
-        for fiber in np.flatnonzero(measure.weights).tolist():
-            stop_if_abandoned()
-            a, b = rows.diagrams(fiber), columns.diagrams(fiber)
-            if measure.metric == "wasserstein":
-                distances = np.array([[wasserstein(x, y) for y in b] for x in a])
-            else:
-                distances = sliced_wasserstein(a, b, measure.origins[fiber])
-            combine(result, measure.weights[fiber] * distances, out=result)
-    return result / len(measure.weights) if measure.is_mean else result
+        _add_wassersteins(measure, rows, columns, result)
+    if measure.is_mean:
+        result /= len(measure.weights)
+    return result
 
 
 def bottleneck_matrix(rows: list[Floats], columns: list[Floats]) -> Floats:
     """Return the bottleneck distances between single diagrams, each sorted by birth."""
-    a, b = (stacked([pack_diagrams([bars]) for bars in part]) for part in (rows, columns))
-    return distance_matrix(Measure("bottleneck", False, np.ones(1), np.zeros(1)), a, b)
+    measure = Measure("bottleneck", is_mean=False, weights=np.ones(1), origins=np.zeros(1))
+    return distance_matrix(measure, _as_samples(rows), _as_samples(columns))
+
+
+def _as_samples(diagrams: list[Floats]) -> Packed:
+    return stacked([pack_diagrams([bars]) for bars in diagrams])
+
+
+def _add_wassersteins(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
+    for fiber in np.flatnonzero(measure.weights).tolist():
+        stop_if_abandoned()
+        ours = rows.diagrams(fiber)
+        theirs = columns.diagrams(fiber)
+        if measure.metric == "wasserstein":
+            distances = np.array([[wasserstein(a, b) for b in theirs] for a in ours])
+        else:
+            distances = sliced_wasserstein(ours, theirs, measure.origins[fiber])
+        measure.combine(result, measure.weights[fiber] * distances, out=result)
 
 
 def _add_bottlenecks(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
@@ -54,7 +68,6 @@ def _add_bottlenecks(measure: Measure, rows: Packed, columns: Packed, result: Fl
     most_bars = int(max(np.diff(rows.first).max(), np.diff(columns.first).max()))
     scan = blank_scan(most_bars)
     weights = measure.weights.copy()
-    combine = np.add if measure.is_mean else np.maximum
 
     def bisect(item: int, threshold: float) -> None:
         pair, fiber = divmod(item, len(weights))
@@ -62,7 +75,7 @@ def _add_bottlenecks(measure: Measure, rows: Packed, columns: Packed, result: Fl
         a = _ends_on(rows, row, fiber)
         b = _ends_on(columns, column, fiber)
         distance = bisect_above(a, b, threshold)
-        result[row, column] = combine(result[row, column], weights[fiber] * distance)
+        result[row, column] = measure.combine(result[row, column], weights[fiber] * distance)
 
     costs_per_item = min(scan.budget, (most_bars + 1) ** 3)
     scan_or_bisect(

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._distances.regions import Verdicts, blank_side, judge_regions
+from skmorse._distances.regions import Side, Verdicts, blank_side, judge_regions
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._fibers.incidence import incidence_of
 from skmorse._reduction.algebra.chains import Chains
 from skmorse._support.kernel import Floats, Ints
 
 _FULL_POOL = 20_000
-_REGIONS_AT_ONCE, _CELLS_AT_ONCE = 1024, 1 << 20
+_REGIONS_AT_ONCE = 1024
+_CELLS_AT_ONCE = 1 << 20
 _ROUNDING = 1e-14  # of the size of the grades
 
 
@@ -37,76 +38,106 @@ class _Pool(NamedTuple):
     def take(self, chosen: Ints) -> "_Pool":
         return _Pool(*(array.take(chosen, axis=0) for array in self))
 
+    def joined(self, other: "_Pool") -> "_Pool":
+        return _Pool(*(np.concatenate(arrays) for arrays in zip(self, other, strict=True)))
+
 
 def search(
     modules: list[Chains], degree: int, ceiling: float, rtol: float, atol: float, max_lines: int
 ) -> Finding:
     """Bound the matching distance, which is known to be at most `ceiling`."""
-    judge, n_rounds = _Judge(modules, degree), 0
-    finding = Finding(0.0, ceiling, _first_regions(judge.extents)[0][0], False)
-    while (not finding.is_complete and judge.n_lines < max_lines - 1) or n_rounds == 0:
-        gap = (finding.upper - finding.lower) / 2 if n_rounds else None
-        finding, n_rounds = _round(judge, finding, rtol, atol, gap, max_lines), n_rounds + 1
+    judge = _Judge(modules, degree)
+    centres, _ = _first_regions(judge.extents)
+    finding = Finding(lower=0.0, upper=ceiling, line=centres[0], is_complete=False)
+    finding = _round(judge, finding, rtol, atol, None, max_lines)
+    while not finding.is_complete and judge.n_lines < max_lines - 1:
+        gap = (finding.upper - finding.lower) / 2
+        finding = _round(judge, finding, rtol, atol, gap, max_lines)
     return finding
 
 
 def _round(
     judge: "_Judge", known: Finding, rtol: float, atol: float, gap: float | None, max_lines: int
 ) -> Finding:
-    """Search until the bounds are within the tolerance or `gap`; for None, or the pool is full."""
-    (lower, ceiling, line, _), closed = known, 0.0
+    """Search until the bounds are within the tolerance or `gap`. For None, a full pool ends it."""
+    lower = known.lower
+    line = known.line
+    highest_closed = 0.0  # the bound on all regions that have left the pool
     centres, radii = _first_regions(judge.extents)
     pool = _Pool(centres[:0], radii[:0], np.empty(0), np.empty(0, np.int64))
     while True:
         central, bound, widest = judge(centres, radii, lower)
         if central.max(initial=0) > lower:
-            lower, line = central.max(), centres[central.argmax()]
-        found = _Pool(centres, radii, np.minimum(bound, ceiling), widest)
-        pool = _Pool(*map(np.concatenate, zip(pool, found, strict=True)))
+            lower = central.max()
+            line = centres[central.argmax()]
+        pool = pool.joined(_Pool(centres, radii, np.minimum(bound, known.upper), widest))
+
         goal = lower * (1 + rtol) + max(atol, 4 * judge.rounding)
-        is_open = pool.bound > max(goal, lower + (gap or 0))
-        closed = pool.bound.max(where=~is_open, initial=closed)
+        goal_of_round = goal if gap is None else max(goal, lower + gap)
+        is_open = pool.bound > goal_of_round
+        highest_closed = pool.bound.max(where=~is_open, initial=highest_closed)
         pool = pool.take(np.flatnonzero(is_open))
-        count = min(len(pool.bound), judge.at_once, (max_lines - judge.n_lines) // 2)
+
+        n_to_halve = min(len(pool.bound), judge.at_once, (max_lines - judge.n_lines) // 2)
         is_full = len(pool.bound) > _FULL_POOL
-        if count <= 0 or (is_full and gap is None):
-            upper = pool.bound.max(initial=closed)
-            return Finding(lower, upper, line, upper <= goal)
-        order = np.argpartition(pool.radii.sum(axis=1) if is_full else -pool.bound, count - 1)
-        centres, radii = _halves(pool.take(order[:count]), judge.extents)
-        pool = pool.take(order[count:])
+        if n_to_halve <= 0 or (is_full and gap is None):
+            upper = pool.bound.max(initial=highest_closed)
+            return Finding(lower, upper, line, is_complete=upper <= goal)
+
+        keys = pool.radii.sum(axis=1) if is_full else -pool.bound  # the lowest goes first
+        order = np.argpartition(keys, n_to_halve - 1)
+        centres, radii = _halves(pool.take(order[:n_to_halve]), judge.extents)
+        pool = pool.take(order[n_to_halve:])
+
+
+class _Module:
+    """One of the two modules, with the cells that can start or end a bar of one degree."""
+
+    def __init__(self, chains: Chains, degree: int) -> None:
+        self.degree = degree
+        self.incidence = incidence_of(chains)
+        first_birth, first_death, stop = self.incidence.first[0, degree : degree + 3]
+        self.grades = np.ascontiguousarray(self.incidence.grades[first_birth:stop].T)
+        self.n_births = int(first_death - first_birth)
+
+    def on_lines(self, centres: Floats) -> Side:
+        slopes, offsets = np.hsplit(centres, 2)
+        basepoints = offsets / slopes
+        directions = 1 / slopes
+        classes = np.arange(len(centres))
+        (barcodes,) = find_barcodes(self.incidence, basepoints, directions, classes, [self.degree])
+        return blank_side(self.grades, self.n_births, barcodes)
 
 
 class _Judge:
     """Finds the barcodes on the central lines of some regions, and from those their verdicts."""
 
     def __init__(self, modules: list[Chains], degree: int) -> None:
-        self._degree, self._incidences = degree, [incidence_of(chains) for chains in modules]
-        self._cells, self.n_lines = [], 0
-        for incidence in self._incidences:
-            grades = incidence.grades
-            first = incidence.first[0]
-            start, middle, stop = first[degree : degree + 3]
-            self._cells.append((np.ascontiguousarray(grades[start:stop].T), int(middle - start)))
-        self.extents = np.abs(np.hstack([grades for grades, _ in self._cells])).max(axis=1)
+        self._modules = [_Module(chains, degree) for chains in modules]
+        grades = np.hstack([module.grades for module in self._modules])
+        n_cells = sum(len(module.incidence.grades) for module in self._modules)
+        self.extents = np.abs(grades).max(axis=1)  # how far from 0 the grades go, on each axis
         self.rounding = _ROUNDING * self.extents.max()
-        n_cells = sum(len(incidence.grades) for incidence in self._incidences)
         self.at_once = min(_REGIONS_AT_ONCE, _CELLS_AT_ONCE // n_cells + 1)
+        self.n_lines = 0
 
     def __call__(self, centres: Floats, radii: Floats, best: float) -> Verdicts:
         self.n_lines += len(centres)
-        slopes, offsets = np.hsplit(centres, 2)
-        lines, sides = (offsets / slopes, 1 / slopes, np.arange(len(centres))), []
-        for incidence, cells in zip(self._incidences, self._cells, strict=True):
-            sides.append(blank_side(*cells, *find_barcodes(incidence, *lines, [self._degree])))
-        ours, theirs = sides
+        ours, theirs = (module.on_lines(centres) for module in self._modules)
         return judge_regions(ours, theirs, centres, radii, best, self.rounding)
 
 
 def _first_regions(extents: Floats) -> tuple[Floats, Floats]:
-    is_free = 1 - np.eye(len(extents))
-    offsets = is_free * (extents + extents[:, None])
-    return np.hstack([1 - is_free / 2, 0 * offsets]), np.hstack([is_free / 2, offsets])
+    """Return the centres and radii. In region i, axis i has slope 1 and offset 0.
+
+    The other slopes go from 0 to 1, and the other offsets as far as a line meets any grade.
+    """
+    is_fixed = np.eye(len(extents), dtype=bool)
+    slopes = np.where(is_fixed, 1.0, 0.5)
+    turns = np.where(is_fixed, 0.0, 0.5)
+    offsets = np.zeros(is_fixed.shape)
+    shifts = np.where(is_fixed, 0.0, extents + extents[:, None])
+    return np.hstack([slopes, offsets]), np.hstack([turns, shifts])
 
 
 def _halves(pool: _Pool, extents: Floats) -> tuple[Floats, Floats]:
@@ -120,7 +151,10 @@ def _halves(pool: _Pool, extents: Floats) -> tuple[Floats, Floats]:
     steps *= pool.radii
     centres = np.concatenate([pool.centres - steps, pool.centres + steps])
     radii = np.tile(pool.radii - steps, (2, 1))
-    (slopes, offsets), (turns, shifts) = np.hsplit(centres, 2), np.hsplit(radii, 2)
-    reach = (slopes + turns) * extents + extents[slopes.argmax(axis=1), None]
-    meets = (np.abs(offsets) - shifts <= reach).all(axis=1)
+
+    slopes, offsets = np.hsplit(centres, 2)
+    turns, shifts = np.hsplit(radii, 2)
+    fixed_axes = slopes.argmax(axis=1)
+    largest_offsets = (slopes + turns) * extents + extents[fixed_axes, None]
+    meets = (np.abs(offsets) - shifts <= largest_offsets).all(axis=1)
     return centres[meets], radii[meets]
