@@ -7,6 +7,7 @@ import platform
 
 SECTIONS = (
     "rips",
+    "batches",
     "estimators",
     "scale",
     "explicit",
