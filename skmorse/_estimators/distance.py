@@ -147,9 +147,10 @@ class FiberedDistance(Fibered):
             (rows.samples(i, i + step), i + step if is_training else n_columns) for i in firsts
         ]
         task = partial(_distances, measure, training)
-        found = self._map(task, blocks, [BATCH_SIZE] * len(blocks), "Distances")
+        batches = self._map(task, blocks, [BATCH_SIZE] * len(blocks), "Distances")
+        found = (block for _, results in batches for block in results)
         output = np.zeros((n_rows, n_columns))
-        for first, (_, block) in zip(firsts, found, strict=True):
+        for first, block in zip(firsts, found, strict=True):
             output[first : first + step, : block.shape[1]] = block
         return _warn_if_infinite(np.maximum(output, output.T) if is_training else output)
 
@@ -180,11 +181,14 @@ def _packed(diagrams: NDArray[Any]) -> Packed:
     return stacked([pack_diagrams(of_sample.ravel().tolist()) for of_sample in diagrams])
 
 
-def _distances(measure: Measure, training: Packed, batch: Sequence[tuple[Packed, int]]) -> Floats:
-    ((rows, n_columns),) = batch  # a block is as much work as a batch may have
-    return distance_matrix(
-        measure, rows.samples(0, len(rows.first)), training.samples(0, n_columns)
-    )
+def _distances(
+    measure: Measure, training: Packed, blocks: Sequence[tuple[Packed, int]]
+) -> list[Floats]:
+    """Return, for each block, the distances of its samples to so many of the training samples."""
+    return [
+        distance_matrix(measure, rows.samples(0, len(rows.first)), training.samples(0, n_columns))
+        for rows, n_columns in blocks
+    ]
 
 
 def _warn_if_infinite(distances: Floats) -> Floats:

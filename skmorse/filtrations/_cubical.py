@@ -1,13 +1,17 @@
 """The cubical filtration of a series, an image or a volume."""
 
+import math
+from collections.abc import Hashable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from skmorse._complexes.batch import batch_of
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
-from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.morse import MorseComplex, complexes_of
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._reading.clouds.space import Space
 from skmorse._reading.images.arrays import image_array
@@ -20,13 +24,21 @@ from skmorse._reading.images.labels import (
     is_frame,
 )
 from skmorse._reading.images.layouts import doubt_layout
-from skmorse._reading.images.pixels import Form, Pixels, read_form, read_values, require_room
+from skmorse._reading.images.pixels import (
+    Form,
+    Pixels,
+    read_form,
+    read_plain_values,
+    read_values,
+    require_room,
+)
 from skmorse._reading.values import left_out
-from skmorse._reduction.algebra.cancel import count_equal_grades, reduce_chains
-from skmorse._reduction.cubes.grid import Grid, bordered_grid
-from skmorse._reduction.cubes.paths import grid_chains
+from skmorse._reduction.algebra.unions import bounds_by_sample
+from skmorse._reduction.cubes.grid import Grid, bordered_grid, kind_of_grid
+from skmorse._reduction.cubes.paths import reduce_grid
 from skmorse._reduction.cubes.triangulation import triangulate
 from skmorse._support.checks import check_finite, check_numbers, is_integer
+from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Flags, Floats
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Fact, Filtration, Functions
@@ -34,15 +46,13 @@ from skmorse.functions import Column, Height
 from skmorse.functions._base import name_of, names_of, sign_of
 from skmorse.functions._clouds import values_on_cloud
 
-_WORTH_CANCELLING = 0.25  # pairs to a vertex. Ties leave some, which cost less than a second pass
-
 
 class Image(NamedTuple):
     """An image as `Cubical` reads it. Its pixels are masked where they are left out."""
 
     legend: Legend
     pixels: Pixels
-    channel_axis: int | None
+    channel_axis: int | None  # counted from the first axis
     by_name: dict[Any, int]  # the position of each channel that a Column names
     label_facts: list[Fact]
 
@@ -131,46 +141,78 @@ class Cubical(Filtration):
 
         pixels = read_values(form, sorted({*by_position, *by_name.values()}), name)
         legend = Legend(tuple(names_of(functions, "channel")), False, "pixels", form.shape)
-        return Image(legend, pixels, channel_axis, by_name, _label_facts(form, by_position))
+        return Image(legend, pixels, form.channel_axis, by_name, _label_facts(form, by_position))
 
-    def _reduce(self, image: Image, max_degree: int, field: int) -> MorseComplex:
-        grid = self._grid(image)
-        chains = grid_chains(grid, max_degree + 2, field)
-        if len(grid.strides) > max_degree + 1:  # some cubes only make homology of a higher degree
-            chains = reduce_chains(chains, max_degree)
-        elif count_equal_grades(chains)[0] > _WORTH_CANCELLING * len(chains.cells[0].grades):
-            chains = reduce_chains(chains, None)
-        bounds = bounds_of(grid.values[grid.values[:, 0] < np.inf])
-        return morse_complex(chains, max_degree, bounds, image.legend)
+    def _likeness(self, sample: NDArray[Any]) -> Hashable:
+        return sample.shape
+
+    def _read_like(self, first: Image, samples: list[NDArray[Any]]) -> list[Image] | None:
+        all_pixels = read_plain_values(samples, first.pixels.shape, first.channel_axis)
+        if all_pixels is None:
+            return None
+        return [Image(first.legend, pixels, first.channel_axis, {}, []) for pixels in all_pixels]
+
+    def _reduce_batch(self, images: list[Image], max_degree: int, field: int) -> list[MorseComplex]:
+        kinds = {shape: kind_of_grid(shape) for shape in {image.pixels.shape for image in images}}
+        return in_groups(
+            [kinds[image.pixels.shape] for image in images],
+            images,
+            lambda _, group: self._reduce_in_one_grid(group, max_degree, field),
+        )
+
+    def _reduce_in_one_grid(
+        self, images: list[Image], max_degree: int, field: int
+    ) -> list[MorseComplex]:
+        grid = self._grid(images)
+        chains = reduce_grid(grid, max_degree, field)
+        bounds = bounds_by_sample(grid.values, grid.starts)
+        legends = [image.legend for image in images]
+        return complexes_of(batch_of(chains, max_degree, bounds, legends))
 
     def _build(self, image: Image, max_dimension: int) -> MultiFiltration:
-        listing = listing_of(*triangulate(self._grid(image), max_dimension))
+        listing = listing_of(*triangulate(self._grid([image]), max_dimension))
         return multifiltration(listing, image.legend)
 
     def _functions_of(self, n_channels: int) -> list[Any]:
         return self._functions or [Column(key) for key in range(n_channels)]
 
-    def _grid(self, image: Image) -> Grid:
-        pixels = image.pixels
-        n_pixels, n_channels = pixels.channels.shape
-        require_room(pixels.shape, n_channels, f"An image of shape {pixels.shape}")
+    def _grid(self, images: list[Image]) -> Grid:
+        n_channels = images[0].pixels.channels.shape[1]
+        shapes = [image.pixels.shape for image in images]
+        largest = max(set(shapes), key=math.prod)
+        require_room(largest, n_channels, f"An image of shape {largest}")
         functions = self._functions_of(n_channels)
-        values = np.empty((n_pixels, len(functions)))
-        if n_pixels == 0:
-            return bordered_grid(values, pixels.shape)
-        is_out = pixels.is_masked
+        is_out = np.concatenate([image.pixels.is_masked for image in images])
+        values = np.empty((len(is_out), len(functions)))
+        filled = [image for image in images if len(image.pixels.channels)]
+        if not filled:
+            return bordered_grid(values, shapes)
         for i, function in enumerate(functions):
             if isinstance(function, Column):
-                position = image.by_name.get(function.key, function.key)
-                values[:, i] = sign_of(function) * pixels.channels[:, position]
+                values[:, i] = _channel(function, filled)
             elif isinstance(function, Height):
-                indices = np.indices(pixels.shape, float).reshape(len(pixels.shape), -1).T
-                values[:, i] = values_on_cloud(function, Space(indices))
+                values[:, i] = _heights(function, filled)
             else:
-                values[:, i], is_dropped = _call(function, image)
-                is_out = is_out | is_dropped
+                results, dropped = zip(*(_call(function, image) for image in filled), strict=True)
+                values[:, i] = np.concatenate(results)
+                is_out |= np.concatenate(dropped)
         values[is_out] = np.inf
-        return bordered_grid(values + 0.0, pixels.shape)  # adding turns -0.0 into 0.0
+        values += 0.0  # turns -0.0 into 0.0
+        return bordered_grid(values, shapes)
+
+
+def _channel(column: Column, images: list[Image]) -> Floats:
+    key = column.key
+    channels = [image.pixels.channels[:, image.by_name.get(key, key)] for image in images]
+    return sign_of(column) * np.concatenate(channels)
+
+
+def _heights(height: Height, images: list[Image]) -> Floats:
+    by_shape = {}
+    for shape in {image.pixels.shape for image in images}:
+        indices = np.indices(shape, float).reshape(len(shape), -1).T
+        by_shape[shape] = values_on_cloud(height, Space(indices))
+    return np.concatenate([by_shape[image.pixels.shape] for image in images])
 
 
 def _check_heights(functions: list[Any], form: Form, name: str) -> None:

@@ -14,6 +14,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, reduce_filtrations
 from skmorse._estimators.batches.samples import Sample, digest
 from skmorse._estimators.cache.fingerprint import calling, fingerprint, function_fingerprint
+from skmorse._support.groups import in_groups
 from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations._base import Filtration
 from skmorse.functions._base import names_of
@@ -37,26 +38,30 @@ class Reducer:
 
     def __call__(self, samples: Sequence[Sample]) -> list[MorseComplex]:
         """Return the complex of each sample. Only those that `memory` lacks are reduced."""
-        result: list[Any] = list(samples)
-        paths = {}
-        if self._folder is not None:
-            for i, sample in enumerate(samples):
-                if not isinstance(sample, MorseComplex):
-                    paths[i] = self._folder / f"{digest(sample)}.npz"
-                    result[i] = _cached(paths[i], sample)
+        if self._folder is None:
+            return self._reduce(samples)
+        paths = {
+            i: self._folder / f"{digest(sample)}.npz"
+            for i, sample in enumerate(samples)
+            if not isinstance(sample, MorseComplex)
+        }
+        known = [_cached(paths[i], x) if i in paths else x for i, x in enumerate(samples)]
+        complexes = self._reduce(known)
+        for i, path in paths.items():
+            if complexes[i] is not known[i]:
+                _store(path, complexes[i])
+        return complexes
 
-        waiting = [i for i, sample in enumerate(result) if not isinstance(sample, MorseComplex)]
-        listed = [i for i in waiting if isinstance(result[i], MultiFiltration)]
-        raw = [i for i in waiting if not isinstance(result[i], MultiFiltration)]
-        for chosen, reduce in ((listed, reduce_filtrations), (raw, self.filtration._reduce_batch)):
-            if chosen:
-                reduced = reduce([result[i] for i in chosen], self.max_degree, self.field)
-                for i, morse in zip(chosen, reduced, strict=True):
-                    result[i] = morse
-        if paths:
-            for i in waiting:
-                _store(paths[i], result[i])
-        return result
+    def _reduce(self, samples: Sequence[Sample]) -> list[MorseComplex]:
+        kinds: list[Any] = [type(sample) for sample in samples]
+        return in_groups(kinds, samples, self._reduce_kind)
+
+    def _reduce_kind(self, kind: type, samples: list[Any]) -> list[MorseComplex]:
+        if issubclass(kind, MorseComplex):
+            return samples
+        if issubclass(kind, MultiFiltration):
+            return reduce_filtrations(samples, self.max_degree, self.field)
+        return self.filtration._reduce_batch(samples, self.max_degree, self.field)
 
     def _own_folder(self, cache: Path) -> Path | None:
         """Return the folder for these options, or None if they cannot be told from others."""

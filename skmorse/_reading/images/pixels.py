@@ -127,6 +127,21 @@ def read_values(form: Form, read: Collection[int], name: str) -> Pixels:
     return Pixels(form.shape, values.reshape(-1, form.n_channels), is_out.ravel())
 
 
+def read_plain_values(
+    images: list[NDArray[Any]], shape: tuple[int, ...], channel_axis: int | None
+) -> list[Pixels] | None:
+    """Copy plain arrays of one form at once, or return None if any value needs a closer look."""
+    stack = np.array(images, np.float64)
+    if not are_ordinary(stack):
+        return None
+    if channel_axis is not None:
+        stack = np.ascontiguousarray(np.moveaxis(stack, 1 + channel_axis, -1))
+    n_pixels = math.prod(shape)
+    nothing_masked = np.zeros(n_pixels, bool)
+    by_image = stack.reshape(len(images), n_pixels, -1)
+    return [Pixels(shape, channels, nothing_masked) for channels in by_image]
+
+
 def _channel_of(form: Form, position: int, name: str) -> str:
     """Return what a message calls a channel."""
     if form.channel_axis is None:

@@ -59,7 +59,10 @@ def union_of(parts: Sequence[Chains]) -> Chains:
 
 
 def bounds_by_sample(grades: Floats, starts: Ints) -> Floats:
-    """Return [sample, least or greatest, axis] of some rows. A sample without rows has NaN."""
+    """Return [sample, least or greatest, axis] of some rows, or NaN where a sample has none.
+
+    A row of infinities never enters, and does not count.
+    """
     bounds = np.full((len(starts) - 1, 2, grades.shape[1]), np.nan)
     _find_bounds(np.ascontiguousarray(grades), starts, bounds)
     return bounds
@@ -114,13 +117,13 @@ def _joined_vertices(blocks: list[Cells]) -> Ints:
 @kernel
 def _find_bounds(grades: Floats, starts: Ints, bounds: Floats) -> None:
     for sample in range(len(bounds)):
-        if starts[sample] == starts[sample + 1]:
-            continue
         for axis in range(grades.shape[1]):
             least = np.inf
             greatest = -np.inf
             for row in range(starts[sample], starts[sample + 1]):
-                least = min(least, grades[row, axis])
-                greatest = max(greatest, grades[row, axis])
-            bounds[sample, 0, axis] = least
-            bounds[sample, 1, axis] = greatest
+                value = grades[row, axis]
+                least = min(least, value)
+                greatest = max(greatest, value if value < np.inf else -np.inf)
+            if least < np.inf:
+                bounds[sample, 0, axis] = least
+                bounds[sample, 1, axis] = greatest

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._reduction.algebra.cancel import count_equal_grades, reduce_chains, reduce_where
 from skmorse._reduction.algebra.chains import Cells, Chains
 from skmorse._reduction.algebra.flow import Flow, morse_boundary
 from skmorse._reduction.algebra.matrix import Matrix, append_entry, blank_matrix, select_columns
@@ -17,6 +18,8 @@ from skmorse._reduction.cubes.grid import Grid, corner_offsets, grades_at, write
 from skmorse._reduction.cubes.stars import CRITICAL, grid_gradient
 from skmorse._support.kernel import NONE, Index, Ints, choose, inline, kernel
 from skmorse._support.steps import fill_in_steps
+
+_WORTH_CANCELLING = 0.25  # pairs to a vertex. Ties leave some, which cost less than a second pass
 
 
 class _Search(NamedTuple):
@@ -27,35 +30,55 @@ class _Search(NamedTuple):
     facets: Ints  # two lists for working
 
 
+def reduce_grid(grid: Grid, max_degree: int, field: int) -> Chains:
+    """Return the union of the Morse complexes of a grid's images."""
+    chains = grid_chains(grid, max_degree + 2, field)
+    if len(grid.strides) > max_degree + 1:  # some cubes only make homology of a higher degree
+        return reduce_chains(chains, max_degree)
+    n_vertices = np.diff(chains.cells[0].starts)
+    return reduce_where(chains, count_equal_grades(chains) > _WORTH_CANCELLING * n_vertices, None)
+
+
 def grid_chains(grid: Grid, max_dimension: int, field: int) -> Chains:
     """Return the critical cubes up to a dimension. Their vertices are the grid's labels."""
-    n_axes, partners = len(grid.strides), grid_gradient(grid)
-    critical, extents = np.flatnonzero(partners == CRITICAL), range(1 << n_axes)
-    dimensions = np.bitwise_count(critical & extents[-1])
-    row_of, cells, below = np.full(len(partners), NONE, Index), [], critical[:0]
+    n_axes = len(grid.strides)
+    partners = grid_gradient(grid)
+    critical = np.flatnonzero(partners == CRITICAL)
+    dimensions = np.bitwise_count(critical & ((1 << n_axes) - 1))
+    row_of = np.full(len(partners), NONE, Index)
+    cells = []
+    below = critical[:0]
     for d in range(min(n_axes, max_dimension) + 1):
-        cubes, offsets = critical[dimensions == d], np.zeros((len(extents), 1 << d), np.int64)
-        for extent in extents:
-            if extent.bit_count() == d:
-                offsets[extent] = corner_offsets(grid, extent)
-        corners = (cubes >> n_axes)[:, None] + offsets[cubes & extents[-1]]
-        boundary = blank_matrix(len(cubes))
-        if d > 0:
-            boundary = morse_boundary(
-                *_trace(grid, partners, row_of, cubes, below, d, field), field
-            )
-        cells.append(Cells(grades_at(grid, corners), grid.labels.take(corners), boundary))
+        cubes = critical[dimensions == d]
+        if d == 0:
+            boundary = blank_matrix(len(cubes))
+        else:
+            flow, facets = _trace(grid, partners, row_of, cubes, below, d, field)
+            boundary = morse_boundary(flow, facets, field)
+        corners = _corners(grid, cubes, d)
+        starts = cubes.searchsorted(grid.starts << n_axes)
+        cells.append(Cells(grades_at(grid, corners), grid.labels.take(corners), boundary, starts))
         below = cubes
     return Chains(tuple(cells), field)
+
+
+def _corners(grid: Grid, cubes: Ints, dimension: int) -> Ints:
+    """Return the pixels of each of some cubes of one dimension."""
+    n_axes = len(grid.strides)
+    n_extents = 1 << n_axes
+    offsets = np.zeros((n_extents, 1 << dimension), np.int64)
+    for extent in range(n_extents):
+        if extent.bit_count() == dimension:
+            offsets[extent] = corner_offsets(grid, extent)
+    return (cubes >> n_axes)[:, None] + offsets.take(cubes & (n_extents - 1), axis=0)
 
 
 def _trace(
     grid: Grid, partners: Ints, row_of: Ints, cubes: Ints, below: Ints, dimension: int, field: int
 ) -> tuple[Flow, Matrix]:
     """Return the flow on the facets that some critical cubes reach, and their boundary in those."""
-    n_facets, n_cubes = (
-        math.comb(len(grid.strides), d) * len(grid.values) for d in (dimension - 1, dimension)
-    )
+    n_facets = math.comb(len(grid.strides), dimension - 1) * len(grid.values)
+    n_cubes = math.comb(len(grid.strides), dimension) * len(grid.values)
     room = 2 * dimension * n_cubes
     search = _Search(
         partners,
@@ -64,40 +87,44 @@ def _trace(
         np.empty(room, Index),
         np.empty((2, 2 * dimension, 2), np.int64),
     )
-    steps, boundary = (
-        blank_matrix(n_facets, room),
-        blank_matrix(len(cubes), 2 * dimension * len(cubes)),
-    )
-    fill_in_steps(
-        lambda _, first, stop: _follow_facets(
-            grid.strides, cubes, field, search, steps, boundary, first, stop
-        ),
-        None,
-        len(cubes),
-    )
-    numbers, rows = np.full(search.n_rows[0], NONE, Index), row_of[below]
-    numbers[rows[rows != NONE]] = np.flatnonzero(rows != NONE)
+    steps = blank_matrix(n_facets, room)
+    boundary = blank_matrix(len(cubes), 2 * dimension * len(cubes))
+
+    def step(_: None, first: int, stop: int) -> int:
+        return _follow_facets(grid.strides, cubes, field, search, steps, boundary, first, stop)
+
+    fill_in_steps(step, None, len(cubes))
+    rows = row_of[below]
+    is_reached = rows != NONE
+    numbers = np.full(search.n_rows[0], NONE, Index)
+    numbers[rows[is_reached]] = np.flatnonzero(is_reached)
     return Flow(select_columns(steps, slice(len(numbers))), numbers), boundary
 
 
 @inline
 def _give_rows(start: int, strides: Ints, field: int, search: _Search, steps: Matrix) -> None:
     """Give a row to a cube, and before that to all that it flows through."""
-    stack, facets, depth = search.stack, search.facets[1], 1
+    stack = search.stack
+    facets = search.facets[1]
     stack[0] = start
+    depth = 1
     while depth:
-        cube, waiting = stack[depth - 1], depth
+        cube = stack[depth - 1]
         if search.row_of[cube] != NONE:
             depth -= 1
             continue
-        cofacet, own_sign = search.partners[cube], 0
+        cofacet = search.partners[cube]
         n_facets = write_facets(cofacet, strides, facets) if cofacet >= 0 else 0
+        own_depth = depth
+        own_sign = 0
         for i in range(n_facets):
-            own_sign += choose(facets[i, 0] == cube, facets[i, 1], 0)
-            stack[depth] = facets[i, 0]
-            depth += (facets[i, 0] != cube) & (search.row_of[facets[i, 0]] == NONE)
-        if depth == waiting:
-            row = search.row_of[cube] = search.n_rows[0]
+            facet = facets[i, 0]
+            own_sign += choose(facet == cube, facets[i, 1], 0)
+            stack[depth] = facet
+            depth += (facet != cube) & (search.row_of[facet] == NONE)  # without a branch
+        if depth == own_depth:  # all the others have their rows
+            row = search.n_rows[0]
+            search.row_of[cube] = row
             search.n_rows[0] += 1
             for i in range(n_facets):
                 if facets[i, 0] != cube:

@@ -7,6 +7,7 @@ fits one word. Within a star, cubes of equal grade are paired by coreductions, a
 `algebra.gradient`. A gradient path can leave a star only for that of an earlier pixel.
 """
 
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -40,33 +41,43 @@ class _Neighbours(NamedTuple):
 
 def grid_gradient(grid: Grid) -> Ints:
     """Return, for each cube, the cofacet that it is paired with, or CRITICAL, or NONE."""
-    n_axes, neighbours = len(grid.strides), _neighbours(grid.strides)
+    n_axes = len(grid.strides)
+    neighbours = _neighbours(grid.strides)
     partners = np.full(len(grid.values) << n_axes, NONE, Index)
-    grades, level = np.empty((3**n_axes, grid.values.shape[1])), np.zeros(3**n_axes, np.int64)
-    fill_in_steps(
-        lambda _, first, stop: _pair_stars(grid, neighbours, grades, level, partners, first, stop),
-        None,
-        len(grid.values),
-        at_once=1 << 18,
-    )
+    grades = np.empty((3**n_axes, grid.values.shape[1]))
+    level_facets = np.zeros(3**n_axes, np.int64)
+
+    def step(_: None, first: int, stop: int) -> int:
+        return _pair_stars(grid, neighbours, grades, level_facets, partners, first, stop)
+
+    fill_in_steps(step, None, len(grid.values), at_once=1 << 18)
     return partners
 
 
 def _neighbours(strides: Ints) -> _Neighbours:
-    steps = np.array(sorted(product((0, -1, 1), repeat=len(strides)), key=np.count_nonzero))
-    extents = (steps != 0) @ (1 << np.arange(len(strides)))
-    sizes = np.abs(steps).sum(axis=1)
-    is_facet = (np.abs(steps[:, None] - steps).sum(axis=2) == 1) & (sizes < sizes[:, None])
-    cubes = np.minimum(steps, 0) @ strides << len(strides) | extents
-    return _Neighbours(steps @ strides, cubes, is_facet @ (1 << np.arange(len(steps))))
+    steps, extents, facets = _steps(len(strides))
+    bases = np.minimum(steps, 0) @ strides
+    return _Neighbours(steps @ strides, (bases << len(strides)) | extents, facets)
+
+
+@cache
+def _steps(n_axes: int) -> tuple[Ints, Ints, Ints]:
+    """Return the step to each neighbour along each axis, and its cube's extent and facets."""
+    steps = np.array(sorted(product((0, -1, 1), repeat=n_axes), key=np.count_nonzero))
+    extents = (steps != 0) @ (1 << np.arange(n_axes))
+    dimensions = np.abs(steps).sum(axis=1)
+    are_adjacent = np.abs(steps[:, None] - steps).sum(axis=2) == 1
+    is_facet = are_adjacent & (dimensions < dimensions[:, None])
+    return steps, extents, is_facet @ (1 << np.arange(len(steps)))
 
 
 @inline
 def _is_earlier(values: Floats, pixel: int, other: int) -> bool:
     is_earlier = pixel < other
     for j in range(values.shape[1] - 1, -1, -1):
-        x, y = values[pixel, j], values[other, j]
-        is_earlier = (x < y) | ((x == y) & is_earlier)
+        own = values[pixel, j]
+        others = values[other, j]
+        is_earlier = (own < others) | ((own == others) & is_earlier)
     return is_earlier
 
 
@@ -74,41 +85,53 @@ def _is_earlier(values: Floats, pixel: int, other: int) -> bool:
 def _find_star(values: Floats, pixel: int, neighbours: _Neighbours) -> int:
     star = 1
     for i in range(1, len(neighbours.pixels)):
-        has_facets = neighbours.facets[i] & ~star == 0
-        star |= (has_facets & _is_earlier(values, pixel + neighbours.pixels[i], pixel)) << i
+        has_facets = (neighbours.facets[i] & ~star) == 0
+        belongs = has_facets & _is_earlier(values, pixel + neighbours.pixels[i], pixel)
+        star |= belongs << i  # without a branch
     return star
 
 
 @inline
 def _compare_grades(
-    values: Floats, pixel: int, star: int, neighbours: _Neighbours, grades: Floats, level: Ints
+    values: Floats,
+    pixel: int,
+    star: int,
+    neighbours: _Neighbours,
+    grades: Floats,
+    level_facets: Ints,
 ) -> None:
-    """Make `level` the set of facets that have a cube's own grade, for each cube of a star."""
+    """Find, for each cube of a star, the set of its facets that have its own grade."""
     while star:
-        i, star = lowest_bit(star), without_lowest_bit(star)
-        level[i] = neighbours.facets[i]
+        i = lowest_bit(star)
+        star = without_lowest_bit(star)
+        level_facets[i] = neighbours.facets[i]
         for j in range(1, values.shape[1]):
-            grade, highest, left = values[pixel + neighbours.pixels[i], j], 0, neighbours.facets[i]
+            grade = values[pixel + neighbours.pixels[i], j]
+            highest = 0  # the set of facets that reach `grade`
+            left = neighbours.facets[i]
             while left:
-                facet, left = lowest_bit(left), without_lowest_bit(left)
+                facet = lowest_bit(left)
+                left = without_lowest_bit(left)
                 highest = choose(grades[facet, j] > grade, 0, highest)
                 highest |= (grades[facet, j] >= grade) << facet
                 grade = max(grade, grades[facet, j])
             grades[i, j] = grade
-            level[i] &= highest
+            level_facets[i] &= highest
 
 
 @inline
-def _coreduce(own: int, star: int, level: Ints, cubes: Ints, partners: Ints) -> None:
+def _coreduce(own: int, star: int, level_facets: Ints, cubes: Ints, partners: Ints) -> None:
     """Remove each cube with its only facet while there is one, else the lowest cube as critical."""
     while star:
-        before = waiting = star
+        before = star
+        waiting = star
         while waiting:
-            i, waiting = lowest_bit(waiting), without_lowest_bit(waiting)
-            facets = level[i] & star
+            i = lowest_bit(waiting)
+            waiting = without_lowest_bit(waiting)
+            facets = level_facets[i] & star
             if facets and not without_lowest_bit(facets):
                 partners[own + cubes[lowest_bit(facets)]] = own + cubes[i]
-                star ^= facets | 1 << i
+                star ^= facets | (1 << i)
         if star == before:
             partners[own + cubes[lowest_bit(star)]] = CRITICAL
             star = without_lowest_bit(star)
@@ -119,7 +142,7 @@ def _pair_stars(
     grid: Grid,
     neighbours: _Neighbours,
     grades: Floats,
-    level: Ints,
+    level_facets: Ints,
     partners: Ints,
     first: int,
     stop: int,
@@ -127,6 +150,6 @@ def _pair_stars(
     for pixel in range(first, stop):
         if grid.values[pixel, 0] < np.inf:
             star = _find_star(grid.values, pixel, neighbours)
-            _compare_grades(grid.values, pixel, star, neighbours, grades, level)
-            _coreduce(pixel << len(grid.strides), star, level, neighbours.cubes, partners)
+            _compare_grades(grid.values, pixel, star, neighbours, grades, level_facets)
+            _coreduce(pixel << len(grid.strides), star, level_facets, neighbours.cubes, partners)
     return stop

@@ -16,13 +16,17 @@ from skmorse._support.limits import require_simplices
 
 def triangulate(grid: Grid, max_dimension: int) -> tuple[Ints, list[Ints], list[Floats]]:
     """Return the labels of the pixels that enter, the sorted simplices on those, and grades."""
-    n_axes, pixels = len(grid.strides), np.flatnonzero(grid.values[:, 0] < np.inf)
-    number = np.cumsum(grid.values[:, 0] < np.inf) - 1
-    simplices, grades = [], []
+    n_axes = len(grid.strides)
+    is_in = grid.values[:, 0] < np.inf
+    pixels = np.flatnonzero(is_in)
+    number = np.cumsum(is_in) - 1
+    simplices = []
+    grades = []
     for dimension in range(min(n_axes, max_dimension) + 1):
         chains = list(_chains([0], dimension, n_axes))
         require_simplices(len(chains) * len(pixels), dimension, "Use reduce, or a smaller image.")
-        rows, of_rows = [], []
+        rows = []
+        of_rows = []
         for extents in chains:
             of_cubes = grades_at(grid, pixels[:, None] + corner_offsets(grid, extents[-1]))
             enters = of_cubes[:, 0] < np.inf
@@ -32,7 +36,7 @@ def triangulate(grid: Grid, max_dimension: int) -> tuple[Ints, list[Ints], list[
         order = lexicographic_order(np.concatenate(rows))
         simplices.append(np.concatenate(rows)[order])
         grades.append(np.concatenate(of_rows)[order])
-    return grid.labels[pixels], simplices, grades
+    return grid.labels[pixels].astype(np.int64), simplices, grades
 
 
 def _chains(extents: list[int], n_steps: int, n_axes: int) -> Iterator[list[int]]:
@@ -41,5 +45,5 @@ def _chains(extents: list[int], n_steps: int, n_axes: int) -> Iterator[list[int]
         yield extents
         return
     for extent in range(extents[-1] + 1, 1 << n_axes):
-        if extent & extents[-1] == extents[-1]:
+        if (extent & extents[-1]) == extents[-1]:
             yield from _chains([*extents, extent], n_steps - 1, n_axes)
