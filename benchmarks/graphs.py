@@ -7,6 +7,7 @@ import gudhi
 import numpy as np
 from gudhi.representations import PersistenceImage
 from scipy.sparse import coo_array
+from sklearn.base import clone
 
 from benchmarks.inputs import graph_set
 from benchmarks.measure import best_times, duration, heading, peak_memory, row
@@ -20,14 +21,16 @@ def _by_gudhi(filtrations: list[MultiFiltration], fitted: FiberedImage) -> None:
     parts = []
     for filtration in filtrations:
         edges = np.reshape([x for x in filtration.simplices if len(x) == 2], (-1, 2))
-        parts.append((filtration.grades, np.arange(len(filtration) - len(edges))[None], edges.T))
+        nodes = np.arange(len(filtration) - len(edges))
+        parts.append((filtration.grades, nodes[None], edges.T))
     lines = zip(fitted.lines_.basepoints, fitted.lines_.directions, strict=True)
     for (base, direction), births, bandwidth in zip(
         lines, fitted.birth_edges_, fitted.bandwidth_, strict=True
     ):
         diagrams = []
         for grades, nodes, edges in parts:
-            times, tree = ((grades - base) / direction).max(axis=1), gudhi.SimplexTree()
+            times = ((grades - base) / direction).max(axis=1)
+            tree = gudhi.SimplexTree()
             tree.insert_batch(nodes, times[: nodes.size])
             tree.insert_batch(edges, times[nodes.size :])
             tree.compute_persistence(2, persistence_dim_max=True)
@@ -42,18 +45,29 @@ def _by_gudhi(filtrations: list[MultiFiltration], fitted: FiberedImage) -> None:
 def _random_graph(n_edges: int) -> None:
     ends = np.random.default_rng(0).integers(n_edges // 5, size=(2, n_edges))
     graph = coo_array((np.ones(n_edges), tuple(ends)), (n_edges // 5,) * 2)
-    FiberedImage(filtration=Graph([FormanCurvature(), Degree()], cliques=True)).fit_transform(
-        [graph]
+    filtration = Graph([FormanCurvature(), Degree()], cliques=True)
+    FiberedImage(filtration=filtration).fit_transform([graph])
+
+
+def _small_graphs(name: str, X: list[np.ndarray]) -> None:
+    estimator = FiberedImage(filtration=Graph()).fit(X)
+    threaded = clone(estimator).set_params(n_jobs=2)
+    filtrations = [Graph().build(x) for x in X]
+    ours, two_threads, theirs = best_times(
+        partial(estimator.fit_transform, X),
+        partial(threaded.fit_transform, X),
+        partial(_by_gudhi, filtrations, estimator),
     )
+    heading("Graphs", "graphs", "skmorse", "gudhi, line by line", "ratio", "gain from two threads")
+    ratios = (f"{ours / theirs:.3f}", f"{ours / two_threads:.2f}")
+    row(f"{name}, {len(X):,}", duration(ours), duration(theirs), *ratios)
 
 
 def run(options: Namespace) -> None:
-    if (proteins := graph_set("PROTEINS")) is not None:
-        X, estimator = [matrix for matrix, _ in proteins[0]], FiberedImage(filtration=Graph())
-        theirs = partial(_by_gudhi, [Graph().build(x) for x in X], estimator.fit(X))
-        times = best_times(partial(estimator.fit_transform, X), theirs)
-        heading("Graphs", "graphs", "skmorse", "gudhi, line by line", "ratio")
-        row(f"PROTEINS, {len(X):,}", *map(duration, times), f"{times[0] / times[1]:.2f}")
+    proteins = graph_set("PROTEINS")
+    if proteins is not None:
+        graphs, _ = proteins
+        _small_graphs("PROTEINS", [matrix for matrix, _ in graphs])
 
     heading("A large graph", "edges", "time", "peak, MiB")
     large = partial(_random_graph, 10**6)

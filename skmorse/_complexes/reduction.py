@@ -1,6 +1,7 @@
 """Reducing a batch of listed filtrations at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +15,30 @@ from skmorse._reduction.algebra.gradient import find_gradient
 from skmorse._reduction.algebra.sorting import sample_of_rows, starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._support.kernel import Floats, Index, Ints
+
+SIMPLICES_AT_ONCE = 1 << 18
+"""The most in a union of several samples. More would save no time, and cost memory."""
+
+_Item = TypeVar("_Item")
+
+
+def small_groups(items: Iterable[_Item], size: Callable[[_Item], int]) -> Iterator[list[_Item]]:
+    """Yield runs of samples to reduce together, by their numbers of simplices.
+
+    A batch is chosen by the size of its input, which says little about that of its complexes.
+    """
+    group: list[_Item] = []
+    total = 0
+    for item in items:
+        n_simplices = size(item)
+        if group and total + n_simplices > SIMPLICES_AT_ONCE:
+            yield group
+            group = []
+            total = 0
+        group.append(item)
+        total += n_simplices
+    if group:
+        yield group
 
 
 def reduce_listings(

@@ -1,21 +1,29 @@
 """The filtration of a graph, or of its cliques."""
 
+import math
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from copy import deepcopy
 from typing import Any, NamedTuple
 
 import joblib
 import numpy as np
+from numpy.typing import NDArray
 
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import Listing
+from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._complexes.reduction import reduce_union, small_groups
 from skmorse._complexes.simplices import find_facets
 from skmorse._reading.clouds.precomputed import SparseSpace, sparse_distances
+from skmorse._reading.graphs.matrices import Matrices
 from skmorse._reading.graphs.read import GivenGraph
+from skmorse._reading.graphs.union import Graphs, union_of_graphs
 from skmorse._reading.strangers import is_networkx
+from skmorse._reading.values import are_ordinary
 from skmorse._reduction.algebra.sorting import lexicographic_order
+from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques as list_cliques
 from skmorse._reduction.cliques import may_be_many, require_cliques
 from skmorse._support.checks import is_row_of_values
@@ -25,8 +33,8 @@ from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.filtrations._clouds import doubt_no_data, same_categories
 from skmorse.functions import Column, EdgeAttribute, FormanCurvature, HeatKernel
 from skmorse.functions._base import BuiltIn, check_values, in_order, name_of, names_of, sign_of
-from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graph
-from skmorse.functions._triangles import ranked_by_degree
+from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graphs
+from skmorse.functions._triangles import renumbered_by_degree
 
 _FEWER_CLIQUES = "Use cliques=False, a lower degree of homology, or a sparser graph."
 
@@ -47,7 +55,9 @@ class Network(NamedTuple):
 
     def content(self) -> list[Any]:
         arrays = [np.array(self.n_nodes), self.edges, *self.given.values()]
-        return arrays if self.original is None else [*arrays, np.array(_hash_of(self.original))]
+        if self.original is not None:
+            arrays.append(np.array(_hash_of(self.original)))
+        return arrays
 
     def facts(self) -> list[Fact]:
         return [same_categories(self.scales)]
@@ -125,55 +135,147 @@ class Graph(Filtration):
             return network
         return network._replace(original=graph.for_callables(), labels=graph.labels_of_results())
 
+    def _likeness(self, sample: NDArray[Any]) -> Hashable:
+        is_square = sample.ndim == 2 and sample.shape[0] == sample.shape[1]
+        return "square" if is_square else None
+
+    def _read_like(self, first: Network, samples: list[NDArray[Any]]) -> list[Network] | None:
+        matrices = Matrices(samples)
+        if not np.isfinite(matrices.weights).all():
+            return None
+        if first.given and not are_ordinary(matrices.weights):
+            return None
+        if self.functions is None and matrices.need_their_weights():
+            return None
+        # A bare matrix has no Column, so all that is given are its weights.
+        functions = self._functions
+        weights = {i: matrices.edge_values(sign_of(functions[i])) for i in first.given}
+        networks = []
+        for k, edges in enumerate(matrices.graphs.own_edges()):
+            given = {i: of_graphs[k] for i, of_graphs in weights.items()}
+            original = None if first.original is None else samples[k]
+            networks.append(Network(first.legend, matrices.sizes[k], edges, given, None, original))
+        return networks
+
     def _build(self, graph: Network, max_dimension: int) -> MultiFiltration:
-        simplices = [np.arange(graph.n_nodes, dtype=Index)[:, None], graph.edges]
-        if self.cliques and max_dimension > 1:
-            simplices += _larger_cliques(graph.n_nodes, graph.edges, max_dimension)
-        facets, grades = find_facets(simplices), self._grades(graph)
-        grades += [np.empty(0)] * (len(simplices) - 2)
-        for d in range(2, len(simplices)):
-            grades[d] = grades[d - 1][facets[d]].max(axis=1)
-        n_dimensions = 1 + sum(len(rows) > 0 for rows in simplices[1 : max_dimension + 1])
-        parts = (part[:n_dimensions] for part in (simplices, facets, grades))
-        return multifiltration(Listing(np.arange(graph.n_nodes), *parts), graph.legend)
+        listing, _ = self._list_union([graph], max_dimension)
+        return multifiltration(listing, graph.legend)
+
+    def _reduce_batch(
+        self, readings: list[Network], max_degree: int, field: int
+    ) -> list[MorseComplex]:
+        max_dimension = max_degree + 1
+        complexes = []
+        for group in small_groups(readings, lambda x: self._most_simplices(x, max_dimension)):
+            listing, starts = self._list_union(group, max_dimension)
+            legends = [network.legend for network in group]
+            complexes += reduce_union(listing, starts, legends, max_degree, field)
+        return complexes
+
+    def _most_simplices(self, graph: Network, max_dimension: int) -> int:
+        """Return a bound on their number. Of graphs with as many edges, complete ones have most."""
+        count = graph.n_nodes + len(graph.edges)
+        if self.cliques:
+            n_complete = math.isqrt(2 * len(graph.edges)) + 2
+            for width in range(3, min(max_dimension + 1, n_complete) + 1):
+                count += math.comb(n_complete, width)
+        return count
+
+    def _list_union(
+        self, networks: list[Network], max_dimension: int
+    ) -> tuple[Listing, list[Ints]]:
+        """Return the disjoint union, and where each graph's simplices start in each dimension."""
+        graphs = _union_of(networks)
+        nodes = np.arange(graphs.n_nodes, dtype=Index)
+        simplices = [nodes[:, None]]
+        if max_dimension > 0 and len(graphs.edges):
+            simplices.append(graphs.edges)
+            if self.cliques and max_dimension > 1:
+                for network in networks:
+                    _require_cliques(network, max_dimension)
+                simplices += _larger_cliques(graphs, max_dimension)
+
+        facets = find_facets(simplices)
+        grades = self._union_grades(networks, graphs)[: len(simplices)]
+        for of_dimension in facets[2:]:
+            grades.append(_latest(grades[-1], of_dimension))
+        labels = nodes - graphs.for_each_node(graphs.node_starts[:-1])
+        starts = [of_dimension[:, 0].searchsorted(graphs.node_starts) for of_dimension in simplices]
+        return Listing(labels, simplices, facets, grades), starts
 
     def _grades(self, graph: Network) -> list[Floats]:
-        """Return the grades of the nodes and of the edges."""
-        n_nodes, edges, functions = graph.n_nodes, graph.edges, self._functions
-        of_nodes, of_edges = (
-            np.empty((n_nodes, len(functions))),
-            np.empty((len(edges), len(functions))),
-        )
-        for i, function in enumerate(functions if n_nodes else ()):
-            if i in graph.given:
-                values = graph.given[i]
+        """Return the grades of the nodes and of the edges of one graph."""
+        return self._union_grades([graph], _union_of([graph]))
+
+    def _union_grades(self, networks: list[Network], graphs: Graphs) -> list[Floats]:
+        """Return the grades of the nodes and of the edges of `graphs`, the union of `networks`."""
+        functions = self._functions
+        of_nodes = np.empty((graphs.n_nodes, len(functions)))
+        of_edges = np.empty((len(graphs.edges), len(functions)))
+        if graphs.n_nodes == 0:
+            return [of_nodes, of_edges]
+        for i, function in enumerate(functions):
+            if i in networks[0].given:
+                values = np.concatenate([network.given[i] for network in networks])
             elif isinstance(function, GraphFunction):
-                values = values_on_graph(function, n_nodes, edges)
+                values = values_on_graphs(function, graphs)
             else:
-                values = _call(function, graph)
+                values = np.concatenate([_call(function, x) for x in networks if x.n_nodes])
+            values += 0.0  # turns -0.0 into 0.0
             if isinstance(function, OnEdges):
-                of_nodes[:, i], of_edges[:, i] = _first_edges(n_nodes, edges, values), values
+                of_nodes[:, i] = _first_edges(graphs, values)
+                of_edges[:, i] = values
             else:
-                of_nodes[:, i], of_edges[:, i] = values, values[edges].max(axis=1)
-        return [of_nodes + 0.0, of_edges + 0.0]  # adding turns -0.0 into 0.0
+                of_nodes[:, i] = values
+                of_edges[:, i] = _latest(values, graphs.edges)
+        return [of_nodes, of_edges]
 
 
-def _first_edges(n_nodes: int, edges: Ints, values: Floats) -> Floats:
-    lowest = np.full(n_nodes, np.inf)
-    np.minimum.at(lowest, edges.ravel(), np.repeat(values, 2))
-    return np.where(lowest < np.inf, lowest, values.min() if len(values) else 0)
+def _union_of(networks: list[Network]) -> Graphs:
+    n_nodes = [network.n_nodes for network in networks]
+    return union_of_graphs(n_nodes, [network.edges for network in networks])
 
 
-def _larger_cliques(n_nodes: int, edges: Ints, max_dimension: int) -> list[Ints]:
-    """Return the cliques from triangles on, sorted. With hubs last, listing them is quick."""
+def _latest(of_facets: Floats, facets: Ints) -> Floats:
+    """Return the largest value, or grade, among the facets of each simplex."""
+    result = of_facets.take(facets[:, 0], axis=0)
+    for column in facets.T[1:]:
+        np.maximum(result, of_facets.take(column, axis=0), out=result)
+    return result
+
+
+def _first_edges(graphs: Graphs, of_edges: Floats) -> Floats:
+    """Return each node's lowest value on its edges, or else its graph's lowest, or else 0."""
+    lowest = np.full(graphs.n_nodes, np.inf)
+    np.minimum.at(lowest, graphs.edges.ravel(), of_edges.repeat(2))
+    is_isolated = lowest == np.inf
+    if not is_isolated.any():
+        return lowest
+    of_graphs = bounds_by_sample(of_edges[:, None], graphs.edge_starts)[:, 0, 0]
+    of_graphs[np.isnan(of_graphs)] = 0
+    return np.where(is_isolated, graphs.for_each_node(of_graphs), lowest)
+
+
+def _require_cliques(graph: Network, max_dimension: int) -> None:
+    if may_be_many(graph.n_nodes, max_dimension):
+        distances = sparse_distances(graph.n_nodes, graph.edges, np.zeros(len(graph.edges)))
+        require_cliques(SparseSpace(distances), 0, max_dimension, _FEWER_CLIQUES)
+
+
+def _larger_cliques(graphs: Graphs, max_dimension: int) -> list[Ints]:
+    """Return the cliques from triangles on, sorted, in the dimensions that have any.
+
+    With the hubs numbered last, listing them is quick.
+    """
+    nodes, edges = renumbered_by_degree(graphs.n_nodes, graphs.edges)
     lengths = np.zeros(len(edges))
-    if may_be_many(n_nodes, max_dimension):
-        space = SparseSpace(sparse_distances(n_nodes, edges, lengths))
-        require_cliques(space, 0, max_dimension, _FEWER_CLIQUES)
-    nodes, ranked = ranked_by_degree(n_nodes, edges)
-    found = list_cliques(n_nodes, ranked, lengths, max_dimension, _FEWER_CLIQUES)[0][2:]
-    found = [np.sort(nodes.astype(Index)[rows], axis=1) for rows in found]
-    return [rows[lexicographic_order(rows)] for rows in found]
+    found, _ = list_cliques(graphs.n_nodes, edges, lengths, max_dimension, _FEWER_CLIQUES)
+    result = []
+    for renumbered in found[2:]:
+        if len(renumbered):
+            cliques = np.sort(nodes.astype(Index)[renumbered], axis=1)
+            result.append(cliques.take(lexicographic_order(cliques), axis=0))
+    return result
 
 
 def _call(function: Any, graph: Network) -> Floats:
@@ -209,7 +311,8 @@ def _hash_of(sample: Any) -> str:
     if isinstance(sample, tuple):
         return " ".join(map(_hash_of, sample))
     if is_networkx(sample):  # less the views that it keeps
-        sample = type(sample), sample.graph, list(sample.nodes(data=True)), list(sample.adjacency())
+        nodes = list(sample.nodes(data=True))
+        sample = (type(sample), sample.graph, nodes, list(sample.adjacency()))
     try:
         return joblib.hash(sample, "sha1")
     except Exception:  # whatever pickling the user's attributes raises: then it equals no other

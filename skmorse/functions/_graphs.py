@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
+from skmorse._reading.graphs.union import Graphs
 from skmorse._support.checks import check_positive
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import public
@@ -16,7 +17,8 @@ class GraphFunction(BuiltIn):
 
     descending: bool
 
-    def _values(self, n_nodes: int, edges: Ints) -> Any:
+    def _values(self, graphs: Graphs) -> Any:
+        """Return the values on several graphs, each of which gets what it would get alone."""
         raise NotImplementedError
 
 
@@ -37,8 +39,8 @@ class Degree(GraphFunction):
     def __init__(self, descending: bool = False) -> None:
         self.descending = descending
 
-    def _values(self, n_nodes: int, edges: Ints) -> Ints:
-        return degrees_of(n_nodes, edges)
+    def _values(self, graphs: Graphs) -> Ints:
+        return degrees_of(graphs.n_nodes, graphs.edges)
 
 
 @public("skmorse.functions")
@@ -62,8 +64,8 @@ class HeatKernel(GraphFunction):
         self.time = time
         self.descending = descending
 
-    def _values(self, n_nodes: int, edges: Ints) -> Floats:
-        return heat_kernel_signature(n_nodes, edges, check_positive(self.time, "time"))
+    def _values(self, graphs: Graphs) -> Floats:
+        return heat_kernel_signature(graphs, check_positive(self.time, "time"))
 
 
 @public("skmorse.functions")
@@ -81,9 +83,10 @@ class FormanCurvature(GraphFunction, OnEdges):
     def __init__(self, descending: bool = False) -> None:
         self.descending = descending
 
-    def _values(self, n_nodes: int, edges: Ints) -> Ints:
-        degrees = degrees_of(n_nodes, edges)
-        return 4 - degrees[edges].sum(axis=1) + 3 * count_triangles(n_nodes, edges)
+    def _values(self, graphs: Graphs) -> Ints:
+        degrees = degrees_of(graphs.n_nodes, graphs.edges)
+        a, b = graphs.edges.T
+        return 4 - degrees[a] - degrees[b] + 3 * count_triangles(graphs.n_nodes, graphs.edges)
 
 
 @public("skmorse.functions")
@@ -103,5 +106,5 @@ class EdgeAttribute(OnEdges):
         self.descending = descending
 
 
-def values_on_graph(function: GraphFunction, n_nodes: int, edges: Ints) -> Floats:
-    return sign_of(function) * function._values(n_nodes, edges)
+def values_on_graphs(function: GraphFunction, graphs: Graphs) -> Floats:
+    return sign_of(function) * function._values(graphs)

@@ -1,10 +1,15 @@
-"""The heat kernel signature of a graph, from the spectrum of each component."""
+"""The heat kernel signature of graphs, from the spectra of their Laplacians.
+
+A *block* is a set of nodes that no edge leaves, and has a matrix of its own: a small graph, or a
+connected component of a larger one. Blocks of one size are solved in one call, as a *stack*.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy.sparse import coo_array
 
+from skmorse._reading.graphs.union import Graphs
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse.functions._triangles import degrees_of
@@ -14,55 +19,107 @@ MAX_COMPONENT = 5000
 
 _BYTES_PER_ENTRY = 40  # of the Laplacian: it, a copy, the vectors, and twice that as work space
 _WAY_OUT = "Use Degree() or FormanCurvature() instead."
-_SMALL = 128  # nodes, for which one matrix is quicker than finding the components
+_SMALL = 128  # nodes of a graph that is one block
+_STACK_ENTRIES = 1 << 16  # at most, unless the stack is one block
 _BITS = 36  # of a value that are kept; rounding errors reach the last ten or so of the 53
 
 
-def heat_kernel_signature(n_nodes: int, edges: Ints, time: float) -> Floats:
-    values = np.ones(n_nodes)  # that of a node without edges
-    for nodes, own_edges in _components(n_nodes, edges):
-        weights = np.maximum(degrees := degrees_of(len(nodes), own_edges), 1) ** -0.5
-        laplacian, (a, b) = np.diag((degrees > 0).astype(np.float64)), own_edges.T
-        laplacian[a, b] = laplacian[b, a] = -weights[a] * weights[b]
-        spectrum, vectors = np.linalg.eigh(laplacian)
-        spectrum[spectrum < 1e-13] = 0  # or a long time would magnify its rounding error
-        values[nodes] = np.square(vectors) @ np.exp(-time * spectrum)
-    return _without_noise(values)
+def heat_kernel_signature(graphs: Graphs, time: float) -> Floats:
+    block = _block_of_nodes(graphs)
+    size_of_block = np.bincount(block)[block]
+    nodes = np.lexsort((block, size_of_block))
+    position = np.empty(len(nodes), np.int64)
+    position[nodes] = np.arange(len(nodes))
+
+    values = np.ones(len(nodes))  # that of a node without edges
+    for stack, laplacians in _laplacians(size_of_block[nodes], position[graphs.edges]):
+        spectra, vectors = np.linalg.eigh(laplacians)
+        spectra[spectra < 1e-13] = 0  # or a long time would magnify its rounding error
+        decays = np.exp(-time * spectra)
+        np.square(vectors, out=vectors)
+        values[stack] = (vectors @ decays[:, :, None]).ravel()
+    return _without_noise(values[position], graphs)
 
 
-def _components(n_nodes: int, edges: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """Yield sets of nodes that no edge leaves, with their edges by position among them."""
-    if n_nodes <= _SMALL:
-        yield np.arange(n_nodes), edges
-        return
+def _block_of_nodes(graphs: Graphs) -> Ints:
+    """Return a number for each node, which those of one block share."""
+    sizes = np.diff(graphs.node_starts)
+    graph = graphs.for_each_node(np.arange(len(sizes)))
+    if sizes.max() <= _SMALL:
+        return graph
     from scipy.sparse.csgraph import connected_components
 
-    adjacency = coo_array((np.ones(len(edges), bool), tuple(edges.T)), (n_nodes, n_nodes))
-    labels = connected_components(adjacency, directed=False)[1]
-    sizes = np.bincount(labels)
-    largest = int(sizes.max())
-    if largest > MAX_COMPONENT:
+    ones = np.ones(len(graphs.edges), bool)
+    adjacency = coo_array((ones, tuple(graphs.edges.T)), (graphs.n_nodes, graphs.n_nodes))
+    n_components, component = connected_components(adjacency, directed=False)
+    _require_room(int(np.bincount(component).max()))
+    return np.where(sizes[graph] <= _SMALL, n_components + graph, component)
+
+
+def _require_room(n_nodes: int) -> None:
+    """Refuse a connected component that is too large."""
+    if n_nodes > MAX_COMPONENT:
         raise ValueError(
             f"HeatKernel takes connected components of up to {MAX_COMPONENT:,} nodes, and this "
-            f"graph has one of {largest:,}. {_WAY_OUT}"
+            f"graph has one of {n_nodes:,}. {_WAY_OUT}"
         )
-    what = f"HeatKernel on a connected component of {largest:,} nodes"
-    require_memory(_BYTES_PER_ENTRY * largest**2, what, _WAY_OUT)
-    nodes, position = np.argsort(labels, kind="stable"), np.empty(n_nodes, np.int64)
-    position[nodes] = np.arange(n_nodes)
-    edges = position[edges[np.argsort(labels[edges[:, 0]])]]
-    last_nodes = np.cumsum(sizes)
-    last_edges = np.cumsum(np.bincount(labels[nodes[edges[:, 0]]], minlength=len(sizes)))
-    for label in np.flatnonzero(sizes > 1):
-        first, first_edge = last_nodes[label] - sizes[label], last_edges[label - 1] if label else 0
-        yield nodes[first : last_nodes[label]], edges[first_edge : last_edges[label]] - first
+    what = f"HeatKernel on a connected component of {n_nodes:,} nodes"
+    require_memory(_BYTES_PER_ENTRY * n_nodes**2, what, _WAY_OUT)
 
 
-def _without_noise(values: Floats) -> Floats:
+def _laplacians(size_of_block: Ints, edges: Ints) -> Iterator[tuple[slice, Floats]]:
+    """Yield the nodes of each stack, and the lower triangles of its blocks' Laplacians.
+
+    The nodes are numbered block after block, the smallest blocks first.
+    """
+    rows, columns, entries = _lower_triangle(len(size_of_block), edges)
+    # The nodes of all blocks of one size are consecutive, so the remainder counts within a block.
+    first_of_size = size_of_block.searchsorted(size_of_block)
+    within_block = (np.arange(len(size_of_block)) - first_of_size) % size_of_block
+    places = rows * size_of_block[rows] + within_block[columns]
+    row_starts = np.append(0, np.cumsum(np.bincount(rows, minlength=len(size_of_block))))
+    for size, stack in _stacks(size_of_block):
+        own = slice(row_starts[stack.start], row_starts[stack.stop])
+        laplacians = np.zeros((stack.stop - stack.start) * size)
+        laplacians[places[own] - stack.start * size] = entries[own]
+        yield stack, laplacians.reshape(-1, size, size)
+
+
+def _lower_triangle(n_nodes: int, edges: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return the rows, columns and entries of the normalised Laplacian, row after row."""
+    degrees = degrees_of(n_nodes, edges)
+    weights = np.maximum(degrees, 1) ** -0.5
+    earlier, later = edges.T
+    diagonal = np.flatnonzero(degrees)
+    rows = np.concatenate([diagonal, later])
+    columns = np.concatenate([diagonal, earlier])
+    entries = np.concatenate([np.ones(len(diagonal)), -weights[earlier] * weights[later]])
+    order = np.argsort(rows)
+    return rows[order], columns[order], entries[order]
+
+
+def _stacks(size_of_block: Ints) -> Iterator[tuple[int, slice]]:
+    """Yield the size of the blocks of each stack, and its nodes. A lone node needs no matrix."""
+    sizes, firsts, counts = np.unique(size_of_block, return_index=True, return_counts=True)
+    for size, first, count in zip(sizes.tolist(), firsts.tolist(), counts.tolist(), strict=True):
+        if size == 1:
+            continue
+        stop = first + count
+        step = size * max(1, _STACK_ENTRIES // size**2)
+        for start in range(first, stop, step):
+            yield size, slice(start, min(start + step, stop))
+
+
+def _without_noise(values: Floats, graphs: Graphs) -> Floats:
     """Give nodes that a symmetry swaps the very same value, and so too those of equal graphs."""
+    graph = graphs.for_each_node(np.arange(len(graphs.node_starts) - 1))
     order = np.argsort(values)
-    fractions, exponents = np.frexp(ascending := values[order])
+    order = order[np.argsort(graph[order], kind="stable")]
+    ascending = values[order]
+    fractions, exponents = np.frexp(ascending)
     rounded = np.ldexp(np.round(np.ldexp(fractions, _BITS)), exponents - _BITS)
-    is_new = np.diff(ascending, prepend=-1) > np.ldexp(ascending, -_BITS - 2)
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = np.diff(ascending) > np.ldexp(ascending[1:], -_BITS - 2)
+    is_new[1:] |= graph[1:] != graph[:-1]
     values[order] = rounded[is_new][np.cumsum(is_new) - 1]
     return values

@@ -9,30 +9,38 @@ import numpy as np
 from skmorse._support.kernel import NONE, Index, Ints, kernel
 from skmorse._support.steps import fill_in_steps
 
+_WORK_AT_ONCE = 1 << 27  # nodes times edges, which bounds the turns of the kernel's inner loop
+
 
 def degrees_of(n_nodes: int, edges: Ints) -> Ints:
     return np.bincount(edges.ravel(), minlength=n_nodes)
 
 
-def ranked_by_degree(n_nodes: int, edges: Ints) -> tuple[Ints, Ints]:
-    """Return the nodes by increasing degree, and the edges in their ranks, the lower first."""
-    nodes, rank = np.argsort(degrees_of(n_nodes, edges), kind="stable"), np.empty(n_nodes, Index)
-    rank[nodes] = np.arange(n_nodes)
-    return nodes, np.sort(rank[edges], axis=1)
+def renumbered_by_degree(n_nodes: int, edges: Ints) -> tuple[Ints, Ints]:
+    """Return the nodes by increasing degree, and the edges by position there, the lower first."""
+    nodes = np.argsort(degrees_of(n_nodes, edges), kind="stable")
+    position = np.empty(n_nodes, Index)
+    position[nodes] = np.arange(n_nodes)
+    a = position[edges[:, 0]]
+    b = position[edges[:, 1]]
+    return nodes, np.column_stack([np.minimum(a, b), np.maximum(a, b)])
 
 
 def count_triangles(n_nodes: int, edges: Ints) -> Ints:
-    ranked = ranked_by_degree(n_nodes, edges)[1]
-    order = np.argsort(ranked[:, 0])
-    tails, heads = ranked[order, 0], ranked[order, 1]
-    first, edge_to = tails.searchsorted(np.arange(n_nodes + 1)), np.full(n_nodes, NONE, np.int64)
-    counts, result = np.zeros((2, len(edges)), np.int64)
+    _, renumbered = renumbered_by_degree(n_nodes, edges)
+    tails, heads = renumbered.T
+    order = np.argsort(tails)
+    heads = heads[order]
+    first = np.append(0, np.cumsum(np.bincount(tails, minlength=n_nodes)))
+    edge_to = np.full(n_nodes, NONE, np.int64)
+    counts = np.zeros(len(edges), np.int64)
     fill_in_steps(
         lambda _, node, stop: _count(first, heads, edge_to, counts, node, stop),
         None,
         n_nodes,
-        at_once=(1 << 27) // (len(edges) + 1) + 1,
+        at_once=_WORK_AT_ONCE // (len(edges) + 1) + 1,
     )
+    result = np.empty_like(counts)
     result[order] = counts
     return result
 

@@ -26,7 +26,8 @@ def aligned_adjacency(frame: Any, name: str) -> tuple[Any, list[Any] | None]:
 
     A frame whose labels cannot be followed is returned as it is.
     """
-    rows, columns = list(frame.index), list(frame.columns)
+    rows = list(frame.index)
+    columns = list(frame.columns)
     if rows == columns:
         return frame, rows
     order = column_order(rows, columns, check_numbers(frame, name))
@@ -50,7 +51,8 @@ def aligned_adjacency(frame: Any, name: str) -> tuple[Any, list[Any] | None]:
 
 def _is_cross_table(frame: Any) -> bool:
     """Tell whether rows and columns are two sets of nodes, not one set under two spellings."""
-    rows, columns = frame.index, frame.columns
+    rows = frame.index
+    columns = frame.columns
     if not rows.is_unique or not columns.is_unique:
         return False
     if rows.name is not None and columns.name is not None:  # as from crosstab and pivot
@@ -70,8 +72,9 @@ def _on_all_nodes(frame: Any, name: str) -> tuple[Any, list[Any]]:
     what = f"A dense matrix on the {len(nodes):,} nodes of {name}"
     require_memory(_BYTES_PER_ENTRY * len(nodes) ** 2, what, "Pass a networkx graph.")
     square = np.zeros((len(nodes), len(nodes)))
-    places: Any = find(frame.index, nodes), find(frame.columns, nodes)
-    square[np.ix_(*places)] = check_numbers(frame, name)
+    rows: Any = find(frame.index, nodes)
+    columns: Any = find(frame.columns, nodes)
+    square[np.ix_(rows, columns)] = check_numbers(frame, name)
     return type(frame)(square, index=nodes, columns=nodes), nodes
 
 

@@ -6,31 +6,23 @@ first, whatever its direction and however often the graph has it.
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.sparse import issparse
 
 from skmorse._reading.clouds.table import Table
 from skmorse._reading.graphs.labels import aligned_adjacency, aligned_table
+from skmorse._reading.graphs.links import Links, are_unequal, is_nearly_complete
+from skmorse._reading.graphs.matrices import read_matrix
 from skmorse._reading.labels import row_labels
-from skmorse._reading.strangers import (
-    WHAT_A_GRAPH_IS,
-    is_array_like,
-    is_networkx,
-    no_graph,
-    refuse_labelled_pair,
-)
-from skmorse._support.checks import as_array, check_numbers, is_real_number, is_row_of_values
+from skmorse._reading.strangers import is_networkx, refuse_labelled_pair
+from skmorse._support.checks import as_array, is_real_number, is_row_of_values
 from skmorse._support.doubts import doubt
-from skmorse._support.kernel import Floats, Index, Ints
-from skmorse._support.limits import require_indexable, require_memory, simplex_bytes
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.limits import require_indexable
 from skmorse._support.masks import filled
-
-_MANY_NODES = 10_000  # below which no estimate is worth its time
-_NEARLY_ALL = 0.9  # of the pairs of nodes: some correlations are rounded to 0
-_FEWEST_COMPLETE = 4  # nodes: an edge or a triangle is complete by chance
 
 
 class GivenGraph:
@@ -48,26 +40,31 @@ class GivenGraph:
             self._graph, self._given_table = sample
         self.networkx = self._graph if is_networkx(self._graph) else None
         self.nodes: list[Any] | None = None
-        ends = self._read_matrix() if self.networkx is None else self._read_networkx()
+        tails, heads = self._read_matrix() if self.networkx is None else self._read_networkx()
         self._table = None if self._given_table is None else self._read_table()
-        require_indexable(self.n_nodes + ends.shape[1], f"The nodes and edges of {name}", "")
-        self._is_link = ends[0] != ends[1]
-        keys = (ends.min(axis=0) * self.n_nodes + ends.max(axis=0))[self._is_link]
-        keys, self._edge_of_link = np.unique(keys, return_inverse=True)
-        self.edges = np.column_stack(np.divmod(keys, max(self.n_nodes, 1))).astype(Index)
+        require_indexable(self.n_nodes + len(tails), f"The nodes and edges of {name}", "")
+        self._links = Links(tails, heads)
+        self.edges = self._links.edges
 
-    def _read_matrix(self) -> Ints:
+    def _read_matrix(self) -> tuple[Ints, Ints]:
+        """Note the nodes and the weights, and return the two ends of each link."""
         if hasattr(self._graph, "iloc") and self._graph.ndim == 2:
             self._graph, self.nodes = aligned_adjacency(self._graph, self._name)
-        self.n_nodes, ends, self._weights = _entries(self._graph, self._name)
-        return ends
+        self.n_nodes, entries = read_matrix(self._graph, self._name)
+        self._weights = entries.weights
+        return entries.rows, entries.columns
 
-    def _read_networkx(self) -> Ints:
+    def _read_networkx(self) -> tuple[Ints, Ints]:
+        """Note the nodes, and return the two ends of each link."""
         self.nodes = list(self._graph.nodes)
         self.n_nodes = len(self.nodes)
         number = {node: i for i, node in enumerate(self.nodes)}
-        ends = np.fromiter((number[x] for edge in self._graph.edges() for x in edge), np.int64)
-        return ends.reshape(-1, 2).T
+        labels = chain.from_iterable(self._graph.edges())
+        ends = np.fromiter(map(number.__getitem__, labels), np.int64)
+        tails = ends[0::2]
+        heads = ends[1::2]
+        is_link = tails != heads
+        return tails[is_link], heads[is_link]
 
     def _read_table(self) -> Table:
         if hasattr(self._given_table, "iloc") and len(self._given_table) == self.n_nodes:
@@ -98,15 +95,14 @@ class GivenGraph:
 
     def doubt_unread_weights(self) -> None:
         """Doubt a graph that is complete, or nearly, so that only its weights say anything."""
-        n_pairs = self.n_nodes * (self.n_nodes - 1) / 2
-        if self.n_nodes < _FEWEST_COMPLETE or len(self.edges) < _NEARLY_ALL * n_pairs:
+        if not is_nearly_complete(self.n_nodes, len(self.edges)):
             return
         if self.networkx is None:
-            weights = self._weights[self._is_link]
+            weights = self._weights
         else:
             links = self.networkx.edges(data="weight")
             weights = np.array([x for a, b, x in links if a != b and is_real_number(x)])
-        if len(weights) and weights.min() < weights.max():
+        if are_unequal(weights):
             doubt(
                 "unread weights",
                 f"{self._name} joins nearly all pairs of its nodes, as a correlation matrix does, "
@@ -132,15 +128,13 @@ class GivenGraph:
             links = (((a, b), data) for a, b, data in self.networkx.edges(data=True) if a != b)
             given = self._attributes("edge", links, key)
         elif key == "weight":
-            given = self._weights[self._is_link]
+            given = self._weights
         else:
             raise ValueError(
                 f"{self._name} has no edge attribute {key!r}: a matrix has only its entries, which "
                 "are called 'weight'."
             )
-        values = np.full(len(self.edges), np.inf)
-        np.minimum.at(values, self._edge_of_link, sign * given)
-        return values
+        return self._links.lowest_on_edges(sign * given)
 
     def _attributes(self, kind: str, items: Iterable[tuple[Any, Any]], key: Any) -> Floats:
         values = []
@@ -149,14 +143,20 @@ class GivenGraph:
             if not is_real_number(value):
                 value = _only_member(value)
             if not (is_real_number(value) and math.isfinite(value)):
-                where = f"attribute {key!r} on {kind} {item!r}"
-                if value is None:
-                    raise ValueError(f"{self._name} has no {where}.")
-                what = "text" if isinstance(value, str | bytes) else "no real number"
-                what = "NaN or infinity" if is_real_number(value) else what
-                raise ValueError(f"{self._name} has {what} as its {where}: {value!r:.60}.")
+                raise self._bad_attribute(value, f"attribute {key!r} on {kind} {item!r}")
             values.append(value)
         return np.array(values, np.float64)
+
+    def _bad_attribute(self, value: Any, where: str) -> ValueError:
+        if value is None:
+            return ValueError(f"{self._name} has no {where}.")
+        if is_real_number(value):
+            what = "NaN or infinity"
+        elif isinstance(value, str | bytes):
+            what = "text"
+        else:
+            what = "no real number"
+        return ValueError(f"{self._name} has {what} as its {where}: {value!r:.60}.")
 
 
 def _only_member(value: Any) -> Any:
@@ -186,35 +186,3 @@ def _is_pair(sample: Any) -> bool:
         return False
     first = next(iter(sample))
     return not isinstance(first, Real) and not is_row_of_values(first)
-
-
-def _entries(matrix: Any, name: str) -> tuple[int, Ints, Floats]:
-    """Return the size of an adjacency matrix, and where and what its entries other than 0 are."""
-    if not issparse(matrix):
-        if not is_array_like(matrix):
-            raise no_graph(matrix, name)
-        matrix = check_numbers(filled(matrix, 0), name)
-        matrix = matrix.reshape(0, 0) if matrix.shape == (0,) else matrix
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"{name} has shape {matrix.shape}, which is not square. {WHAT_A_GRAPH_IS}")
-    n_nodes = matrix.shape[0]
-    if n_nodes >= _MANY_NODES:
-        what = f"The {n_nodes:,} nodes of {name}"
-        require_memory(n_nodes * simplex_bytes(0), what, "Leave out those without edges.")
-    if issparse(matrix):
-        entries = matrix.tocsr(copy=True)
-        entries.sum_duplicates()
-        entries.eliminate_zeros()
-        ends = np.array(entries.tocoo().coords, np.int64)
-        weights = check_numbers(entries.data, name)
-    else:
-        ends = np.array(np.nonzero(matrix))
-        weights = matrix[ends[0], ends[1]]
-    is_sound = np.isfinite(weights) | (ends[0] == ends[1])  # loops are ignored
-    if not is_sound.all():
-        row, column = ends[:, is_sound.argmin()]
-        raise ValueError(
-            f"{name} has NaN or infinity (row {row}, column {column}). Where there is no edge, an "
-            "adjacency matrix has 0."
-        )
-    return n_nodes, ends, weights
