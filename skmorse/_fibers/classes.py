@@ -145,15 +145,21 @@ def _fingerprint(probe: _Probe, n_cells: int, basepoint: Floats, direction: Floa
             pushes[cell] = max(pushes[cell], times[cell])
 
     # Each flag that is set adds its cell's weight. That is done without a branch, many at a time.
+    half = n_cells // 2
+    other_pushes = pushes[half:]
     digest = 0
     for axis in range(len(basepoint)):
         times = probe.times[axis]
         for cell in range(n_cells):
-            digest += (cell + 1) * ((times[cell] == pushes[cell]) & (times[cell] < np.inf))
+            is_on_face = (times[cell] == pushes[cell]) & (times[cell] < np.inf)
+            digest += (cell + 1) * is_on_face
         digest *= _MULTIPLIER
-    later = pushes[n_cells // 2 :]
-    for cell in range(n_cells // 2):
-        digest += (cell + 1) * (pushes[cell] < later[cell])
+        # Two cells on one face come in the same order on every line, though rounding may tie them.
+        other_times = times[half:]
+        for cell in range(half):
+            faces_differ = (times[cell] == pushes[cell]) & (other_times[cell] < other_pushes[cell])
+            digest += (cell + 1) * (faces_differ & (pushes[cell] < other_pushes[cell]))
+        digest *= _MULTIPLIER
     return digest
 
 

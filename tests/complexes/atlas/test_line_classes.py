@@ -165,3 +165,8 @@ def test_fingerprints_change_no_class(case, random):
     morse = MultiFiltration(*case).reduce()
     lines = random_lines(random, case[1].shape[1], 400)
     np.testing.assert_array_equal(morse.line_classes(lines)[:100], morse.line_classes(lines[:100]))
+
+
+def test_values_that_rounding_ties_on_one_line_only_do_not_split_its_class():
+    morse = with_values([[1, 0], [np.nextafter(1, 2), 0]])
+    assert morse.line_classes(Lines([[0, 50], [-1000, 50]], [1, 1e-3])).tolist() == [0, 0]
