@@ -9,6 +9,8 @@ import time
 import numpy as np
 
 import skmorse
+from skmorse._distances.bisection import bisect_above
+from skmorse._distances.bottleneck import Ends
 from skmorse._support.kernel import Floats
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
 from skmorse.functions import DTM, Height
@@ -46,6 +48,8 @@ def _run_features(points: Floats) -> None:
     ):
         estimator.fit_transform(complexes)
     complexes[0].coarsen(1).atlas()
+    ours, theirs = np.sort(points[:200]).reshape(2, -1, 2)
+    bisect_above(Ends(ours, ours), Ends(theirs, theirs), 0.0)  # as for thousands of similar bars
     skmorse.matching_distance(complexes[0], complexes[1], 0, rtol=0.5)
 
 
