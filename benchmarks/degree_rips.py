@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from functools import partial
+from itertools import product
 
 import numpy as np
 from ripser import ripser
@@ -16,6 +17,8 @@ from benchmarks.rips import fibers
 from skmorse import FiberedDiagrams
 from skmorse.filtrations import DegreeRips
 from skmorse.lines import Lines
+
+_COLLAPSES = ["collapse=2", "collapse=3", "collapse=5", "collapse=8"]  # of multipers
 
 
 def _by_ripser(points: Array, filtration: DegreeRips, lines: Lines, found: list) -> None:
@@ -64,12 +67,12 @@ def run(options: Namespace) -> None:
         gap = max(map(_gap_in_single_precision, job(), zip(*found, strict=True)))
         if options.multipers and len(points) == 300:
             task = {
-                "settings": [("DegreeRips", x, "cohomology") for x in (False, True)],
+                "settings": list(product(_COLLAPSES, (False, True), ["cohomology"])),
                 "points": points,
                 "values": points,
                 "degrees": np.array(filtration.degrees),
-                "basepoints": (lines.basepoints + np.array([0, 9 * step])) / [1, step],
-                "directions": lines.directions / [1, step],  # its axis counts the degrees
+                "basepoints": lines.basepoints,
+                "directions": lines.directions,
             }
             times, diagrams = peers.run_worker(options.multipers, task)
             best = min(times, key=times.get)

@@ -40,8 +40,9 @@ def diagrams(
     construction, presents, backend = setting
     if construction == "DelaunayLowerstar":
         slicer = DelaunayLowerstar(points, values)
-    elif construction == "DegreeRips":  # its own cut-off is right for these degrees
-        slicer = DegreeRips(points=points, ks=job["degrees"], squeeze=False)
+    elif "degrees" in job:  # its own cut-off is right for these degrees
+        n_collapses = int(construction.removeprefix("collapse="))
+        slicer = DegreeRips(points=points, ks=job["degrees"], squeeze=False, collapse=n_collapses)
         slicer.expansion(2)
     elif construction == "Cubical":
         slicer = Cubical(np.ascontiguousarray(points[:, :n_points], np.float64))
@@ -91,16 +92,20 @@ def matching_distances(job: dict[str, Any]) -> list[tuple[float, Any, float, flo
 
 
 def time_diagrams(job: dict[str, Any]) -> Any:
+    """Return the best time of each setting, and the diagrams of the quickest."""
     times: dict[Any, list[float]] = {}
+    results = {}
     for setting in job["settings"]:
         diagrams(job, setting, 40)
         times[setting] = []
         while len(times[setting]) < 3 and sum(times[setting]) < 5:
             start = time.perf_counter()
-            result = diagrams(job, setting)
+            results[setting] = diagrams(job, setting)
             times[setting].append(time.perf_counter() - start)
     best = {setting: min(runs) for setting, runs in times.items()}
-    plain = [[bars.tolist() for bars in of_degree] for of_degree in result]
+    plain = [
+        [bars.tolist() for bars in of_degree] for of_degree in results[min(best, key=best.get)]
+    ]
     return best, plain
 
 

@@ -55,7 +55,10 @@ def run_worker(python: str, job: dict[str, Any]) -> Any:
 
 
 def describe(setting: Setting) -> str:
-    return setting[0] + ", minimal presentations" * setting[1] + f", {setting[2]}"
+    construction, presents, backend = setting
+    if presents:
+        return f"{construction}, minimal presentations, {backend}"
+    return f"{construction}, {backend}"
 
 
 def largest_gap(ours: list[Array], theirs: list[Array]) -> float:
