@@ -24,11 +24,10 @@ def is_unnamed(names: tuple[str, ...]) -> bool:
     return names in (unnamed(len(names), True).names, unnamed(len(names), False).names)
 
 
-def shared_axes(of_samples: Iterable[Legend]) -> tuple[tuple[str, ...], bool]:
-    """Return the first real names among some samples, and whether all of them have a scale."""
-    distinct = list(dict.fromkeys(Legend(x.names, x.has_scale) for x in of_samples))
-    named = (x for x in distinct if not is_unnamed(x.names))
-    return next(named, distinct[0]).names, all(x.has_scale for x in distinct)
+def shared_names(of_samples: Iterable[Legend]) -> tuple[str, ...]:
+    """Return the first real names among some samples, or else those of the first."""
+    distinct = list(dict.fromkeys(legend.names for legend in of_samples))
+    return next((names for names in distinct if not is_unnamed(names)), distinct[0])
 
 
 def legend_state(legend: Legend) -> dict[str, Any]:

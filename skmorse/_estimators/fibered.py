@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._complexes.box import check_box, learn_box, with_headroom
-from skmorse._complexes.legend import shared_axes, unnamed
+from skmorse._complexes.legend import shared_names, unnamed
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import Transformer
 from skmorse._estimators.batches.parallel import count_workers
@@ -164,7 +164,7 @@ class Fibered(Transformer):
         samples = read_samples(X, self._filtration, self._degrees, self._field, layout)
         check_axes(samples, None, self.filtration)
         self._layout = {fact: value for fact, (value, _) in layout.items()}
-        self.parameter_names_, _ = shared_axes(map(legend_of_sample, samples))
+        self.parameter_names_ = shared_names(map(legend_of_sample, samples))
         return samples
 
     def _reducer(self) -> Reducer:

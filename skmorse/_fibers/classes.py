@@ -4,6 +4,9 @@ A *fiber* is one sample on one line, and has the number `sample * n_lines + line
 of a few cells tells most of a sample's lines apart at next to no cost. A line that shares it with
 an earlier one is a *suspect*, and their whole signatures are compared. If those differ, a hash of
 the suspect's signature becomes its fingerprint, and it is tried again among the others left.
+
+Many lines pass a small sample on one side, so that one axis alone pushes all its cells. Such lines
+are equivalent for certain. They get a negative fingerprint that names the axis, and no other does.
 """
 
 from typing import NamedTuple
@@ -20,6 +23,7 @@ _FEW_CELLS = 192  # from which a fingerprint is of some of them only
 _HIGHEST_VALUES = 48
 _CELLS_AT_ONCE = 1 << 22
 _MULTIPLIER = 0x2545F4914F6CDD1D
+_NOT_NEGATIVE = 2**63 - 1  # a mask
 
 
 class _Probe(NamedTuple):
@@ -160,7 +164,27 @@ def _fingerprint(probe: _Probe, n_cells: int, basepoint: Floats, direction: Floa
             faces_differ = (times[cell] == pushes[cell]) & (other_times[cell] < other_pushes[cell])
             digest += (cell + 1) * (faces_differ & (pushes[cell] < other_pushes[cell]))
         digest *= _MULTIPLIER
-    return digest
+    return digest & _NOT_NEGATIVE
+
+
+@inline
+def _only_pushing_axis(probe: _Probe, n_cells: int) -> int:
+    """Return the axis that alone pushes every chosen cell on the last line, or NONE."""
+    found = NONE
+    for axis in range(len(probe.times)):
+        times = probe.times[axis]
+        n_pushed = 0
+        for cell in range(n_cells):
+            n_pushed += times[cell] == probe.pushes[cell]  # without a branch
+        if n_pushed == 0:
+            continue
+        if n_pushed < n_cells or found != NONE:
+            return NONE
+        found = axis
+    all_enter = True
+    for cell in range(n_cells):
+        all_enter &= probe.pushes[cell] < np.inf
+    return found if all_enter else NONE
 
 
 @kernel
@@ -170,9 +194,11 @@ def _take_fingerprints(
     n_lines = len(basepoints)
     for sample in range(len(axes.starts) - 1):
         n_cells = _choose_cells(axes, sample, probe)
+        has_all_cells = n_cells == axes.starts[sample + 1] - axes.starts[sample]
         for line in range(n_lines):
             digest = _fingerprint(probe, n_cells, basepoints[line], directions[line])
-            fingerprints[sample * n_lines + line] = digest
+            axis = _only_pushing_axis(probe, n_cells) if has_all_cells else NONE
+            fingerprints[sample * n_lines + line] = digest if axis == NONE else -1 - axis
 
 
 @inline
@@ -195,7 +221,7 @@ def _hash(turns: Ints, faces: Flags, n_cells: int) -> int:
             face = 2 * face + faces[axis, cell]
         digest = (digest + (face << 32) + turns[cell]) * _MULTIPLIER
         digest ^= digest >> 32
-    return digest
+    return digest & _NOT_NEGATIVE
 
 
 @kernel
@@ -214,6 +240,9 @@ def _compare(
     n_lines = len(basepoints)
     original = NONE
     for i in range(first, stop):
+        if fingerprints[suspects.fibers[i]] < 0:
+            suspects.is_equivalent[i] = True
+            continue
         sample = suspects.fibers[i] // n_lines
         if suspects.originals[i] != original:
             original = suspects.originals[i]
