@@ -40,6 +40,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> _ModuleType:
-    if name in ("io", "plot"):  # imported on first use, as gudhi is, to keep start-up short
+    if name in (
+        "io",
+        "plot",
+        "torch",
+    ):  # imported on first use, as gudhi is, to keep start-up short
         return _import_module(f"skmorse.{name}")
     raise AttributeError(f"module 'skmorse' has no attribute {name!r}")

@@ -11,9 +11,10 @@ import numpy as np
 import skmorse
 from skmorse._distances.bisection import bisect_above
 from skmorse._distances.bottleneck import Ends
+from skmorse._gradients.outputs import features_of
 from skmorse._support.kernel import Floats
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
-from skmorse.functions import DTM, Height
+from skmorse.functions import DTM, Codensity, Eccentricity, Height
 
 
 def _run_filtrations(points: Floats) -> None:
@@ -53,6 +54,18 @@ def _run_features(points: Floats) -> None:
     skmorse.matching_distance(complexes[0], complexes[1], 0, rtol=0.5)
 
 
+def _run_gradients(points: Floats) -> None:
+    clouds = points[:24].reshape(2, -1, 2)
+    rips = Rips([DTM(0.3), Codensity(), Eccentricity()])
+    for estimator in (
+        skmorse.FiberedLandscape(filtration=rips),
+        skmorse.FiberedImage(filtration=Delaunay()),
+        skmorse.FiberedStatistics(Cubical()),
+    ):
+        features, way_back = features_of(estimator.fit(clouds), clouds)
+        way_back(clouds, np.ones_like(features))
+
+
 def _main() -> None:
     parser = argparse.ArgumentParser(prog="python -m skmorse")
     parser.add_argument("command", choices=["compile"], help="compile and cache every kernel")
@@ -60,6 +73,7 @@ def _main() -> None:
     start, points = time.perf_counter(), np.random.default_rng(0).random((4000, 2))
     _run_features(points)
     _run_filtrations(points)
+    _run_gradients(points)
     print(f"The kernels are ready, after {time.perf_counter() - start:.0f} s.")
 
 

@@ -21,8 +21,10 @@ LAYERS = [
     "_distances",
     "_vectors",
     "_estimators",
+    "_gradients",
     "io",
     "plot",
+    "torch",
 ]
 MATHEMATICS = {"_reduction", "_fibers"}
 
@@ -45,5 +47,7 @@ def test_imports_point_one_way_and_the_mathematics_knows_no_scikit_learn():
 def test_the_folders_of_tests_mirror_the_package():
     packages = {path.parent.relative_to(ROOT).as_posix().lstrip("_") for path in FILES}
     folders = {path.parent.relative_to(TESTS).as_posix() for path in TESTS.rglob("test_*.py")}
+    assert "torch" not in folders  # it would be imported where PyTorch is not installed
+    folders = {"torch" if folder == "pytorch" else folder for folder in folders}
     assert folders <= packages
     assert {folder.split("/")[0] for folder in folders} >= {name.lstrip("_") for name in LAYERS}

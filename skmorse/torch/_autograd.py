@@ -1,0 +1,61 @@
+"""Joining an output of the kernels to autograd, with their way back as its backward."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+
+from skmorse._gradients.outputs import WayBack
+from skmorse._support.kernel import Floats
+from skmorse.torch._inputs import Inputs, array_of, tensor_like
+
+
+def tracked(output: Floats, way_back: WayBack, inputs: Inputs, lines: Sequence[Any] = ()) -> Any:
+    """Return the output as a tensor that depends on X, and on the lines if they are given.
+
+    `lines` are basepoints and directions.
+    """
+    return _Output.apply(output, way_back, inputs, *inputs.parts, *lines)
+
+
+class _Output(torch.autograd.Function):
+    @staticmethod
+    def forward(ctx: Any, output: Floats, way_back: WayBack, inputs: Inputs, *parts: Any) -> Any:
+        ctx.way_back = way_back
+        ctx.inputs = inputs
+        # This makes autograd refuse a tensor that is changed before the backward pass.
+        ctx.save_for_backward(*(part if torch.is_tensor(part) else None for part in parts))
+        return tensor_like(output, inputs.parts)
+
+    @staticmethod
+    def backward(ctx: Any, of_output: torch.Tensor) -> tuple[Any, ...]:
+        gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *ctx.saved_tensors)
+        return (None, None, None, *gradients)
+
+
+class _Gradients(torch.autograd.Function):
+    """The way back is a function too, so that a second derivative is an error, not a silent 0."""
+
+    @staticmethod
+    def forward(
+        ctx: Any, way_back: WayBack, inputs: Inputs, of_output: torch.Tensor, *tensors: Any
+    ) -> tuple[Any, ...]:
+        X = inputs.samples([array_of(part) for part in inputs.parts])
+        of_samples, of_lines = way_back(X, array_of(of_output))
+        gradients = [*inputs.by_part(of_samples), *of_lines]
+        return tuple(map(_gradient_of, tensors, gradients))  # less the lines, unless they are given
+
+    @staticmethod
+    def backward(ctx: Any, *of_gradients: Any) -> None:
+        raise RuntimeError(
+            "skmorse.torch has first derivatives only. Detach a gradient before it enters a loss."
+        )
+
+
+def _gradient_of(tensor: torch.Tensor | None, gradient: Floats | None) -> torch.Tensor | None:
+    if tensor is None or not tensor.requires_grad:
+        return None
+    if gradient is None:
+        return torch.zeros_like(tensor)
+    result = torch.from_numpy(gradient).to(tensor.device, tensor.dtype)
+    return result.sum_to_size(tensor.shape)  # one direction may serve all lines

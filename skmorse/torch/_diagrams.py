@@ -1,0 +1,82 @@
+"""The bars themselves, with gradients."""
+
+from typing import Any, NamedTuple
+
+import torch
+from sklearn.base import clone
+
+from skmorse._gradients.outputs import diagrams_of
+from skmorse._gradients.samples import check_differentiable
+from skmorse._support.checks import check_degree
+from skmorse.filtrations._base import Filtration
+from skmorse.lines import Lines
+from skmorse.torch._autograd import tracked
+from skmorse.torch._inputs import Inputs, array_of
+
+
+class Diagrams(NamedTuple):
+    bars: torch.Tensor
+    mask: torch.Tensor
+
+
+def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Diagrams:
+    """Return the persistence diagram of each sample on each line, with gradients.
+
+    Parameters
+    ----------
+    filtration : Rips, Delaunay, Cubical or Graph
+    X : tensor with the samples first, or list of tensors
+        As for `FiberedLayer`.
+    lines : Lines, or a pair of tensors (basepoints, directions)
+        Tensors have the shapes that `Lines` takes, and get gradients too.
+    degree : int, default=1
+        The degree of homology, over Z/2.
+
+    Returns
+    -------
+    bars : tensor of shape (n_samples, n_lines, most bars, 2)
+        (birth, death) in the line's parameter, sorted, and padded with zeros. A bar that never dies
+        has the death ``inf``, which has no gradient.
+    mask : boolean tensor of shape (n_samples, n_lines, most bars)
+        Which bars are real.
+
+    Examples
+    --------
+    >>> import torch
+    >>> from skmorse.filtrations import Rips
+    >>> from skmorse.lines import Lines
+    >>> from skmorse.torch import diagrams
+    >>> rectangle = torch.tensor([[0.0, 0], [3, 0], [3, 4], [0, 4]], requires_grad=True)
+    >>> bars, mask = diagrams(Rips([]), [rectangle], Lines([0], [1]))
+    >>> bars[mask].tolist(), bars.requires_grad
+    ([[4.0, 5.0]], True)
+    """
+    if not isinstance(filtration, Filtration):
+        raise TypeError(
+            "filtration must be one of skmorse.filtrations, such as Rips(), not "
+            f"{filtration!r:.80}."
+        )
+    filtration._check()
+    check_differentiable(filtration)
+    degree = check_degree(degree, None)
+    coordinates = _coordinates_of(lines)
+    if coordinates:
+        lines = Lines(*map(array_of, coordinates))
+
+    inputs = Inputs(X, filtration)
+    samples = inputs.samples([array_of(part) for part in inputs.parts])
+    padded, mask, way_back = diagrams_of(clone(filtration), samples, lines, degree)
+    bars = tracked(padded, way_back, inputs, coordinates)
+    return Diagrams(bars, torch.from_numpy(mask).to(bars.device))
+
+
+def _coordinates_of(lines: Any) -> tuple[Any, ...]:
+    """Return the basepoints and directions if the lines are a pair of tensors, and else nothing."""
+    if not isinstance(lines, tuple | list) or all(isinstance(x, Lines) for x in lines):
+        return ()
+    if len(lines) != 2 or not all(map(torch.is_tensor, lines)):
+        raise TypeError(
+            "lines must be Lines(basepoints, directions), or a pair of tensors (basepoints, "
+            f"directions), not {lines!r:.80}."
+        )
+    return tuple(lines)
