@@ -25,6 +25,7 @@ def _run_filtrations(points: Floats) -> None:
         (Rips(max_scale=0.02), np.vstack([points, points[:200] / 100]), 1),
         (Rips(two), few, 1),
         (Rips(two), few, 2),
+        (Rips(max_scale=0.05), points[:300], 2),
         (DegreeRips(), few, 1),
         (Alpha(two), few, 1),
         (Delaunay(), few, 1),

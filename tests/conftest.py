@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from skmorse._reduction.rips import routes
+from skmorse._reduction.rips import ways
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -30,8 +30,8 @@ def reference_data():
 @pytest.fixture(params=["dense", "sparse"])
 def route(request, monkeypatch):
     """Send every Rips filtration along one route, whatever its size."""
-    monkeypatch.setattr(routes, "_ALWAYS_DENSE", 0)
-    monkeypatch.setattr(routes, "_SPARSE_SHARE", 2 if request.param == "sparse" else 0)
+    monkeypatch.setattr(ways, "FEW_POINTS", 0)
+    monkeypatch.setattr(ways, "DENSE_SHARE", 2 if request.param == "sparse" else 0)
     return request.param
 
 

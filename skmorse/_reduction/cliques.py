@@ -16,7 +16,8 @@ from skmorse._support.limits import memory_budget, require_simplices, simplex_by
 _SAMPLE_SIZE = 2000
 _AT_ONCE = 1 << 16
 _N_PROBES = 64
-_FEW_SUBSETS, _HOPELESS = 10**6, 1e15
+_FEW_SUBSETS = 10**6
+_HOPELESS = 1e15
 _DOUBT = 1.5  # an estimate within this factor of the limit is left to the count as they are listed
 
 
@@ -25,31 +26,40 @@ def may_be_many(n_vertices: int, max_dimension: int) -> bool:
 
 
 def require_cliques(space: Space, max_scale: float, max_dimension: int, way_out: str) -> None:
-    """Refuse, before any is listed, cliques that will not fit.
+    """Refuse, before any is listed, cliques that will not fit."""
+    if not may_be_many(len(space), min(max_dimension, len(space) - 1)):
+        return
+    require_simplices(estimate_cliques(space, max_scale, 1)[1], 1, way_out)
+    counts = estimate_cliques(space, max_scale, max_dimension)
+    for dimension in range(2, len(counts)):
+        if counts[dimension] * simplex_bytes(dimension) > _DOUBT * memory_budget():
+            require_simplices(counts[dimension], dimension, way_out)
 
-    Their number is estimated by growing some at random, a vertex at a time: the product of the
-    numbers of choices on the way has the number of ordered cliques as its mean (Knuth).
+
+def estimate_cliques(space: Space, max_scale: float, max_dimension: int) -> Floats:
+    """Return about how many simplices there are of each dimension.
+
+    Some are grown at random, a vertex at a time: the product of the numbers of choices on the way
+    has the number of ordered cliques as its mean (Knuth).
     """
-    top = min(max_dimension, len(space) - 1)
-    if not may_be_many(len(space), top):
-        return
+    top = max(min(max_dimension, len(space) - 1), 1)
     points, degrees = space.sample_degrees(max_scale)
-    n_edges = len(space) * degrees.mean() / 2
-    require_simplices(n_edges, 1, way_out)
-    if top < 2 or n_edges == 0:
-        return
-    random, counts = np.random.default_rng(0), np.zeros(top + 1)
+    counts = np.zeros(top + 1)
+    counts[0] = len(space)
+    counts[1] = len(space) * degrees.mean() / 2
+    if top < 2 or counts[1] == 0:
+        return counts
+    random = np.random.default_rng(0)
     for point in random.choice(points, _N_PROBES, p=degrees / degrees.sum()):
-        choices, count = space.near(point, max_scale), n_edges
+        choices = space.near(point, max_scale)
+        count = counts[1]
         for dimension in range(2, top + 1):
             if len(choices) == 0 or count > _HOPELESS:
                 break
             choices = space.near(random.choice(choices), max_scale, choices)
             count *= len(choices) / (dimension + 1)
             counts[dimension] += count / _N_PROBES
-    for dimension in range(2, top + 1):
-        if counts[dimension] * simplex_bytes(dimension) > _DOUBT * memory_budget():
-            require_simplices(counts[dimension], dimension, way_out)
+    return counts
 
 
 def cliques(

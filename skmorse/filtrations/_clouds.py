@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
+from itertools import accumulate, pairwise
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
-from skmorse._reading.clouds.precomputed import CONDENSED, check_distances
+from skmorse._reading.clouds.precomputed import CONDENSED, are_exact_distances, check_distances
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reading.clouds.table import Table
 from skmorse._reading.labels import row_labels
@@ -28,6 +30,7 @@ from skmorse.functions._base import BuiltIn, names_of, sign_of
 from skmorse.functions._clouds import CloudFunction, values_on_cloud
 
 _SAME_COLUMNS = "All clouds must have the same columns, in the same order."
+_DISTANCES_PER_POINT = 128  # of work: a batch then has at most a million, which take 30 MB
 
 
 class Cloud(NamedTuple):
@@ -43,7 +46,8 @@ class Cloud(NamedTuple):
     rows: list[Any] | None = None  # a frame's index, if a callable's result may refer to it
 
     def size(self) -> int:
-        return len(self.columns)
+        n_points = len(self.columns)
+        return n_points + n_points * n_points // _DISTANCES_PER_POINT
 
     def content(self) -> list[Any]:
         points = self.points
@@ -174,14 +178,10 @@ class CloudFiltration(Filtration):
         if is_networkx(cloud):
             cloud = self._nodes_as_points(cloud, name)
         table = Table(cloud, name, sparse=is_matrix, advice=CONDENSED if is_matrix else "")
-        columns = [function for function in self._functions if isinstance(function, Column)]
+        columns = self._columns
         if table.n_rows == 0:
             return Cloud(self._legend, np.empty((0, 0)), np.empty((0, len(columns))))
-        given = [table.position(column.key) for column in columns]
-        if self.coordinates is None:
-            coordinates = [i for i in range(table.n_columns) if i not in given]
-        else:
-            coordinates = table.positions(self.coordinates)
+        coordinates, given = self._positions(table)
         if not coordinates:
             raise ValueError(f"{name} has no coordinates left: it has {table.n_columns} columns.")
         values = table.values(given)
@@ -198,6 +198,41 @@ class CloudFiltration(Filtration):
         points = table.numbers(coordinates)
         doubt_no_data(points, name)
         return Cloud(self._legend, points, values, table.n_columns, labels, precision, scales, rows)
+
+    @property
+    def _columns(self) -> list[Column]:
+        return [function for function in self._functions if isinstance(function, Column)]
+
+    def _positions(self, table: Table) -> tuple[list[int], list[int]]:
+        """Return where a table has its coordinates, and where its Columns."""
+        given = [table.position(column.key) for column in self._columns]
+        if self.coordinates is None:
+            return [i for i in range(table.n_columns) if i not in given], given
+        return table.positions(self.coordinates), given
+
+    def _likeness(self, sample: NDArray[Any]) -> Hashable:
+        if sample.ndim != 2:
+            return None
+        return sample.shape if self._is_precomputed else sample.shape[1]
+
+    def _read_like(self, first: Cloud, samples: list[NDArray[Any]]) -> list[Cloud] | None:
+        coordinates, given = self._positions(Table(samples[0], "X"))
+        numbers = np.concatenate(samples, dtype=np.float64)
+        points = numbers.take(coordinates, axis=1)
+        values = numbers.take(given, axis=1)
+        if not (are_ordinary(points) and are_ordinary(values)):
+            return None
+        if self._is_precomputed:
+            if not are_exact_distances(points.reshape(len(samples), *first.points.shape)):
+                return None
+            points += 0.0  # turns -0.0 into 0.0
+        values *= [sign_of(column) for column in self._columns]
+        shared = first[3:]  # all but the legend, the points and the columns
+        starts = accumulate(map(len, samples), initial=0)
+        return [
+            Cloud(first.legend, points[start:stop], values[start:stop], *shared)
+            for start, stop in pairwise(starts)
+        ]
 
     def _nodes_as_points(self, graph: Any, name: str) -> list[Any]:
         """Return the nodes of a networkx graph, if they are coordinates, as those of a grid are."""
@@ -218,8 +253,12 @@ class CloudFiltration(Filtration):
 
     def _values(self, cloud: Cloud, space: Space) -> Floats:
         """Return the value of each function at each point."""
-        values, given = np.empty((len(space), len(self._functions))), iter(cloud.columns.T)
-        for i, function in enumerate(self._functions if len(space) else ()):
+        functions = self._functions
+        values = np.empty((len(cloud.columns), len(functions)))
+        if len(values) == 0:
+            return values
+        given = iter(cloud.columns.T)
+        for i, function in enumerate(functions):
             if isinstance(function, Column):
                 values[:, i] = next(given)
             else:

@@ -12,8 +12,9 @@ from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._reading.clouds.space import Space
 from skmorse._reduction.algebra.chains import with_functions, with_labels
 from skmorse._reduction.cliques import cliques, require_cliques
-from skmorse._reduction.rips.routes import require_telescope, telescope_chains
+from skmorse._reduction.rips.stages import flag_chains
 from skmorse._reduction.rips.telescope import Telescope, telescope_of
+from skmorse._reduction.rips.ways import require_telescope
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
@@ -90,14 +91,21 @@ class DegreeRips(Rips):
         require_cliques(space, self._scale_limit, max_dimension, FEWER_SIMPLICES)
         telescope, heights, _ = self._telescope(cloud, space, 1)
         labels = telescope.rows * len(_levels(self.degrees, 0)[0]) + telescope.levels
-        return _listed(telescope, heights, labels, max_dimension, cloud.legend)
+        simplices, scales = cliques(
+            len(heights), telescope.pairs, telescope.scales, max_dimension, FEWER_SIMPLICES
+        )
+        scales[0] = telescope.births
+        grades = [with_functions(*pair, heights) for pair in zip(scales, simplices, strict=True)]
+        return multifiltration(listing_of(labels, simplices, grades), cloud.legend)
 
-    def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
+    def _reduce_batch(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
+        return [self._reduce_telescope(cloud, max_degree, field) for cloud in clouds]
+
+    def _reduce_telescope(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
         telescope, heights, bounds = self._telescope(cloud, self._space(cloud), max_degree)
-        if (chains := telescope_chains(telescope, heights, max_degree, field)) is None:
-            copies = np.arange(len(heights))
-            listed = _listed(telescope, heights, copies, max_degree + 1, cloud.legend)
-            chains = listed.reduce(max_degree, field)._core.chains
+        chains = flag_chains(
+            telescope.pairs, telescope.scales, telescope.births, heights, max_degree, field
+        )
         chains = with_labels(chains, telescope.rows.astype(Index))
         return morse_complex(chains, max_degree, bounds, cloud.legend)
 
@@ -109,22 +117,26 @@ class DegreeRips(Rips):
         require_telescope(space, self._scale_limit, degrees, max_degree, len(self._functions))
         values = self._values(cloud, space)
         telescope = telescope_of(space, self._scale_limit, degrees, bool(self._functions))
-        heights = np.column_stack([0.0 - given[telescope.levels], values[telescope.rows]])
+        negated = 0.0 - given  # unlike -given, this makes no -0.0 of the degree 0
+        heights = np.column_stack([negated[telescope.levels], values[telescope.rows]])
         bounds = bounds_of(np.column_stack([np.zeros((len(values), 2)), values]))
         if len(values):
-            bounds[:, 1], bounds[1, 0] = 0.0 - given[[0, -1]], telescope.births.max(initial=0)
+            bounds[1, 0] = telescope.births.max(initial=0)
+            bounds[:, 1] = negated[[0, -1]]
         return telescope, heights, bounds
 
 
 def _levels(degrees: Any, n_points: int) -> tuple[Floats, Ints]:
     """Return the distinct degrees as they are given, highest first, and as numbers of points."""
     degrees = _DEFAULT_DEGREES if degrees is None else degrees
-    given, kind = np.atleast_1d(check_finite(degrees, "degrees")), np.asarray(degrees).dtype
+    given = np.atleast_1d(check_finite(degrees, "degrees"))
+    kind = np.asarray(degrees).dtype
     if given.ndim > 1 or len(given) == 0 or kind.kind not in "iuf":
         raise ValueError(f"degrees must be a list of integers or of floats, not {degrees!r:.80}.")
     if given.min() < 0:
         raise ValueError(f"degrees must not be negative, but one is {given.min():g}.")
-    counts = given = np.unique(given)[::-1]
+    given = np.unique(given)[::-1]
+    counts = given
     if kind.kind == "f":
         if given[0] > 1:
             raise ValueError(
@@ -133,13 +145,3 @@ def _levels(degrees: Any, n_points: int) -> tuple[Floats, Ints]:
             )
         counts = np.ceil(given * (n_points - 1) * (1 - 4 * np.finfo(kind).eps))  # 0.07 * 100 is 7
     return given, np.clip(counts, 0, n_points).astype(np.int64)
-
-
-def _listed(
-    telescope: Telescope, heights: Floats, labels: Ints, max_dimension: int, legend: Legend
-) -> MultiFiltration:
-    edges = telescope.pairs, telescope.scales
-    simplices, scales = cliques(len(heights), *edges, max_dimension, FEWER_SIMPLICES)
-    scales[0] = telescope.births
-    grades = [with_functions(*pair, heights) for pair in zip(scales, simplices, strict=True)]
-    return multifiltration(listing_of(labels, simplices, grades), legend)

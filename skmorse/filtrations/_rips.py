@@ -1,21 +1,27 @@
 """The function-Rips filtration."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 from scipy.sparse import issparse
 
-from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.batch import batch_of
+from skmorse._complexes.morse import MorseComplex, complexes_of
 from skmorse._reading.clouds.precomputed import SparseSpace
-from skmorse._reading.clouds.space import Space
-from skmorse._reduction.algebra.chains import vertex_cells
+from skmorse._reading.clouds.space import Space, is_stackable
+from skmorse._reduction.algebra.sorting import starts_of
+from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques, require_cliques
-from skmorse._reduction.rips.routes import Route, choose_route, rips_chains
+from skmorse._reduction.rips.stages import Stack, dimensions_used, rips_chains
+from skmorse._reduction.rips.ways import choose_ways, is_small, rounds_of
+from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Functions
 from skmorse.filtrations._clouds import Cloud, CloudFiltration
+from skmorse.functions._clouds import takes_stacks
 
 
 @public("skmorse.filtrations")
@@ -74,18 +80,43 @@ class Rips(CloudFiltration):
             return SparseSpace(cloud.points)
         return Space(cloud.points, self.metric)
 
-    def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
-        space = self._space(cloud)
-        route = choose_route(space, self._scale_limit, max_degree, len(self._functions))
-        if route is Route.LISTED:
-            return super()._reduce(cloud, max_degree, field)
-        if route is Route.DENSE:
-            space.matrix()
-        values = self._values(cloud, space)
-        chains = rips_chains(space, values, self._scale_limit, max_degree, field, route)
-        return morse_complex(
-            chains, max_degree, bounds_of(vertex_cells(values).grades), cloud.legend
-        )
+    def _reduce_batch(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
+        rounds = rounds_of([len(cloud.columns) for cloud in clouds], max_degree)
+        return in_groups(rounds, clouds, lambda _, own: self._reduce_round(own, max_degree, field))
+
+    def _reduce_round(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
+        stacks = [self._stack(clouds, samples, max_degree) for samples in self._stackable(clouds)]
+        chains = rips_chains(stacks, self._scale_limit, max_degree, field)
+        legends = [cloud.legend for cloud in clouds]
+        bounds = _bounds_of_stacks(stacks)
+        return complexes_of(batch_of(chains, max_degree, bounds, legends, dimensions_used(chains)))
+
+    def _stackable(self, clouds: list[Cloud]) -> list[list[int]]:
+        """Return the places of the clouds, in groups that can be one `Space`."""
+        can_stack = is_stackable(self.metric) and all(map(takes_stacks, self._functions))
+        groups: dict[Hashable, list[int]] = defaultdict(list)
+        for sample, cloud in enumerate(clouds):
+            points = cloud.points
+            if can_stack and isinstance(points, np.ndarray) and is_small(len(points)):
+                groups[points.shape].append(sample)
+            else:
+                groups[sample].append(sample)
+        return list(groups.values())
+
+    def _stack(self, clouds: list[Cloud], samples: list[int], max_degree: int) -> Stack:
+        cloud = clouds[samples[0]]
+        if len(samples) == 1:
+            space = self._space(cloud)
+        else:
+            cloud = cloud._replace(
+                points=np.concatenate([clouds[sample].points for sample in samples]),
+                columns=np.concatenate([clouds[sample].columns for sample in samples]),
+            )
+            space = Space(cloud.points, self.metric, n_clouds=len(samples))
+        ways = choose_ways(space, self._scale_limit, max_degree, len(self._functions))
+        if ways.bitsets:
+            space.matrix()  # which the functions then read
+        return Stack(samples, space, self._values(cloud, space), ways)
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
@@ -95,3 +126,12 @@ class Rips(CloudFiltration):
         require_cliques(space, self._scale_limit, max_dimension, FEWER_SIMPLICES)
         pairs, lengths = space.close_pairs(self._scale_limit)
         return cliques(len(space), pairs, lengths, max_dimension, FEWER_SIMPLICES)
+
+
+def _bounds_of_stacks(stacks: list[Stack]) -> Floats:
+    """Return the range of each cloud's vertices on each axis, in the order of the batch."""
+    values = np.concatenate([stack.values for stack in stacks])
+    grades = np.column_stack([np.zeros(len(values)), values])
+    sizes = np.repeat([len(stack.space) for stack in stacks], [len(x.samples) for x in stacks])
+    samples = np.concatenate([stack.samples for stack in stacks])
+    return bounds_by_sample(grades, starts_of(sizes))[np.argsort(samples)]

@@ -14,7 +14,7 @@ from skmorse._reading.labels import Labels, find, row_labels
 from skmorse._support.checks import check_finite, check_positive
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
-from skmorse.functions._base import BuiltIn, check_values, in_order
+from skmorse.functions._base import BuiltIn, Column, check_values, in_order
 
 
 class CloudFunction(BuiltIn):
@@ -28,7 +28,10 @@ class CloudFunction(BuiltIn):
         return self._values(Space(table.numbers(list(range(table.n_columns)))))
 
     def _values(self, space: Space) -> Floats:
-        """Return the values on a cloud with at least one point, whatever the order of its rows."""
+        """Return the values on a cloud that is not empty, or on a stack of such clouds.
+
+        They depend neither on the order of the rows nor on the other clouds.
+        """
         raise NotImplementedError
 
 
@@ -86,19 +89,31 @@ class Codensity(CloudFunction):
         self.bandwidth = bandwidth
 
     def _values(self, space: Space) -> Floats:
-        n_points, dimension = len(space), 2 if space.is_precomputed else space.points.shape[1]
-        if self.bandwidth is None:
-            mean_square = math.fsum(_row_means(self, space, np.square)) / n_points
-            deviation = math.sqrt(mean_square / (2 * dimension)) or 1.0
-            bandwidth = deviation * n_points ** (-1 / (dimension + 4))
-        else:
-            bandwidth = check_positive(self.bandwidth, "bandwidth")
+        dimension = 2 if space.is_precomputed else space.points.shape[1]
+        bandwidths = self._bandwidths(space, dimension)
+        by_point = np.repeat(bandwidths, len(space))[:, None]
+
+        def gaussian(rows: slice, distances: Floats) -> Floats:
+            return np.exp(-0.5 * np.square(distances / by_point[rows]))
+
         with np.errstate(over="ignore"):
-            means = _row_means(
-                self, space, lambda block: np.exp(-0.5 * np.square(block / bandwidth))
-            )
-        volume = 0 if space.is_precomputed else dimension * math.log(bandwidth * math.tau**0.5)
-        return volume - np.log(means)
+            means = _row_means(self, space, gaussian)
+        if space.is_precomputed:
+            return 0.0 - np.log(means)  # unlike negating, this leaves no -0.0
+        volumes = [dimension * math.log(bandwidth * math.tau**0.5) for bandwidth in bandwidths]
+        return np.repeat(volumes, len(space)) - np.log(means)
+
+    def _bandwidths(self, space: Space, dimension: int) -> list[float]:
+        """Return one for each cloud."""
+        if self.bandwidth is not None:
+            return [check_positive(self.bandwidth, "bandwidth")] * space.n_clouds
+        n_points = len(space)
+        mean_squares = _row_means(self, space, lambda _, distances: np.square(distances))
+        bandwidths = []
+        for own in mean_squares.reshape(space.n_clouds, n_points).tolist():
+            deviation = math.sqrt(math.fsum(own) / n_points / (2 * dimension)) or 1.0
+            bandwidths.append(deviation * n_points ** (-1 / (dimension + 4)))
+        return bandwidths
 
 
 @public("skmorse.functions")
@@ -106,7 +121,7 @@ class Eccentricity(CloudFunction):
     """The mean distance to all points of the cloud. It is low at the centre."""
 
     def _values(self, space: Space) -> Floats:
-        return _row_means(self, space, np.asarray)
+        return _row_means(self, space, lambda _, distances: distances)
 
 
 @public("skmorse.functions")
@@ -134,9 +149,11 @@ class Height(CloudFunction):
         return (space.points * direction).sum(axis=1)
 
 
-def _row_means(function: CloudFunction, space: Space, term: Callable[[Floats], Floats]) -> Floats:
+def _row_means(
+    function: CloudFunction, space: Space, term: Callable[[slice, Floats], Floats]
+) -> Floats:
     """Return each point's mean of a term of its distances. Sorting makes the rounding canonical."""
-    means = np.empty(len(space))
+    means = np.empty(space.points.shape[0])
     for rows, block in space.blocks():
         if np.isinf(block).any():
             row, column = np.argwhere(np.isinf(block))[0]
@@ -144,8 +161,15 @@ def _row_means(function: CloudFunction, space: Space, term: Callable[[Floats], F
                 f"{type(function).__name__} needs every distance, and that between points "
                 f"{rows.start + row} and {column} is missing. Use DTM, or give values as a Column."
             )
-        means[rows] = term(np.sort(block, axis=1)).mean(axis=1)
+        means[rows] = term(rows, np.sort(block, axis=1)).mean(axis=1)
     return means
+
+
+def takes_stacks(function: Any) -> bool:
+    """Return whether a function can have several clouds at once. A user's own gets one."""
+    if isinstance(function, CloudFunction):
+        return type(function).__call__ is CloudFunction.__call__
+    return isinstance(function, Column)
 
 
 def values_on_cloud(function: Any, space: Space, rows: Labels | None = None) -> Floats:
@@ -153,8 +177,8 @@ def values_on_cloud(function: Any, space: Space, rows: Labels | None = None) -> 
 
     `rows` is the index of the frame that the points came in.
     """
-    if isinstance(function, CloudFunction) and type(function).__call__ is CloudFunction.__call__:
-        return check_values(function._values(space), function, len(space), "point")
+    if takes_stacks(function):
+        return check_values(function._values(space), function, space.points.shape[0], "point")
     result = function(space.points.copy())
     if row_labels(result) not in (None, rows):
         positions = range(len(space))

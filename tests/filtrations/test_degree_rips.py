@@ -15,7 +15,7 @@ from sklearn.pipeline import Pipeline
 from strategies import clouds_with_values, columns, fields, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape, FiberedStatistics, io, plot
-from skmorse._reduction.rips import routes
+from skmorse._reduction.rips import ways
 from skmorse.filtrations import DegreeRips, Rips
 from skmorse.functions import DTM, HeatKernel
 from skmorse.lines import Lines
@@ -26,7 +26,7 @@ cut_offs = st.sampled_from([None, None, 0, 1, 2, 2.5])
 
 @pytest.fixture(params=[0, 2], ids=["bitsets", "lists"])
 def sets(request, monkeypatch):
-    monkeypatch.setattr(routes, "_BITSET_SHARE", request.param)
+    monkeypatch.setattr(ways, "LISTED_SHARE", request.param)
 
 
 def lines_through_degrees(lines, scale=1):

@@ -17,11 +17,12 @@ from sklearn.metrics import pairwise_distances
 from strategies import clouds_with_values, columns, fields, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape
-from skmorse._reduction.rips import routes, shadows
+from skmorse._reduction.rips import shadows, ways
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column, Eccentricity
 from skmorse.lines import Lines
 
+LARGE_WAYS = ("DUPLICATES_FROM", "SHADOWS_FROM", "COMPONENTS_FROM", "CROWD")
 cut_offs = st.sampled_from([None, None, 0, 1, 2, 2.5])
 
 
@@ -122,10 +123,11 @@ def test_explicit_and_implicit_routes_agree(n_functions):
 
 @pytest.fixture
 def shadows_everywhere(monkeypatch):
-    monkeypatch.setattr(routes, "_SHADOWS_FROM", 3)
-    monkeypatch.setattr(routes, "_VERTICES_PER_TEST", 0.001)
+    for name in LARGE_WAYS:
+        monkeypatch.setattr(ways, name, 3)
+    monkeypatch.setattr(ways, "FEW_POINTS", 0)
+    monkeypatch.setattr(shadows, "_VERTICES_PER_TEST", 0.001)
     monkeypatch.setattr(shadows, "_N_PROBES", 1)
-    monkeypatch.setattr(shadows, "_CROWD", 1)
 
 
 @given(case=clouds_with_values(22), max_scale=cut_offs, field=fields, max_degree=st.integers(0, 1))
@@ -173,8 +175,8 @@ def test_large_clouds_with_crowds_are_the_same_without_shadows(monkeypatch, max_
         Lines(lines.basepoints / 9, lines.directions),
     )
     ours = rips.reduce(cloud, max_degree).diagrams(lines, range(max_degree + 1))
-    monkeypatch.setattr(routes, "_SHADOWS_FROM", 10**6)
-    monkeypatch.setattr(shadows, "_CROWD", 10**6)
+    for name in LARGE_WAYS:
+        monkeypatch.setattr(ways, name, 10**6)
     np.testing.assert_equal(
         ours, rips.reduce(cloud, max_degree).diagrams(lines, range(max_degree + 1))
     )
@@ -248,7 +250,7 @@ def test_the_routes_give_the_same_bits(monkeypatch):
     points, lines = noisy_circle(900), random_lines(np.random.default_rng(0), 2)
     rips = Rips(DTM(0.01), max_scale=0.12)
     sparse = rips.reduce(points)
-    monkeypatch.setattr(routes, "_SPARSE_SHARE", 0)
+    monkeypatch.setattr(ways, "DENSE_SHARE", 0)
     for degree in (0, 1):
         assert_same_diagrams(
             sparse.diagrams(lines, degree), rips.reduce(points).diagrams(lines, degree)

@@ -72,7 +72,9 @@ def test_sparse_cliques_are_refused_before_any_is_listed(monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 2**34)
     monkeypatch.setattr(Space, "close_pairs", never_called)
     with pytest.raises(ValueError, match=r"\de\+0[78] simplices of dimension 3.*Lower max_scale"):
-        Rips(never_called, max_scale=0.012).reduce(points, 2)
+        Rips(never_called, max_scale=0.012).build(points, 3)
+    with pytest.raises(ValueError, match=r"H6 of 100,000 points.*visiting.*Lower the degree"):
+        Rips(never_called, max_scale=0.012).reduce(points, 6)
 
 
 @pytest.mark.filterwarnings("error")

@@ -112,7 +112,8 @@ def test_instructions_on_sets(version_of, start):
     members = np.random.default_rng(0).random((4, 1300)) < 0.3
     members[0, :start] = False
     sets = bitsets.blank_sets(4, 1300)
-    bitsets.write_sets(sets, members)
+    bits = np.packbits(members, axis=1, bitorder="little")
+    sets.view(np.uint8)[:, : bits.shape[1]] = bits
     firsts = version_of(compute)(sets)
     expected = [members[0] & members[1], members[0] & ~members[1]]
     found = np.unpackbits(sets[2:].view(np.uint8), axis=1, count=1300, bitorder="little")

@@ -30,6 +30,12 @@ def check_distances(matrix: Any, name: str, precision: float) -> Any:
     return _check_sparse(matrix, name, precision)
 
 
+def are_exact_distances(matrices: Floats) -> bool:
+    """Tell quickly that a stack of square matrices needs neither mending nor refusing."""
+    is_symmetric = np.array_equal(matrices, matrices.swapaxes(1, 2))
+    return is_symmetric and matrices.min() >= 0 and not matrices.diagonal(0, 1, 2).any()
+
+
 def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
     larger = np.maximum(matrix, matrix.T, order="C")
     on_diagonal = np.eye(len(matrix), dtype=bool)

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from skmorse._reading.clouds.coordinates import standardised, whitened
 from skmorse._reading.clouds.shells import nearest_square_sums
+from skmorse._reading.clouds.smallest import sorted_smallest
 from skmorse._support.checks import EPSILON
 from skmorse._support.kernel import Floats, Index, Ints, fill, kernel
 
@@ -16,7 +17,8 @@ _EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
 _RESCALINGS = {"seuclidean": standardised, "mahalanobis": whitened}  # that make them Euclidean
 _TREE_NORMS = {"cityblock": 1, "l1": 1, "manhattan": 1, "chebyshev": np.inf}
 _BLOCK_SIZE = 1 << 18
-_LARGE, _MANY = 4000, 100  # points and neighbours, from which it pays not to visit each
+_MANY_POINTS = 4000
+_MANY_NEIGHBOURS = 100  # with many points too, it pays not to visit each
 _SAMPLE_SIZE = 64
 
 ROUNDINGS = 16
@@ -26,30 +28,49 @@ EVERY_SCALE = float(np.finfo(np.float64).max)
 """The `max_scale` that leaves out only the distances that are infinite."""
 
 
+def is_stackable(metric: Any) -> bool:
+    return isinstance(metric, str) and (metric in _EUCLIDEAN or metric == "precomputed")
+
+
 class Space:
-    """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix."""
+    """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix.
+
+    Under a metric that `is_stackable`, the points may be a *stack*: several clouds of one size, one
+    after another. Its length is that size, and a point has distances only within its own cloud. A
+    stack keeps its matrix, and for pairs or neighbours its `clouds` must be asked.
+    """
 
     is_sparse = False
 
-    def __init__(self, points: Any, metric: Any = "euclidean", precision: float = EPSILON) -> None:
+    def __init__(
+        self, points: Any, metric: Any = "euclidean", precision: float = EPSILON, n_clouds: int = 1
+    ) -> None:
         self.precision = precision  # of the type that the points came in
-        self.points = self.places = points  # distances are measured between the places
-        if isinstance(metric, str) and metric in _RESCALINGS:
-            self.places, metric = _RESCALINGS[metric](points), "euclidean"
-        self.is_precomputed = isinstance(metric, str) and metric == "precomputed"
-        self.is_euclidean = isinstance(metric, str) and metric in _EUCLIDEAN
+        self.n_clouds = n_clouds
+        self.points = points
+        self.places = points  # distances are measured between the places
+        name = metric if isinstance(metric, str) else ""
+        if name in _RESCALINGS:
+            self.places = _RESCALINGS[name](points)
+            metric = name = "euclidean"
+        self.is_precomputed = name == "precomputed"
+        self.is_euclidean = name in _EUCLIDEAN
         self._metric = metric
-        self._norm = (
-            2 if self.is_euclidean else _TREE_NORMS.get(metric if isinstance(metric, str) else "")
-        )
+        self._norm = 2 if self.is_euclidean else _TREE_NORMS.get(name)
         self._matrix = points if self.is_precomputed else None
         if self._norm and points.size:
-            with np.errstate(over="ignore"):
-                if not np.isfinite(np.square(np.ptp(self.places)) * points.shape[1]):
-                    raise ValueError("The distances overflow float64. Rescale the coordinates.")
+            self._require_finite_distances()
+        if n_clouds > 1:
+            self.matrix()
 
     def __len__(self) -> int:
-        return self.points.shape[0]
+        return self.points.shape[0] // self.n_clouds
+
+    def clouds(self) -> list["Space"]:
+        """Return each cloud of a stack by itself."""
+        if self.n_clouds == 1:
+            return [self]
+        return [Space(points, self._metric) for points in np.split(self.points, self.n_clouds)]
 
     @property
     def has_matrix(self) -> bool:
@@ -66,7 +87,7 @@ class Space:
     def matrix(self) -> Floats:
         """Return all distances, and keep them for the functions to read."""
         if self._matrix is None:
-            matrix = np.empty((len(self), len(self)))
+            matrix = np.empty((self.points.shape[0], len(self)))
             for rows in self._row_ranges():
                 self.distances(rows, out=matrix[rows])
             self._matrix = matrix if self._norm else np.maximum(matrix, matrix.T)
@@ -84,7 +105,7 @@ class Space:
         chosen = np.ascontiguousarray(self.places[rows])
         out = np.empty((len(chosen), len(self))) if out is None else out
         if self.is_euclidean:
-            _euclidean_distances(chosen, self._columns, out)
+            _euclidean_distances(chosen, self._first_of_cloud[rows], self._columns, out)
         else:
             out[:] = self._other_distances(chosen)
             out[np.arange(len(chosen)), np.arange(len(self))[rows]] = 0
@@ -121,9 +142,10 @@ class Space:
 
         It is infinite for a point that has too few distances; the others may then be NaN.
         """
-        if self.is_euclidean and self.places.shape[1] <= 3 and len(self) >= _LARGE and k >= _MANY:
+        are_many = len(self) >= _MANY_POINTS and k >= _MANY_NEIGHBOURS
+        if are_many and self.is_euclidean and self.places.shape[1] <= 3:
             return nearest_square_sums(self.places, k)
-        sums = np.empty(len(self))
+        sums = np.empty(self.points.shape[0])
         for rows, distances in self._nearest_distances(k):
             sums[rows] = np.square(distances).sum(axis=1)
         return sums
@@ -137,7 +159,7 @@ class Space:
                 yield rows, np.sort(self._lengths(pairs.astype(Index)).reshape(-1, k), axis=1)
         else:
             for rows, block in self.blocks():
-                yield rows, np.sort(np.partition(block, k - 1, axis=1)[:, :k], axis=1)
+                yield rows, sorted_smallest(block, k)
 
     def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
         """Return the pairs at most `max_scale` apart, smaller first, and their distances."""
@@ -147,7 +169,8 @@ class Space:
             pairs = np.ascontiguousarray(found, Index)
             lengths = self._lengths(pairs)
             return pairs[lengths <= max_scale], lengths[lengths <= max_scale]
-        all_pairs, all_lengths = [np.empty((0, 2), Index)], [np.empty(0)]
+        all_pairs = [np.empty((0, 2), Index)]
+        all_lengths = [np.empty(0)]
         for rows, block in self.blocks():
             a, b = np.nonzero(np.triu(block <= max_scale, rows.start + 1))
             all_pairs.append(np.column_stack([a + rows.start, b]).astype(Index))
@@ -162,9 +185,22 @@ class Space:
     def _columns(self) -> Floats:
         return np.ascontiguousarray(self.places.T)
 
+    @cached_property
+    def _first_of_cloud(self) -> Ints:
+        return len(self) * np.arange(self.n_clouds).repeat(len(self))
+
+    def _require_finite_distances(self) -> None:
+        by_cloud = self.places.reshape(self.n_clouds, -1)
+        with np.errstate(over="ignore"):
+            extent = (by_cloud.max(axis=1) - by_cloud.min(axis=1)).max()
+            if extent * extent * self.points.shape[1] < np.inf:
+                return
+        raise ValueError("The distances overflow float64. Rescale the coordinates.")
+
     def _row_ranges(self, width: int | None = None) -> Iterator[slice]:
         at_once = _BLOCK_SIZE // (width or len(self) or 1) + 1
-        return (slice(first, first + at_once) for first in range(0, len(self), at_once))
+        firsts = range(0, self.points.shape[0], at_once)
+        return (slice(first, first + at_once) for first in firsts)
 
     def _lengths(self, pairs: Ints) -> Floats:
         """Return the distances of pairs, rounded exactly as `distances` rounds them."""
@@ -184,13 +220,17 @@ class Space:
 
 
 @kernel
-def _euclidean_distances(points: Floats, columns: Floats, out: Floats) -> None:
-    """Sum squared differences: the quicker way, by dot products, is wrong far from the origin."""
+def _euclidean_distances(points: Floats, firsts: Ints, columns: Floats, out: Floats) -> None:
+    """Sum squared differences: the quicker way, by dot products, is wrong far from the origin.
+
+    The cloud of point i begins at `firsts[i]` in the columns.
+    """
     for i in range(len(points)):
         row = out[i]
         fill(row, 0.0)
         for axis in range(len(columns)):
-            column, x = columns[axis], points[i, axis]
+            column = columns[axis, firsts[i] :]
+            x = points[i, axis]
             for j in range(len(row)):
                 row[j] += (column[j] - x) * (column[j] - x)
         for j in range(len(row)):

@@ -5,6 +5,6 @@ by length. A simplex belongs to its last edge `ab`, and its other vertices lie i
 edge: the vertices joined to both `a` and `b` by earlier edges. The gradient adds to a simplex a
 lune vertex that is joined to all of it and not above it, so a pair has one grade. For an edge that
 is the first such vertex, its *apex*. For a larger simplex it must come before the simplex's own
-lune vertices: by number in `high_degree`, and for H1 alone in the order in which the lune is
+lune vertices: by number in `descent`, and for H1 alone in the order in which the lune is
 covered from the apex, which leaves far fewer triangles critical.
 """

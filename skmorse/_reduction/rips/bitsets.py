@@ -13,7 +13,6 @@ from numba import types
 from skmorse._support.kernel import (
     NONE,
     Bitset,
-    Flags,
     choose,
     inline,
     lowest_bit,
@@ -30,12 +29,6 @@ def blank_sets(n_sets: int, n_vertices: int) -> Bitset:
     address_in_words = memory.ctypes.data // memory.itemsize
     first = -address_in_words % _WORDS
     return memory[first : first + n_sets * width].reshape(n_sets, width)
-
-
-def write_sets(sets: Bitset, members: Flags) -> None:
-    """Make each of `sets` hold the vertices that are true in its row of `members`."""
-    bits = np.packbits(members, axis=1, bitorder="little")
-    sets.view(np.uint8)[:, : bits.shape[1]] = bits
 
 
 def _masked_in_vectors(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any:
@@ -106,6 +99,18 @@ def intersect(sets: Bitset, out: int, a: int, b: int) -> int:
 def subtract(sets: Bitset, out: int, a: int, b: int) -> int:
     """Make row `out` the vertices in `a` but not in `b`, and return the first of them, or NONE."""
     return _first(sets, out, _masked(sets, out, a, b, -1))
+
+
+@inline
+def assign(sets: Bitset, out: int, a: int) -> int:
+    """Make row `out` the vertices in `a`, and return the first of them, or NONE."""
+    return _first(sets, out, _masked(sets, out, a, a, 0))
+
+
+@inline
+def first_member(sets: Bitset, row: int) -> int:
+    """Return the first vertex of a set, or NONE."""
+    return assign(sets, row, row)
 
 
 @inline

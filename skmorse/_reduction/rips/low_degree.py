@@ -7,86 +7,91 @@ are *reached* that way from the critical triangles, and only those get a row in 
 import numpy as np
 
 from skmorse._reduction.algebra.cancel import prune_top
-from skmorse._reduction.algebra.chains import Cells, Chains, vertex_cells, with_functions
+from skmorse._reduction.algebra.chains import Cells, Chains, with_functions
 from skmorse._reduction.algebra.flow import Flow, morse_boundary
 from skmorse._reduction.algebra.matrix import (
     Matrix,
     append_entry,
     blank_matrix,
     select_columns,
-    simplicial_boundary,
 )
-from skmorse._reduction.rips.graph import Graph, Lengths, edge_between, ends_of, vertices_of
+from skmorse._reduction.rips.skeleton import (
+    Lengths,
+    Skeleton,
+    edge_between,
+    ends_of,
+    graph_cells,
+    vertices_of,
+)
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 
 
 def low_degree_chains(
-    graph: Graph, lengths: Lengths, heights: Floats, apexes: Ints, triangles: Ints, field: int
+    skeleton: Skeleton, lengths: Lengths, heights: Floats, apexes: Ints, triangles: Ints, field: int
 ) -> Chains:
     """Return the critical vertices and edges, and the critical triangles that H1 needs."""
     is_critical = apexes == NONE
-    critical = np.flatnonzero(is_critical)
-    ends = vertices_of(graph, critical)
-    edges = Cells(
-        with_functions(lengths(critical), ends, heights),
-        ends,
-        simplicial_boundary(ends[:, ::-1], field),
-    )
-    cells = [vertex_cells(heights), edges]
+    cells = graph_cells(skeleton, lengths, heights, np.flatnonzero(is_critical), field)
 
     triangles = triangles.take(np.argsort(triangles[:, 0], kind="stable"), axis=0)
-    flow, boundary = _edge_flow(graph, apexes, is_critical, triangles, field)
-    corners = np.column_stack([vertices_of(graph, triangles[:, 0]), triangles[:, 1]])
-    grades = with_functions(lengths(triangles[:, 0]), corners, heights)
+    last_edges, lune_vertices = triangles.T
+    flow, boundary = _edge_flow(skeleton, apexes, is_critical, triangles, field)
+    corners = np.column_stack([vertices_of(skeleton, last_edges), lune_vertices])
+    grades = with_functions(lengths(last_edges), corners, heights)
     kept = prune_top(cells, flow, boundary, grades, field)
     boundary = morse_boundary(flow, select_columns(boundary, kept), field)
-    return Chains((*cells, Cells(grades[kept], corners[kept], boundary)), field)
+    starts = last_edges[kept].searchsorted(skeleton.edge_starts)
+    return Chains((*cells, Cells(grades[kept], corners[kept], boundary, starts)), field)
 
 
 def _edge_flow(
-    graph: Graph, apexes: Ints, reached: Flags, triangles: Ints, field: int
+    skeleton: Skeleton, apexes: Ints, reached: Flags, triangles: Ints, field: int
 ) -> tuple[Flow, Matrix]:
     """Return the flow on the edges that the triangles reach, and the triangles' boundary in those.
 
     `reached` starts as the critical edges.
     """
-    _mark_reached(graph, apexes, triangles, reached)
+    _mark_reached(skeleton, apexes, triangles, reached)
     rows = np.flatnonzero(reached)
     flow = Flow(blank_matrix(len(rows), 2 * len(rows)), np.empty(len(rows), Index))
     boundary = blank_matrix(len(triangles), 3 * len(triangles))
-    _write_flow(graph, apexes, triangles, rows, np.empty(len(apexes), Index), field, flow, boundary)
+    row_of = np.empty(len(apexes), Index)
+    _write_flow(skeleton, apexes, triangles, rows, row_of, field, flow, boundary)
     return flow, boundary
 
 
 @inline
-def _mark_sides(graph: Graph, edge: int, vertex: int, reached: Flags) -> None:
-    a, b = ends_of(graph, edge)
-    reached[edge_between(graph, a, vertex)] = reached[edge_between(graph, b, vertex)] = True
+def _mark_sides(skeleton: Skeleton, edge: int, vertex: int, reached: Flags) -> None:
+    a, b = ends_of(skeleton, edge)
+    reached[edge_between(skeleton, a, vertex)] = True
+    reached[edge_between(skeleton, b, vertex)] = True
 
 
 @kernel
-def _mark_reached(graph: Graph, apexes: Ints, triangles: Ints, reached: Flags) -> None:
+def _mark_reached(skeleton: Skeleton, apexes: Ints, triangles: Ints, reached: Flags) -> None:
     for j in range(len(triangles)):
         reached[triangles[j, 0]] = True
-        _mark_sides(graph, triangles[j, 0], triangles[j, 1], reached)
+        _mark_sides(skeleton, triangles[j, 0], triangles[j, 1], reached)
     for edge in range(len(apexes) - 1, -1, -1):
         if reached[edge] and apexes[edge] != NONE:
-            _mark_sides(graph, edge, apexes[edge], reached)
+            _mark_sides(skeleton, edge, apexes[edge], reached)
 
 
 @inline
 def _append_detour(
-    graph: Graph, edge: int, vertex: int, row_of: Ints, field: int, matrix: Matrix, j: int
+    skeleton: Skeleton, edge: int, vertex: int, row_of: Ints, field: int, matrix: Matrix, j: int
 ) -> None:
     """Append the path from one end of an edge to the other by way of a vertex."""
-    a, b = ends_of(graph, edge)
-    append_entry(matrix, j, row_of[edge_between(graph, a, vertex)], 1 if a < vertex else field - 1)
-    append_entry(matrix, j, row_of[edge_between(graph, b, vertex)], 1 if vertex < b else field - 1)
+    a, b = ends_of(skeleton, edge)
+    from_a = row_of[edge_between(skeleton, a, vertex)]
+    to_b = row_of[edge_between(skeleton, b, vertex)]
+    append_entry(matrix, j, from_a, 1 if a < vertex else field - 1)
+    append_entry(matrix, j, to_b, 1 if vertex < b else field - 1)
 
 
 @kernel
 def _write_flow(
-    graph: Graph,
+    skeleton: Skeleton,
     apexes: Ints,
     triangles: Ints,
     rows: Ints,
@@ -104,8 +109,8 @@ def _write_flow(
             n_critical += 1
         else:
             flow.critical[row] = NONE
-            _append_detour(graph, edge, apexes[edge], row_of, field, flow.steps, row)
+            _append_detour(skeleton, edge, apexes[edge], row_of, field, flow.steps, row)
     for j in range(len(triangles)):
         edge = triangles[j, 0]
-        _append_detour(graph, edge, triangles[j, 1], row_of, field, boundary, j)
+        _append_detour(skeleton, edge, triangles[j, 1], row_of, field, boundary, j)
         append_entry(boundary, j, row_of[edge], field - 1)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._reduction.algebra.matrix import Matrix, span
-from skmorse._reduction.rips.graph import NO_EDGE, Graph
-from skmorse._support.kernel import NONE, Floats, Index, Ints, choose, inline, kernel
+from skmorse._reduction.rips.skeleton import NO_EDGE, Skeleton
+from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, choose, inline, kernel
 from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 
@@ -24,26 +24,26 @@ class _Marks(NamedTuple):
     lune: Ints  # not by vertex, but a list of them
 
 
-def sparse_gradient(graph: Graph, heights: Floats, tour: Ints, apexes: Ints) -> Ints:
+def sparse_gradient(skeleton: Skeleton, heights: Floats, tour: Ints, apexes: Ints) -> Ints:
     """Return the critical triangles, and fill in the `apexes` of edges that nothing hides.
 
     No edge depends on what was found for another, so they are taken vertex by vertex along a `tour`
     that keeps neighbours in the processor's cache.
     """
     n_vertices = len(heights)
-    hiding = apexes.copy()
+    is_hidden = apexes != NONE
     marks = _Marks(*np.full((4, n_vertices + 1), NO_EDGE, Index))
 
     def step(found: Rows, first: int, stop: int) -> int:
         done = _tour_edges(
-            graph.neighbours, heights, tour, hiding, marks, apexes, found, first, stop
+            skeleton.neighbours, heights, tour, is_hidden, marks, apexes, found, first, stop
         )
         if done < stop:  # the vertex that ran out of room starts afresh
             marks.covered_for[:] = NO_EDGE
         return done
 
-    found = blank_rows(len(graph.edges) // 4 + n_vertices, 2)
-    most_work = int(graph.neighbours.size.max(initial=0)) ** 2 + 1  # for one vertex
+    found = blank_rows(len(skeleton.keys) // 4 + n_vertices, 2)
+    most_work = int(skeleton.neighbours.size.max(initial=0)) ** 2 + 1  # for one vertex
     found = fill_in_steps(step, found, n_vertices, at_once=(1 << 28) // most_work + 1)
     return found.entries[: found.used[0]]
 
@@ -59,7 +59,8 @@ def _not_above(heights: Floats, u: int, a: int, b: int, w: int, first_function: 
 
 @inline
 def _find_lune(neighbours: Matrix, edge: int, b: int, marks: _Marks) -> int:
-    size, around = 0, neighbours.entries
+    around = neighbours.entries
+    size = 0
     for k in span(neighbours, b):
         vertex = around[k, 0]
         marks.lune[size] = vertex
@@ -91,14 +92,40 @@ def _cover(
 
     In the first function, `u` must be above neither the edge nor any uncovered vertex.
     """
-    around, is_low = neighbours.entries, _not_above(heights, u, a, b, b, 1)
+    around = neighbours.entries
+    is_low = _not_above(heights, u, a, b, b, 1)
     marks.covered_for[u] = edge
     for k in span(neighbours, u):
         w = around[k, 0]
         covers = (around[k, 1] < edge) & (marks.in_lune_of[w] == edge)
         if not is_low:
-            covers &= _not_above(heights, u, a, b, around[k, 0], 1)
+            covers &= _not_above(heights, u, a, b, w, 1)
         marks.covered_for[w] = choose(covers, Index(edge), marks.covered_for[w])
+
+
+@inline
+def _cover_lune(
+    neighbours: Matrix, heights: Floats, edge: int, a: int, b: int, marks: _Marks, found: Rows
+) -> int:
+    """Return the apex of an edge or NONE. Count its critical triangles; write those that fit."""
+    lune = marks.lune[: _find_lune(neighbours, edge, b, marks)]
+    apex = NONE
+    for w in lune:
+        if _not_above(heights, w, a, b, b, 0):
+            apex = w
+            _cover(neighbours, heights, edge, a, b, w, marks)
+            break
+    for w in lune:
+        if marks.covered_for[w] == edge:
+            continue
+        u = _covering_vertex(neighbours, heights, edge, a, b, w, marks)
+        if u == w:
+            if found.used[0] < len(found.entries):
+                found.entries[found.used[0], 0] = edge
+                found.entries[found.used[0], 1] = w
+            found.used[0] += 1
+        _cover(neighbours, heights, edge, a, b, u, marks)
+    return apex
 
 
 @kernel
@@ -106,7 +133,7 @@ def _tour_edges(
     neighbours: Matrix,
     heights: Floats,
     tour: Ints,
-    hiding: Ints,
+    is_hidden: Flags,
     marks: _Marks,
     apexes: Ints,
     found: Rows,
@@ -115,29 +142,17 @@ def _tour_edges(
 ) -> int:
     around = neighbours.entries
     for step in range(first, stop):
-        a, n_found = tour[step], found.used[0]
+        a = tour[step]
+        n_before = found.used[0]
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = around[k, 1]
         for k in span(neighbours, a):
             b, edge = around[k, 0], around[k, 1]
-            if b < a or hiding[edge] != NONE:
-                continue
-            lune, apexes[edge] = marks.lune[: _find_lune(neighbours, edge, b, marks)], NONE
-            for w in lune:
-                if _not_above(heights, w, a, b, b, 0):
-                    apexes[edge] = w
-                    _cover(neighbours, heights, edge, a, b, w, marks)
-                    break
-            for w in lune:
-                if marks.covered_for[w] != edge:
-                    u = _covering_vertex(neighbours, heights, edge, a, b, w, marks)
-                    if u == w and n_found < len(found.entries):
-                        found.entries[n_found, 0], found.entries[n_found, 1] = edge, w
-                    n_found += u == w
-                    _cover(neighbours, heights, edge, a, b, u, marks)
+            if a < b and not is_hidden[edge]:
+                apexes[edge] = _cover_lune(neighbours, heights, edge, a, b, marks, found)
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = NO_EDGE
-        if n_found > len(found.entries):
+        if found.used[0] > len(found.entries):
+            found.used[0] = n_before
             return step
-        found.used[0] = n_found
     return stop

@@ -17,7 +17,7 @@ import numpy as np
 from skmorse._reading.clouds.space import Space
 from skmorse._reduction.algebra.matrix import transposed, uniform_matrix
 from skmorse._reduction.algebra.sorting import increasing_order
-from skmorse._support.kernel import Floats, Index, Ints, kernel
+from skmorse._support.kernel import Floats, Index, Ints, choose, kernel
 
 
 class Telescope(NamedTuple):
@@ -32,7 +32,8 @@ class Telescope(NamedTuple):
 
 def count_edges(space: Space, max_scale: float, degrees: Ints) -> float:
     """Estimate the edges from a sample of the points. A new copy for a degree k brings up to k."""
-    n_neighbours, degrees = space.sample_degrees(max_scale)[1], np.unique(degrees)
+    n_neighbours = space.sample_degrees(max_scale)[1]
+    degrees = np.unique(degrees)
     of_copies = np.append([0, 0], np.cumsum(degrees[1:]))
     each = n_neighbours / 2 + of_copies[degrees.searchsorted(n_neighbours, "right")]
     return len(space) * float(each.mean())
@@ -43,22 +44,27 @@ def telescope_of(space: Space, max_scale: float, degrees: Ints, has_functions: b
     n_points = len(space)
     pairs, lengths = space.close_pairs(max_scale)
     order = increasing_order(lengths)
-    pairs, lengths = pairs.take(order, axis=0), lengths[order]
+    pairs = pairs.take(order, axis=0)
+    lengths = lengths[order]
     cores = _cores(n_points, pairs, lengths, np.append(n_points - 1, degrees))
     if not has_functions:  # a point that is joined to all is in every level, and makes it a cone
         stop = lengths.searchsorted(cores[:, 0].min(initial=np.inf), "right")
-        pairs, lengths = pairs[:stop], lengths[:stop]
+        pairs = pairs[:stop]
+        lengths = lengths[:stop]
     cores[:, 0] = np.inf
     rows, levels = np.nonzero(cores[:, 1:] < cores[:, :-1])
-    births, retirements = cores[rows, levels + 1], cores[rows, levels]
+    births = cores[rows, levels + 1]
+    retirements = cores[rows, levels]
     first = rows.searchsorted(np.arange(n_points + 1))
 
     join = partial(_join_copies, pairs, lengths, first, births, retirements)
     n_edges = join(np.empty((0, 2), Index), np.empty(0))
     # Among equal scales a new copy's edge to the last comes first, since that leads to all others.
     moving = np.flatnonzero(retirements < np.inf)
-    edges, scales = np.empty((len(moving) + n_edges, 2), Index), np.empty(len(moving) + n_edges)
-    edges[: len(moving)], scales[: len(moving)] = moving[:, None] - [1, 0], retirements[moving]
+    edges = np.empty((len(moving) + n_edges, 2), Index)
+    scales = np.empty(len(edges))
+    edges[: len(moving)] = np.column_stack([moving - 1, moving])
+    scales[: len(moving)] = retirements[moving]
     join(edges[len(moving) :], scales[len(moving) :])
     return Telescope(rows, levels, births, edges, scales)
 
@@ -88,14 +94,19 @@ def _join_copies(
     """
     n_edges = 0
     for pair in range(len(pairs)):
-        v, w, length = pairs[pair, 0], pairs[pair, 1], lengths[pair]
-        a, b = first[v + 1] - 1, first[w + 1] - 1
+        v, w = pairs[pair, 0], pairs[pair, 1]
+        length = lengths[pair]
+        a = first[v + 1] - 1
+        b = first[w + 1] - 1
         while a >= first[v] and b >= first[w]:
-            scale, end = max(length, births[a], births[b]), min(retirements[a], retirements[b])
+            scale = max(length, births[a], births[b])
+            end = min(retirements[a], retirements[b])
             if length < end and scale <= end:
                 if n_edges < len(edges):
-                    edges[n_edges, 0], edges[n_edges, 1], scales[n_edges] = a, b, scale
+                    edges[n_edges, 0], edges[n_edges, 1] = a, b
+                    scales[n_edges] = scale
                 n_edges += 1
-            is_first = retirements[a] <= retirements[b]
-            a, b = a - is_first, b - (not is_first)
+            a_goes_first = retirements[a] <= retirements[b]
+            a = choose(a_goes_first, a - 1, a)
+            b = choose(a_goes_first, b, b - 1)
     return n_edges

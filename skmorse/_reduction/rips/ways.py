@@ -1,0 +1,155 @@
+"""Which way a flag filtration is reduced, and the refusal of those that cannot fit.
+
+Every way gives the same diagrams. Each choice goes by one sample alone, so that not even its
+critical cells depend on the batch. `python -m benchmarks ways` has a row for each line of this
+table, which runs one input with that way and without it.
+
+| way        | what it does                            | when                                     |
+| ---------- | --------------------------------------- | ---------------------------------------- |
+| bitsets    | sweeps all pairs: `lunes`, `descent`    | few points, or a share of all pairs      |
+| lists      | goes by neighbours: `neighbours`        | otherwise, up to H1                      |
+| stars      | bitsets around each vertex: `stars`     | otherwise, from H2 on                    |
+| cone       | drops the edges that come after a cone  | bitsets, and at most one function        |
+| duplicates | drops points at the place of lower ones | a large cloud with coordinates           |
+| shadows    | skips most lunes: `shadows`             | bitsets up to H1, a large Euclidean cloud|
+| crowds     | the same, around crowded vertices       | lists, a Euclidean cloud                 |
+| components | sorts and sweeps nothing: `components`  | bitsets for H0 alone, a large cloud      |
+
+A graph that comes as a list of edges, such as a telescope, has only the first three.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skmorse._reading.clouds.space import EVERY_SCALE, Space
+from skmorse._reduction.cliques import estimate_cliques
+from skmorse._reduction.rips.telescope import count_edges
+from skmorse._support.kernel import Ints
+from skmorse._support.limits import require_indexable, require_memory
+
+FEW_POINTS = 256
+DENSE_SHARE = 1 / 16  # of all pairs, from which bitsets are taken for a cloud
+LISTED_SHARE = 1 / 256  # the same for a list of edges, which needs no matrix of distances
+CONE_FUNCTIONS = 1  # at most: with more, an earlier vertex need not be lower
+DUPLICATES_FROM = 1000  # points
+SHADOWS_FROM = 1000
+COMPONENTS_FROM = 1000
+CROWD = 150  # neighbours
+
+_BYTES_PER_PAIR = 20
+_DENSE_BYTES_PER_EDGE = 40  # and parameter
+_SPARSE_BYTES_PER_EDGE = 120
+_BYTES_PER_COPY = 30  # of a point, in a telescope
+_MAX_VISITS = 1e9
+_TUPLES_AT_ONCE = 2e6  # of vertices, as many in each as a simplex of the highest degree has
+
+
+class Ways(NamedTuple):
+    """The ways for a cloud. Shadows and components may still give up if they hide too little."""
+
+    bitsets: bool
+    cone: bool
+    duplicates: bool
+    shadows: bool
+    crowds: bool
+    components: bool
+
+
+def is_small(n_points: int) -> bool:
+    """Return whether the ways for a cloud go by its size, and not by where its points are."""
+    return n_points <= FEW_POINTS
+
+
+def rounds_of(sizes: list[int], max_degree: int) -> list[int]:
+    """Return in which round to reduce each cloud of a batch, so that few simplices meet in one."""
+    with np.errstate(over="ignore"):
+        tuples = np.minimum(np.power(sizes, max_degree + 1.0), _TUPLES_AT_ONCE)
+    return ((np.cumsum(tuples) - tuples) // _TUPLES_AT_ONCE).astype(int).tolist()
+
+
+def choose_ways(space: Space, max_scale: float, max_degree: int, n_functions: int) -> Ways:
+    """Return the quickest ways for a cloud, or refuse it."""
+    n_points = len(space)
+    bitsets = _takes_bitsets(space, max_scale, max_degree, n_functions)
+    may_cast = space.is_euclidean and max_degree <= 1
+    return Ways(
+        bitsets=bitsets,
+        cone=bitsets and n_functions <= CONE_FUNCTIONS,
+        duplicates=space.has_tree and n_points >= DUPLICATES_FROM,
+        shadows=bitsets and may_cast and n_points >= SHADOWS_FROM,
+        crowds=not bitsets and may_cast,
+        components=bitsets and max_degree == 0 and n_points >= COMPONENTS_FROM,
+    )
+
+
+def list_takes_bitsets(n_vertices: int, n_edges: int) -> bool:
+    return n_edges >= LISTED_SHARE * math.comb(n_vertices, 2)
+
+
+def _takes_bitsets(space: Space, max_scale: float, max_degree: int, n_functions: int) -> bool:
+    n_points = len(space)
+    is_few = is_small(n_points) and not space.is_sparse
+    if is_few and _visits(n_points, np.array([max(n_points - 1, 0)]), max_degree) <= _MAX_VISITS:
+        return True
+
+    # Small clouds come in stacks, and each must be asked by itself.
+    for cloud in space.clouds():
+        degrees = cloud.sample_degrees(max_scale)[1]
+        n_pairs = math.comb(n_points, 2)
+        n_edges = n_points * degrees.mean() / 2
+        bitsets = is_few or (not space.is_sparse and n_edges >= DENSE_SHARE * n_pairs)
+
+        what = f"The Rips filtration of {n_points:,} points, with about {n_edges:.3g} edges,"
+        way_out = f"{_fewer_edges(max_scale)}, or in up to three dimensions use Delaunay or Alpha."
+        if bitsets:
+            edge_bytes = _DENSE_BYTES_PER_EDGE * max(1, n_functions)
+            require_memory(_BYTES_PER_PAIR * n_pairs + edge_bytes * n_edges, what, way_out)
+        else:
+            require_memory(_SPARSE_BYTES_PER_EDGE * n_edges, what, way_out)
+        require_indexable(n_edges, "The edges", way_out)
+        _require_visits(cloud, max_scale, degrees, max_degree)
+    return bitsets
+
+
+def require_telescope(
+    space: Space, max_scale: float, degrees: Ints, max_degree: int, n_functions: int
+) -> None:
+    n_edges = count_edges(space, max_scale, degrees)
+    what = f"The degree-Rips filtration of {len(space):,} points, with about {n_edges:.3g} edges,"
+    way_out = f"{_fewer_edges(max_scale)}, or use fewer and lower degrees."
+    edge_bytes = _SPARSE_BYTES_PER_EDGE * n_edges * (1 + n_functions)
+    require_memory(edge_bytes + _BYTES_PER_COPY * len(space) * len(degrees), what, way_out)
+    require_indexable(n_edges, "The edges", way_out)
+    if max_degree > 1:
+        _require_visits(space, max_scale, space.sample_degrees(max_scale)[1], max_degree)
+
+
+def _fewer_edges(max_scale: float) -> str:
+    verb = "Set" if max_scale == EVERY_SCALE else "Lower"
+    return f"{verb} max_scale so that each point has tens of neighbours, subsample"
+
+
+def _visits(n_points: int, degrees: Ints, max_degree: int) -> float:
+    """Return how many simplices a descent would visit if each point's neighbours were a clique."""
+    dimensions = range(2, min(max_degree, n_points, 31) + 1)
+    if not dimensions:
+        return 0.0
+    distinct, counts = np.unique(degrees, return_counts=True)
+    total = 0.0
+    for degree, count in zip(distinct.tolist(), counts.tolist(), strict=True):
+        total += count * sum(math.comb(degree, d) / (d + 1) for d in dimensions)
+    return n_points * total / len(degrees)
+
+
+def _require_visits(space: Space, max_scale: float, degrees: Ints, max_degree: int) -> None:
+    if _visits(len(space), degrees, max_degree) <= _MAX_VISITS:
+        return
+    visits = estimate_cliques(space, max_scale, max_degree)[2:].sum()
+    if visits > _MAX_VISITS:
+        raise ValueError(
+            f"H{max_degree} of {len(space):,} points means visiting about {visits:.2g} simplices, "
+            f"and the limit is {_MAX_VISITS:.0g}. Lower the degree or max_scale, subsample, or "
+            "use Alpha."
+        )
