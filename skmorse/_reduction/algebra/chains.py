@@ -57,7 +57,9 @@ def with_functions(scales: Floats, simplices: Ints, values: Floats) -> Floats:
 def facets_of(simplices: Ints) -> Ints:
     """Return an array whose [j, i] is simplex j less its i-th vertex."""
     width = simplices.shape[1]
-    return simplices.take([[k for k in range(width) if k != i] for i in range(width)], axis=1)
+    positions = list(range(width))
+    all_but_one = [positions[:i] + positions[i + 1 :] for i in positions]
+    return simplices.take(all_but_one, axis=1)
 
 
 def vertex_cells(values: Floats) -> Cells:
@@ -91,8 +93,11 @@ def _taken(cells: Cells, chosen: Ints, boundary: Matrix, starts: Ints) -> Cells:
 
 def with_labels(chains: Chains, labels: Ints) -> Chains:
     """Return the complex in which vertex i is called `labels[i]`."""
-    cells = (x._replace(vertices=np.sort(labels[x.vertices], axis=1)) for x in chains.cells)
-    return Chains(tuple(cells), chains.field)
+    labelled = []
+    for cells in chains.cells:
+        vertices = np.sort(labels[cells.vertices], axis=1)
+        labelled.append(cells._replace(vertices=vertices))
+    return Chains(tuple(labelled), chains.field)
 
 
 def edge_ends(boundary: Matrix, field: int) -> Ints | None:
@@ -104,15 +109,16 @@ def edge_ends(boundary: Matrix, field: int) -> Ints | None:
 @kernel
 def _write_ends(boundary: Matrix, field: int, ends: Ints) -> bool:
     for edge in range(len(ends)):
-        if boundary.size[edge]:
-            at = boundary.start[edge]
-            if (
-                boundary.size[edge] != 2
-                or boundary.entries[at, 1] + boundary.entries[at + 1, 1] != field
-            ):
-                return False
-            ends[edge, 0] = boundary.entries[at, 0]
-            ends[edge, 1] = boundary.entries[at + 1, 0]
+        if boundary.size[edge] == 0:  # a loop
+            continue
+        if boundary.size[edge] != 2:
+            return False
+        at = boundary.start[edge]
+        are_opposite = boundary.entries[at, 1] + boundary.entries[at + 1, 1] == field
+        if not are_opposite:
+            return False
+        ends[edge, 0] = boundary.entries[at, 0]
+        ends[edge, 1] = boundary.entries[at + 1, 0]
     return True
 
 
@@ -135,24 +141,45 @@ def chain_fault(chains: Chains) -> Fault | None:
 
 def _faults(cells: Cells, below: Cells, field: int) -> Iterator[tuple[Ints, str]]:
     """Yield the cells that fail each check. A check may rely on those before it."""
-    yield (
-        np.flatnonzero(~np.isfinite(cells.grades).all(axis=1)),
-        "has NaN or infinity in its grade.",
-    )
+    is_finite = np.isfinite(cells.grades).all(axis=1)
+    yield np.flatnonzero(~is_finite), "has NaN or infinity in its grade."
     yield np.flatnonzero(cells.boundary.size < 0), "has a boundary of negative size."
+
+    # The *owner* of an entry of the boundary is the cell in whose column it is.
     owners = np.repeat(np.arange(len(cells.grades)), cells.boundary.size)
-    rows, coefficients = cells.boundary.entries.T
-    yield owners[(rows < 0) | (rows >= len(below.grades))], "has a face that does not exist."
+    faces, coefficients = cells.boundary.entries.T
+    yield owners[(faces < 0) | (faces >= len(below.grades))], "has a face that does not exist."
     yield owners[(coefficients < 1) | (coefficients >= field)], "has a coefficient out of range."
-    entries = np.sort(owners << 32 | rows)
-    yield entries[1:][entries[1:] == entries[:-1]] >> 32, "has a face twice."
-    yield (
-        owners[(below.grades[rows] > cells.grades[owners]).any(axis=1)],
-        "enters before a face of it.",
-    )
-    twice = packed(select_columns(below.boundary, rows))
-    terms = twice.entries[:, 1] * np.repeat(coefficients.astype(np.int64), twice.size) % field
-    keys, term_of = np.unique(
-        np.repeat(owners, twice.size) << 32 | twice.entries[:, 0], return_inverse=True
-    )
-    yield keys[np.bincount(term_of, terms) % field != 0] >> 32, "has a boundary that is no cycle."
+
+    keys = np.sort(_entry_keys(owners, faces))
+    repeated = keys[1:][keys[1:] == keys[:-1]]
+    yield _owners_of(repeated), "has a face twice."
+
+    is_face_late = (below.grades[faces] > cells.grades[owners]).any(axis=1)
+    yield owners[is_face_late], "enters before a face of it."
+
+    left_over = _boundary_of_boundary(owners, faces, coefficients, below.boundary, field)
+    yield _owners_of(left_over), "has a boundary that is no cycle."
+
+
+def _boundary_of_boundary(
+    owners: Ints, faces: Ints, coefficients: Ints, boundary_below: Matrix, field: int
+) -> Ints:
+    """Return the keys of the entries that are not zero in the product of two boundaries."""
+    of_faces = packed(select_columns(boundary_below, faces))
+    term_rows, term_coefficients = of_faces.entries.T
+    term_owners = np.repeat(owners, of_faces.size)
+    factors = np.repeat(coefficients.astype(np.int64), of_faces.size)
+    terms = (term_coefficients * factors) % field
+    keys, entry_of_term = np.unique(_entry_keys(term_owners, term_rows), return_inverse=True)
+    sums = np.bincount(entry_of_term, terms) % field
+    return keys[sums != 0]
+
+
+def _entry_keys(owners: Ints, rows: Ints) -> Ints:
+    """Return one integer for each entry of a matrix, which sorts them by owner and then by row."""
+    return (owners << 32) | rows
+
+
+def _owners_of(keys: Ints) -> Ints:
+    return keys >> 32

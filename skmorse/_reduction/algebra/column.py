@@ -2,7 +2,8 @@
 
 It is dense, so adding costs only the size of what is added. Its *pivot* is its last row that is not
 zero. To find that, the rows lie under a tree of bits: a bit of the *leaves* for each row, one of
-the *branches* for each word of leaves, and one of the *roots* for each word of branches.
+the *branches* for each word of leaves, and one of the *roots* for each word of branches. A word has
+64 bits, so bit i is in the word `i >> 6`, at the position `i & 63`.
 """
 
 from typing import NamedTuple
@@ -39,12 +40,13 @@ def working_column(n_rows: int, field: int) -> WorkingColumn:
     leaves = np.zeros(n_words(n_rows), np.int64)
     branches = np.zeros(n_words(len(leaves)), np.int64)
     roots = np.zeros(n_words(len(branches)), np.int64)
-    return WorkingColumn(np.zeros(n_rows * (field > 2), Index), leaves, branches, roots, field)
+    coefficients = np.zeros(0 if field == 2 else n_rows, Index)
+    return WorkingColumn(coefficients, leaves, branches, roots, field)
 
 
 @inline
 def product(a: int, b: int, field: int) -> int:
-    return a if b == 1 else a * b % field
+    return a if b == 1 else (a * b) % field
 
 
 @inline
@@ -52,18 +54,27 @@ def cancelling_factor(coefficient: int, field: int) -> int:
     """Return the number whose product with `coefficient` is -1."""
     if coefficient == 1:
         return field - 1
-    inverse, base, exponent = 1, coefficient, field - 2
+    # The inverse is the power field - 2 (Fermat), which is found by repeated squaring.
+    exponent = field - 2
+    square = coefficient
+    inverse = 1
     while exponent:
         if exponent & 1:
-            inverse = inverse * base % field
-        base, exponent = base * base % field, exponent >> 1
+            inverse = (inverse * square) % field
+        square = (square * square) % field
+        exponent >>= 1
     return field - inverse
+
+
+@inline
+def _flip_bit(bits: Bitset, position: int) -> None:
+    bits[position >> 6] ^= 1 << (position & 63)
 
 
 @inline
 def add_entry(column: WorkingColumn, row: int, coefficient: int) -> None:
     if column.field == 2:
-        column.leaves[row >> 6] ^= 1 << (row & 63)
+        _flip_bit(column.leaves, row)
     else:
         total = column.coefficients[row] + coefficient
         column.coefficients[row] = total - column.field if total >= column.field else total
@@ -76,7 +87,9 @@ def add_entry(column: WorkingColumn, row: int, coefficient: int) -> None:
 def add_column(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> None:
     """Add `factor` times column j of a matrix."""
     for k in span(matrix, j):
-        add_entry(column, matrix.entries[k, 0], product(matrix.entries[k, 1], factor, column.field))
+        row = matrix.entries[k, 0]
+        coefficient = matrix.entries[k, 1]
+        add_entry(column, row, product(coefficient, factor, column.field))
 
 
 @inline
@@ -84,15 +97,16 @@ def pivot(column: WorkingColumn) -> int:
     """Return the last row with a non-zero coefficient, or NONE."""
     for root in range(len(column.roots) - 1, -1, -1):
         while column.roots[root]:
-            branch = root << 6 | highest_bit(column.roots[root])
+            branch = (root << 6) | highest_bit(column.roots[root])
             while column.branches[branch]:
-                leaf = branch << 6 | highest_bit(column.branches[branch])
+                leaf = (branch << 6) | highest_bit(column.branches[branch])
                 word = column.leaves[leaf]
                 while word:
                     bit = highest_bit(word)
-                    if column.field == 2 or column.coefficients[leaf << 6 | bit]:
+                    row = (leaf << 6) | bit
+                    if column.field == 2 or column.coefficients[row] != 0:
                         column.leaves[leaf] = word
-                        return leaf << 6 | bit
+                        return row
                     word ^= 1 << bit
                 column.leaves[leaf] = 0
                 column.branches[branch] ^= 1 << (leaf & 63)
@@ -109,7 +123,7 @@ def pivot_coefficient(column: WorkingColumn, row: int) -> int:
 def take(column: WorkingColumn, row: int) -> int:
     """Remove the entry of the pivot row, and return its coefficient."""
     coefficient = pivot_coefficient(column, row)
-    column.leaves[row >> 6] ^= 1 << (row & 63)
+    _flip_bit(column.leaves, row)
     if column.field != 2:
         column.coefficients[row] = 0
     return coefficient
@@ -121,7 +135,8 @@ def store(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> bool:
 
     The working column is zero afterwards either way. Without room the matrix is unchanged.
     """
-    first = at = matrix.used[0]
+    first = matrix.used[0]
+    at = first
     while True:
         row = pivot(column)
         if row == NONE:
@@ -133,7 +148,9 @@ def store(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> bool:
         at += 1
     if at > len(matrix.entries):
         return False
-    matrix.start[j], matrix.size[j], matrix.used[0] = first, at - first, at
+    matrix.start[j] = first
+    matrix.size[j] = at - first
+    matrix.used[0] = at
     return True
 
 

@@ -34,7 +34,7 @@ _CACHED_ROWS = 1 << 17  # up to which the limits stay in the processor's cache b
 
 
 class Flow(NamedTuple):
-    """One step of the gradient flow on cells of one dimension, which are called rows.
+    """One step of the gradient flow on the cells of one dimension: the rows of a boundary matrix.
 
     Row r is the critical cell number `critical[r]`, or, where that is NONE, flows to the chain
     `steps[r]` of earlier rows. A cell that is paired with one of its facets flows to zero.
@@ -51,13 +51,16 @@ def still_flow(n_cells: int) -> Flow:
 
 def morse_boundary(flow: Flow, boundary: Matrix, field: int) -> Matrix:
     """Return the chains of critical cells to which the columns of `boundary` flow, packed."""
-    n_rows, n_columns = len(flow.critical), len(boundary.size)
+    n_rows = len(flow.critical)
+    n_columns = len(boundary.size)
     reached = np.zeros(n_rows, bool)
     _mark_reached(flow.steps, boundary, reached)
-    column = working_column(int(flow.critical.max(initial=0)) + 1, field)
+    last_critical = int(flow.critical.max(initial=0))
+    column = working_column(last_critical + 1, field)
+    n_to_follow = int(reached.sum()) + n_columns
     limits = fill_in_steps(
         lambda limits, first, stop: _follow(flow, boundary, reached, column, limits, first, stop),
-        blank_matrix(n_rows + n_columns, 8 * (int(reached.sum()) + n_columns)),
+        blank_matrix(n_rows + n_columns, capacity=8 * n_to_follow),
         n_rows + n_columns,
     )
     return packed(select_columns(limits, slice(n_rows, None)))
@@ -67,7 +70,9 @@ def morse_boundary(flow: Flow, boundary: Matrix, field: int) -> Matrix:
 def add_image(column: WorkingColumn, chains: Matrix, j: int, images: Matrix) -> None:
     """Add the image of chain j under the map that sends row r to `images[r]`."""
     for k in span(chains, j):
-        add_column(column, images, chains.entries[k, 0], chains.entries[k, 1])
+        row = chains.entries[k, 0]
+        coefficient = chains.entries[k, 1]
+        add_column(column, images, row, coefficient)
 
 
 @inline
@@ -99,15 +104,18 @@ def _mark_reached(steps: Matrix, boundary: Matrix, reached: Flags) -> None:
 @inline
 def share_image(chains: Matrix, j: int, images: Matrix, target: int) -> bool:
     """If the image of chain j is zero, or one column as it is, make column `target` share that."""
-    n_terms, row, coefficient = 0, target, 1
+    n_terms = 0
+    row = target  # whose column is still zero, and so serves if there is no term
+    coefficient = 1
     for k in span(chains, j):
-        counts = images.size[chains.entries[k, 0]] > 0
-        row = choose(counts, chains.entries[k, 0], row)
-        coefficient = choose(counts, chains.entries[k, 1], coefficient)
-        n_terms += counts
+        is_term = images.size[chains.entries[k, 0]] > 0
+        row = choose(is_term, chains.entries[k, 0], row)
+        coefficient = choose(is_term, chains.entries[k, 1], coefficient)
+        n_terms += is_term  # without a branch
     if n_terms > 1 or coefficient != 1:
         return False
-    images.start[target], images.size[target] = images.start[row], images.size[row]
+    images.start[target] = images.start[row]
+    images.size[target] = images.size[row]
     return True
 
 
@@ -124,12 +132,14 @@ def _follow(
     """Find where the reached rows end up, and after them the columns of the boundary."""
     n_rows = len(reached)
     for j in range(first, stop):
-        if j < n_rows and not reached[j]:
+        is_row = j < n_rows
+        if is_row and not reached[j]:
             continue
-        if j < n_rows and flow.critical[j] != NONE:
+        if is_row and flow.critical[j] != NONE:
             add_entry(column, flow.critical[j], 1)
         else:
-            chains, index = (flow.steps, j) if j < n_rows else (boundary, j - n_rows)
+            chains = flow.steps if is_row else boundary
+            index = j if is_row else j - n_rows
             if n_rows > _CACHED_ROWS:
                 prefetch_image(chains, index, limits)
             if share_image(chains, index, limits, j):

@@ -27,26 +27,45 @@ class Gradient(NamedTuple):
 
 def find_gradient(facets: list[Ints], grades: list[Floats]) -> Gradient:
     """Match simplices with facets of equal grade, in time linear in the size of the complex."""
-    sizes, rows, offset = [np.zeros(len(grades[0]), Index)], [np.empty(0, Index)], 0
-    for d in range(1, len(grades)):
-        level = np.empty(facets[d].shape, bool)
-        _compare_grades(facets[d], grades[d], grades[d - 1], level)
-        sizes.append(level.sum(axis=1, dtype=Index))
-        rows.append(facets[d][level] + offset)
-        offset += len(grades[d - 1])
-    below = matrix_of(np.concatenate(sizes), np.concatenate(rows), 1)
+    below = _facets_of_own_grade(facets, grades)
     n_cells = len(below.size)
-    gradient = Gradient(np.full(n_cells, NONE, Index), np.empty(n_cells, Index))
-    queue, removed = np.empty(n_cells, Index), np.zeros(n_cells, bool)
-    _coreduce(below, transposed(below, n_cells), below.size.copy(), queue, removed, gradient)
+    above = transposed(below, n_cells)
+    n_facets = below.size.copy()
+    queue = np.empty(n_cells, Index)
+    removed = np.zeros(n_cells, bool)
+    gradient = Gradient(partner=np.full(n_cells, NONE, Index), order=np.empty(n_cells, Index))
+    _coreduce(below, above, n_facets, queue, removed, gradient)
     return gradient
 
 
+def _facets_of_own_grade(facets: list[Ints], grades: list[Floats]) -> Matrix:
+    """Return a matrix whose column for each simplex has those facets, numbered as in `Gradient`."""
+    sizes = [np.zeros(len(grades[0]), Index)]  # a vertex has none
+    rows = [np.empty(0, Index)]
+    first_facet = 0
+    for d in range(1, len(grades)):
+        is_equal = np.empty(facets[d].shape, bool)
+        _compare_grades(facets[d], grades[d], grades[d - 1], is_equal)
+        sizes.append(is_equal.sum(axis=1, dtype=Index))
+        rows.append(facets[d][is_equal] + first_facet)
+        first_facet += len(grades[d - 1])
+    return matrix_of(np.concatenate(sizes), np.concatenate(rows), 1)
+
+
 @kernel
-def _compare_grades(facets: Ints, grades: Floats, facet_grades: Floats, level: Flags) -> None:
+def _compare_grades(facets: Ints, grades: Floats, facet_grades: Floats, is_equal: Flags) -> None:
     for cell in range(len(facets)):
         for i in range(facets.shape[1]):
-            level[cell, i] = same_grade(grades, cell, facet_grades, facets[cell, i])
+            is_equal[cell, i] = same_grade(grades, cell, facet_grades, facets[cell, i])
+
+
+@inline
+def _facet_left(cell: int, below: Matrix, removed: Flags) -> int:
+    """Return the only facet of a cell that has not been removed."""
+    k = below.start[cell]
+    while removed[below.entries[k, 0]]:
+        k += 1
+    return below.entries[k, 0]
 
 
 @inline
@@ -66,29 +85,33 @@ def _coreduce(
     below: Matrix, above: Matrix, n_facets: Ints, queue: Ints, removed: Flags, gradient: Gradient
 ) -> None:
     """Remove a cell with its only facet while there is one, else the lowest cell as critical."""
-    head = tail = n_removed = lowest = 0
+    head = 0
+    tail = 0
     for cell in range(len(removed)):
         if n_facets[cell] == 1:
             queue[tail] = cell
             tail += 1
+
+    n_removed = 0
+    lowest = 0  # all cells before it are removed
     while n_removed < len(removed):
         if head < tail:
             cell = queue[head]
             head += 1
             if removed[cell] or n_facets[cell] != 1:
                 continue
-            k = below.start[cell]
-            while removed[below.entries[k, 0]]:
-                k += 1
-            facet = below.entries[k, 0]
-            gradient.partner[cell], gradient.partner[facet] = facet, cell
-            removed[facet], gradient.order[n_removed] = True, facet
+            facet = _facet_left(cell, below, removed)
+            gradient.partner[cell] = facet
+            gradient.partner[facet] = cell
+            removed[facet] = True
+            gradient.order[n_removed] = facet
             n_removed += 1
             tail = _release_cofacets(facet, above, n_facets, queue, tail)
         else:
             while removed[lowest]:
                 lowest += 1
             cell = lowest
-        removed[cell], gradient.order[n_removed] = True, cell
+        removed[cell] = True
+        gradient.order[n_removed] = cell
         n_removed += 1
         tail = _release_cofacets(cell, above, n_facets, queue, tail)

@@ -26,37 +26,48 @@ class Matrix(NamedTuple):
 def blank_matrix(n_columns: int, capacity: int = 0) -> Matrix:
     """Return a zero matrix with room for `capacity` entries."""
     return Matrix(
-        np.zeros(n_columns, np.int64),
-        np.zeros(n_columns, Index),
-        np.empty((capacity, 2), Index),
-        np.zeros(1, np.int64),
+        start=np.zeros(n_columns, np.int64),
+        size=np.zeros(n_columns, Index),
+        entries=np.empty((capacity, 2), Index),
+        used=np.zeros(1, np.int64),
     )
 
 
 def matrix_of(size: Ints, rows: Ints, coefficients: Ints | int) -> Matrix:
     """Return the matrix whose columns have the given sizes and, one after another, entries."""
     entries = np.empty((len(rows), 2), Index)
-    entries[:, 0], entries[:, 1] = rows, coefficients
-    start = np.cumsum(size, dtype=np.int64) - size
-    return Matrix(start, np.array(size, Index), entries, np.array([len(rows)], np.int64))
+    entries[:, 0] = rows
+    entries[:, 1] = coefficients
+    return Matrix(
+        start=np.cumsum(size, dtype=np.int64) - size,
+        size=np.array(size, Index),
+        entries=entries,
+        used=np.array([len(rows)], np.int64),
+    )
 
 
 def uniform_matrix(rows: Ints, signs: Ints, field: int) -> Matrix:
-    """Return the matrix with a column for each line of `rows`; `signs` broadcasts against it."""
+    """Return the matrix whose column j has the rows `rows[j]`; `signs` broadcasts against those."""
     n_columns, width = rows.shape
     entries = np.empty((n_columns, width, 2), Index)
-    entries[:, :, 0], entries[:, :, 1] = rows, 1 if field == 2 else signs % field
+    entries[:, :, 0] = rows
+    entries[:, :, 1] = 1 if field == 2 else signs % field
     return Matrix(
-        np.arange(n_columns, dtype=np.int64) * width,
-        np.full(n_columns, width, Index),
-        entries.reshape(-1, 2),
-        np.array([rows.size], np.int64),
+        start=np.arange(n_columns, dtype=np.int64) * width,
+        size=np.full(n_columns, width, Index),
+        entries=entries.reshape(-1, 2),
+        used=np.array([rows.size], np.int64),
     )
+
+
+def facet_signs(n_facets: int) -> Ints:
+    """Return 1, -1, 1 and so on: the sign of each facet in the boundary of a simplex."""
+    return (-1) ** np.arange(n_facets)
 
 
 def simplicial_boundary(facets: Ints, field: int) -> Matrix:
     """Return the boundary of simplices, where `facets[j, i]` is simplex j less its i-th vertex."""
-    return uniform_matrix(facets, 1 - 2 * (np.arange(facets.shape[1]) & 1), field)
+    return uniform_matrix(facets, facet_signs(facets.shape[1]), field)
 
 
 def select_columns(matrix: Matrix, columns: Ints | slice) -> Matrix:
@@ -96,16 +107,19 @@ def span(matrix: Matrix, j: int) -> range:
 def append_entry(matrix: Matrix, j: int, row: int, coefficient: int) -> None:
     """Add an entry to column j, which must be empty or the last one written, and have room."""
     at = matrix.used[0]
-    matrix.entries[at, 0], matrix.entries[at, 1] = row, coefficient
+    matrix.entries[at, 0] = row
+    matrix.entries[at, 1] = coefficient
     matrix.size[j] += 1
-    matrix.start[j], matrix.used[0] = at + 1 - matrix.size[j], at + 1
+    matrix.start[j] = at + 1 - matrix.size[j]
+    matrix.used[0] = at + 1
 
 
 @kernel
 def _pack(matrix: Matrix, result: Matrix) -> None:
     at = 0
     for j in range(len(matrix.size)):
-        result.start[j], result.size[j] = at, matrix.size[j]
+        result.start[j] = at
+        result.size[j] = matrix.size[j]
         for k in span(matrix, j):
             result.entries[at, 0] = matrix.entries[k, 0]
             result.entries[at, 1] = matrix.entries[k, 1]
@@ -118,6 +132,7 @@ def _transpose(matrix: Matrix, result: Matrix) -> None:
     for j in range(len(matrix.size)):
         for k in span(matrix, j):
             result.size[matrix.entries[k, 0]] += 1
+    # Each column of the result is filled from its end, to which its start points at first.
     for row in range(len(result.size)):
         result.used[0] += result.size[row]
         result.start[row] = result.used[0]

@@ -34,6 +34,9 @@ from skmorse._reduction.algebra.sorting import inverse_permutation, lexicographi
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 from skmorse._support.steps import fill_in_steps
 
+# The columns of the stack of `_refresh`: an image, and the next of its entries to look at.
+_IMAGE, _NEXT_ENTRY = 0, 1
+
 
 class _Generators(NamedTuple):
     """The generators, numbered by height and then by scale."""
@@ -76,42 +79,48 @@ def needed_relations(
     n_rows = len(flow.critical)
     n_generators = len(generator_cells.grades)
     n_relations = len(boundary.size)
-    heights = generator_cells.grades[:, 1:]
-    order = lexicographic_order(heights, generator_cells.starts)
-    # The last entry is the one that NONE, as an index, picks.
-    number = np.append(inverse_permutation(order), NONE).astype(Index)
-    if forest is not None:
-        number[forest] = NONE
-    generators = _Generators(
-        number[flow.critical],
-        heights.take(order, axis=0),
-        np.full(n_generators, NONE, Index),
-        np.full(n_generators, NONE, Index),
-    )
+    generators = _numbered_generators(flow, generator_cells, forest)
     relations = _Relations(
-        boundary,
-        np.ascontiguousarray(relation_grades[:, 1:]),
-        np.empty(n_relations, Index),
-        np.empty(n_relations, Index),
-        np.zeros(n_relations, bool),
+        boundary=boundary,
+        heights=np.ascontiguousarray(relation_grades[:, 1:]),
+        pivots=np.empty(n_relations, Index),
+        following=np.empty(n_relations, Index),
+        needed=np.zeros(n_relations, bool),
     )
     progress = _Progress(
-        np.zeros(1, np.int64),
-        np.zeros(1, np.int64),
-        np.full(1, NONE, np.int64),
-        np.zeros(n_rows + n_relations, Index),
-        np.empty((n_generators + 1, 2), np.int64),
+        n_rows_done=np.zeros(1, np.int64),
+        n_eliminated=np.zeros(1, np.int64),
+        displaced=np.full(1, NONE, np.int64),
+        fresh_at=np.zeros(n_rows + n_relations, Index),
+        stack=np.empty((n_generators + 1, 2), np.int64),
     )
     column = working_column(n_generators, field)
     fill_in_steps(
         lambda images, first, stop: _prune(
             flow.steps, generators, relations, progress, column, images, first, stop
         ),
-        blank_matrix(n_rows + n_relations, 4 * n_rows + n_relations),
+        blank_matrix(n_rows + n_relations, capacity=4 * n_rows + n_relations),
         n_relations,
         at_once=1 << 13,
     )
     return np.flatnonzero(relations.needed)
+
+
+def _numbered_generators(flow: Flow, cells: Cells, forest: Ints | None) -> _Generators:
+    heights = cells.grades[:, 1:]
+    order = lexicographic_order(heights, cells.starts)
+    number = inverse_permutation(order).astype(Index)
+    if forest is not None:
+        number[forest] = NONE
+    is_critical = flow.critical != NONE
+    of_row = np.full(len(flow.critical), NONE, Index)
+    of_row[is_critical] = number[flow.critical[is_critical]]
+    return _Generators(
+        of_row=of_row,
+        heights=heights.take(order, axis=0),
+        substitute=np.full(len(order), NONE, Index),
+        waiting=np.full(len(order), NONE, Index),
+    )
 
 
 def descending_forest(ends: Ints, edge_grades: Floats, vertices: Cells) -> Ints:
@@ -124,50 +133,69 @@ def descending_forest(ends: Ints, edge_grades: Floats, vertices: Cells) -> Ints:
     position = inverse_permutation(lexicographic_order(heights, vertices.starts))
     a, b = ends.T
     upper = np.where(position[a] > position[b], a, b)
-    is_level = (edge_grades[:, 1:] == heights[upper]).all(axis=1)
-    descending = np.flatnonzero((a != b) & is_level)
-    return descending[np.unique(upper[descending], return_index=True)[1]]
+    has_height_of_upper = (edge_grades[:, 1:] == heights[upper]).all(axis=1)
+    descending = np.flatnonzero((a != b) & has_height_of_upper)
+    _, first_of_vertex = np.unique(upper[descending], return_index=True)
+    return descending[first_of_vertex]
 
 
 @inline
 def _not_above(heights: Floats, i: int, others: Floats, j: int) -> bool:
     result = True
     for axis in range(heights.shape[1]):
-        result &= heights[i, axis] <= others[j, axis]
+        result &= heights[i, axis] <= others[j, axis]  # without a branch
     return result
+
+
+@inline
+def _substitute_in(image: int, substitute: Ints, column: WorkingColumn, images: Matrix) -> bool:
+    """Replace each eliminated generator of an image by its substitute, unless room runs out."""
+    for k in span(images, image):
+        generator = images.entries[k, 0]
+        coefficient = images.entries[k, 1]
+        if substitute[generator] == NONE:
+            add_entry(column, generator, coefficient)
+        else:
+            add_column(column, images, substitute[generator], coefficient)
+    return store(column, images, image, 1)
 
 
 @inline
 def _refresh(
     image: int, substitute: Ints, progress: _Progress, column: WorkingColumn, images: Matrix
 ) -> bool:
-    """Rewrite an image without eliminated generators, and on the way their substitutes."""
-    now, stack, depth = progress.n_eliminated[0], progress.stack, 0
-    stack[0, 0], stack[0, 1] = image, images.start[image]
+    """Rewrite an image without eliminated generators, unless room runs out.
+
+    Their substitutes may have such generators too, so those are rewritten first, depth first.
+    """
+    now = progress.n_eliminated[0]
+    stack = progress.stack
+    depth = 0
+    stack[depth, _IMAGE] = image
+    stack[depth, _NEXT_ENTRY] = images.start[image]
     while depth >= 0:
-        j, k = stack[depth, 0], stack[depth, 1]
-        first, stop = images.start[j], images.start[j] + images.size[j]
-        stale = k > first
+        j = stack[depth, _IMAGE]
+        k = stack[depth, _NEXT_ENTRY]
+        stop = images.start[j] + images.size[j]
+        has_eliminated = k > images.start[j]  # an image is left halfway only at such a generator
+        stale_substitute = NONE
         while k < stop:
             inner = substitute[images.entries[k, 0]]
             k += 1
             if inner != NONE:
-                stale = True
+                has_eliminated = True
                 if progress.fresh_at[inner] != now:
-                    stack[depth, 1] = k
-                    depth += 1
-                    stack[depth, 0], stack[depth, 1] = inner, images.start[inner]
+                    stale_substitute = inner
                     break
+
+        if stale_substitute != NONE:
+            stack[depth, _NEXT_ENTRY] = k
+            depth += 1
+            stack[depth, _IMAGE] = stale_substitute
+            stack[depth, _NEXT_ENTRY] = images.start[stale_substitute]
         else:
-            if stale:
-                for k in range(first, stop):
-                    generator, coefficient = images.entries[k, 0], images.entries[k, 1]
-                    if substitute[generator] == NONE:
-                        add_entry(column, generator, coefficient)
-                    else:
-                        add_column(column, images, substitute[generator], coefficient)
-                if not store(column, images, j, 1):
-                    return False
+            if has_eliminated and not _substitute_in(j, substitute, column, images):
+                return False
             progress.fresh_at[j] = now
             depth -= 1
     return True
@@ -185,14 +213,28 @@ def _load_image(
     """Put the image of chain j in the working column, unless room runs out."""
     for k in span(chains, j):
         row = chains.entries[k, 0]
-        if (
-            images.size[row]
-            and progress.fresh_at[row] != progress.n_eliminated[0]
-            and not _refresh(row, substitute, progress, column, images)
-        ):
+        may_be_stale = images.size[row] != 0 and progress.fresh_at[row] != progress.n_eliminated[0]
+        if may_be_stale and not _refresh(row, substitute, progress, column, images):
             return False
     add_image(column, chains, j, images)
     return True
+
+
+@inline
+def _image_of(relation: int, generators: _Generators) -> int:
+    """Return the column of the images that holds a kept relation. The rows' columns come first."""
+    return len(generators.of_row) + relation
+
+
+@inline
+def _waiting_below(
+    relation: int, generator: int, generators: _Generators, relations: _Relations
+) -> int:
+    """Return the first relation in a generator's list that is not above this one, or NONE."""
+    other = generators.waiting[generator]
+    while other != NONE and not _not_above(relations.heights, other, relations.heights, relation):
+        other = relations.following[other]
+    return other
 
 
 @inline
@@ -210,14 +252,10 @@ def _reduce(
             return generator
         image = generators.substitute[generator]
         if image == NONE:
-            other = generators.waiting[generator]
-            while other != NONE and not _not_above(
-                relations.heights, other, relations.heights, relation
-            ):
-                other = relations.following[other]
+            other = _waiting_below(relation, generator, generators, relations)
             if other == NONE:
                 return generator
-            image = len(generators.of_row) + other
+            image = _image_of(other, generators)
         add_column(column, images, image, take(column, generator))
 
 
@@ -230,19 +268,27 @@ def _settle(
     progress: _Progress,
 ) -> None:
     """File a stored relation under its pivot, and displace those there that it can reduce."""
-    other, staying = generators.waiting[generator], NONE
+    # Each relation of the pivot's list moves to the front of one of two lists.
+    staying = NONE
+    other = generators.waiting[generator]
     while other != NONE:
         following = relations.following[other]
         if _not_above(relations.heights, relation, relations.heights, other):
-            relations.following[other], progress.displaced[0] = progress.displaced[0], other
+            relations.following[other] = progress.displaced[0]
+            progress.displaced[0] = other
         else:
-            relations.following[other], staying = staying, other
+            relations.following[other] = staying
+            staying = other
         other = following
+
     relations.pivots[relation] = generator
-    relations.following[relation], generators.waiting[generator] = staying, relation
+    relations.following[relation] = staying
+    generators.waiting[generator] = relation
+
     if _not_above(relations.heights, relation, generators.heights, generator):
-        generators.substitute[generator] = len(generators.of_row) + relation
-        progress.fresh_at[len(generators.of_row) + relation] = NONE
+        image = _image_of(relation, generators)
+        generators.substitute[generator] = image
+        progress.fresh_at[image] = NONE
         progress.n_eliminated[0] += 1
 
 
@@ -270,15 +316,18 @@ def _prune(
     `images` holds the flow of each row in the quotient and, after the rows, each kept relation
     solved for its pivot. Each turn of the loop changes nothing unless it completes.
     """
-    n_rows, arriving = len(generators.of_row), first
+    arriving = first
     while arriving < stop:
-        row, relation = progress.n_rows_done[0], progress.displaced[0]
+        # A displaced relation goes first, then the rows that the arriving one needs, then that one.
+        relation = progress.displaced[0]
         if relation != NONE:
             add_entry(column, relations.pivots[relation], column.field - 1)
-            add_column(column, images, n_rows + relation, 1)
+            add_column(column, images, _image_of(relation, generators), 1)
         else:
+            row = progress.n_rows_done[0]
             is_row = row <= _last_row(relations.boundary, arriving)
-            chains, j = (steps, row) if is_row else (relations.boundary, arriving)
+            chains = steps if is_row else relations.boundary
+            j = row if is_row else arriving
             prefetch_image(chains, j, images)
             if not _load_image(chains, j, generators.substitute, progress, column, images):
                 return arriving
@@ -291,10 +340,11 @@ def _prune(
                 progress.n_rows_done[0] += 1
                 continue
             relation = arriving
+
         generator = _reduce(relation, generators, relations, column, images)
         if generator != NONE:
             factor = cancelling_factor(take(column, generator), column.field)
-            if not store(column, images, n_rows + relation, factor):
+            if not store(column, images, _image_of(relation, generators), factor):
                 return arriving
         if relation == arriving:
             relations.needed[relation] = generator != NONE
