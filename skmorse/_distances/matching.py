@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skmorse._complexes.axes import check_same_axes
 from skmorse._complexes.box import check_box
 from skmorse._complexes.morse import MorseComplex, bounds_of
 from skmorse._complexes.multifiltration import MultiFiltration
@@ -124,6 +125,7 @@ def _check_modules(a: Any, b: Any, degree: int) -> tuple[MorseComplex, MorseComp
         raise ValueError(
             f"a has {len(a.parameter_names)} parameters, but b has {len(b.parameter_names)}."
         )
+    check_same_axes(b.parameter_names, "b", a.parameter_names, "a")
     if a.field != b.field:
         raise ValueError(f"a is over the field Z/{a.field}, but b is over Z/{b.field}.")
     for sample in (a, b):

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import oracles
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,7 +15,7 @@ from skmorse._distances import search
 from skmorse._distances.equality import have_equal_ranks
 from skmorse._distances.matching import _around
 from skmorse.filtrations import Rips
-from skmorse.functions import DTM, Height
+from skmorse.functions import DTM, Column, Eccentricity, Height
 from skmorse.io import read_scc
 from skmorse.lines import Lines
 
@@ -179,6 +180,37 @@ def test_what_cannot_be_compared(other, options, message):
         matching_distance(Rips().reduce(np.eye(3)), other(np.eye(3)), 1, **options)
     with pytest.raises(TypeError, match="b must be a MorseComplex"):
         matching_distance(Rips().reduce(np.eye(3)), np.eye(3), 1)
+
+
+@pytest.mark.parametrize("reducing", ["reduce", "build"])
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ([DTM(), Eccentricity()], [Eccentricity(), DTM()]),
+        ([Column("charge")], [Column("charge", descending=True)]),
+    ],
+)
+def test_swapped_or_negated_axes_are_refused(ours, theirs, reducing):
+    cloud = pd.DataFrame(np.eye(3), columns=["x", "y", "charge"])
+    a = Rips(ours).reduce(cloud)
+    b = getattr(Rips(theirs), reducing)(cloud)
+    with pytest.raises(ValueError, match=r"b has the axes.*but a has.*same order and direction"):
+        matching_distance(a, b, 0)
+
+
+def test_other_names_for_the_axes_get_a_warning():
+    cloud = pd.DataFrame(np.eye(3), columns=["x", "y", "charge"])
+    by_name = Rips(Column("charge")).reduce(cloud)
+    by_position = Rips(Column(2)).reduce(cloud.to_numpy())
+    with pytest.warns(UserWarning, match=r"b has the axes.*'column 2'.*but a has.*'charge'"):
+        assert matching_distance(by_name, by_position, 0).upper == 0
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_axes_without_names_go_with_any():
+    named = Rips(Column(2)).build(np.eye(3))
+    unnamed = MultiFiltration(named.simplices, named.grades)
+    assert matching_distance(named, unnamed, 0).upper == 0
 
 
 def test_heras_prisms_are_at_distance_one(reference_data):
