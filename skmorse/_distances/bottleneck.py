@@ -23,7 +23,8 @@ import numpy as np
 from skmorse._support.kernel import NONE, Floats, Ints, fill, inline
 
 # The number of bars that a scan may look at: about as much work as the quickest bisection.
-_BUDGET, _BUDGET_PER_BAR = 300_000, 300
+_BUDGET = 300_000
+_BUDGET_PER_BAR = 300
 
 _ON_THE_PATHS = -1.0
 
@@ -55,6 +56,7 @@ def blank_scan(n_bars: int) -> Scan:
 
 @inline
 def _gap(a: Ends, i: int, b: Ends, j: int, end: int) -> float:
+    """Return how far apart the births (end 0) or the deaths (end 1) of two bars can be."""
     return max(a.high[i, end] - b.low[j, end], b.high[j, end] - a.low[i, end])
 
 
@@ -70,6 +72,7 @@ def _to_diagonal(a: Ends, i: int) -> float:
 
 @inline
 def _next_lasting(a: Ends, i: int) -> int:
+    """Return the first bar from i on that never dies, or else the number of bars."""
     while i < len(a.low) and a.low[i, 1] < np.inf:
         i += 1
     return i
@@ -134,7 +137,7 @@ def _augment(
     fill(scan.cheapest[: len(b.low)], np.inf)
     i = first
     last = NONE
-    giving_up = NONE
+    giving_up = NONE  # the bar on the paths whose partner is nearest to the diagonal
     cost_of_giving_up = np.inf
     while budget >= 0:
         budget -= len(b.low)
@@ -167,7 +170,7 @@ def _match_into(a: Ends, b: Ends, threshold: float, budget: int, scan: Scan) -> 
                 threshold, budget = _augment(a, i, b, threshold, budget, scan)
             else:
                 partner[j] = i
-                budget -= j
+                budget -= j  # the bars that were passed over
             if budget < 0:
                 break
     return threshold, budget

@@ -1,4 +1,4 @@
-"""The diagrams of many samples in two arrays. Each has one on every *fiber*: a degree and line."""
+"""The diagrams of many samples in two arrays. Each has one for every degree and line."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from skmorse._support.kernel import Floats, Ints
 
 
 class Packed(NamedTuple):
-    """Sample i has the bars `bars[first[i, k]:first[i, k + 1]]` on fiber k, the longest first."""
+    """Diagram k of sample i is `bars[first[i, k]:first[i, k + 1]]`, the longest bar first."""
 
     first: Ints
     bars: Floats
@@ -18,30 +18,37 @@ class Packed(NamedTuple):
     def samples(self, start: int, stop: int) -> "Packed":
         """Return some samples. Their arrays can be written to, as a worker's own may not be."""
         first = self.first[start:stop]
-        return Packed(
-            first - first[0, 0], np.require(self.bars[first[0, 0] : first[-1, -1]], None, "W")
-        )
+        first_bar = first[0, 0]
+        bars = self.bars[first_bar : first[-1, -1]]
+        return Packed(first - first_bar, np.require(bars, requirements="W"))
 
     def columns(self, chosen: Ints) -> "Packed":
         """Return only some diagrams of each sample. They must be listed in increasing order."""
         n_samples = len(self.first)
-        if len(chosen) == self.first.shape[1] - 1:
+        n_diagrams = self.first.shape[1] - 1
+        if len(chosen) == n_diagrams:
             return self
         starts = self.first[:, chosen].ravel()
         sizes = self.first[:, chosen + 1].ravel() - starts
         new_starts = starts_of(sizes)
-        bars = self.bars[np.arange(new_starts[-1]) + (starts - new_starts[:-1]).repeat(sizes)]
-        places = np.add.outer(np.arange(n_samples) * len(chosen), np.arange(len(chosen) + 1))
-        return Packed(new_starts[places], bars)
+        moved_by = (starts - new_starts[:-1]).repeat(sizes)
+        bars = self.bars[np.arange(len(moved_by)) + moved_by]
+        # A row of `first` has the starts of a sample's diagrams, and then that of the next diagram.
+        first_diagrams = np.arange(n_samples) * len(chosen)
+        diagrams = np.add.outer(first_diagrams, np.arange(len(chosen) + 1))
+        return Packed(new_starts[diagrams], bars)
 
-    def diagrams(self, fiber: int) -> list[Floats]:
-        return [self.bars[start:stop] for start, stop in self.first[:, fiber : fiber + 2].tolist()]
+    def diagrams(self, k: int) -> list[Floats]:
+        """Return diagram k of each sample."""
+        return [self.bars[start:stop] for start, stop in self.first[:, k : k + 2].tolist()]
 
 
 def pack(sizes: Ints, bars: Floats) -> Packed:
-    """Return one sample, from the number of bars on each fiber and those bars, sorted by birth."""
-    order = np.lexsort((bars[:, 0] - bars[:, 1], np.repeat(np.arange(len(sizes)), sizes)))
-    return Packed(np.append(0, np.cumsum(sizes))[None], bars.take(order, axis=0))
+    """Return one sample, from the size of each of its diagrams and their bars, sorted by birth."""
+    diagram_of_bar = np.repeat(np.arange(len(sizes)), sizes)
+    lengths = bars[:, 1] - bars[:, 0]
+    order = np.lexsort((-lengths, diagram_of_bar))
+    return Packed(starts_of(sizes)[None], bars.take(order, axis=0))
 
 
 def pack_diagrams(diagrams: list[Floats]) -> Packed:
@@ -49,6 +56,6 @@ def pack_diagrams(diagrams: list[Floats]) -> Packed:
 
 
 def stacked(parts: Sequence[Packed]) -> Packed:
-    starts = np.cumsum([0, *(len(part.bars) for part in parts)])
-    first = np.concatenate([part.first + start for part, start in zip(parts, starts, strict=False)])
+    starts = starts_of(np.array([len(part.bars) for part in parts]))[:-1]
+    first = np.concatenate([part.first + start for part, start in zip(parts, starts, strict=True)])
     return Packed(first, np.concatenate([part.bars for part in parts]))

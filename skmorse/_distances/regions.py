@@ -149,7 +149,7 @@ def _is_followed(bars: Floats, bar: int, end: int, short: float) -> bool:
 def _find_ends(side: Side, bars: Floats, short: float, rounding: float) -> float:
     """Bound the ends of the bars. Return how far from the diagonal a new bar can get."""
     longest = 0.0
-    for end in range(2):
+    for end in range(2):  # _BIRTH, and then _DEATH
         fall, rise = _bound_end(side, bars, end, short, rounding)
         longest += fall if end == _BIRTH else rise
     return longest / 2

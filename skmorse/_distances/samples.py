@@ -1,4 +1,4 @@
-"""Matrices of distances between samples: the weighted maximum or mean over their fibers."""
+"""Matrices of distances between samples: the weighted maximum or mean over degrees and lines."""
 
 from functools import partial
 from typing import NamedTuple
@@ -22,8 +22,8 @@ _COSTS_AT_ONCE = 1 << 30
 class Measure(NamedTuple):
     metric: str
     is_mean: bool
-    weights: Floats  # of each fiber
-    origins: Floats  # a time near the bars of each fiber
+    weights: Floats  # of each diagram of a sample
+    origins: Floats  # a time near the bars of each diagram
 
     @property
     def combine(self) -> np.ufunc:
@@ -52,30 +52,30 @@ def _as_samples(diagrams: list[Floats]) -> Packed:
 
 
 def _add_wassersteins(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
-    for fiber in np.flatnonzero(measure.weights).tolist():
+    for diagram in np.flatnonzero(measure.weights).tolist():
         stop_if_abandoned()
-        ours = rows.diagrams(fiber)
-        theirs = columns.diagrams(fiber)
+        ours = rows.diagrams(diagram)
+        theirs = columns.diagrams(diagram)
         if measure.metric == "wasserstein":
             distances = np.array([[wasserstein(a, b) for b in theirs] for a in ours])
         else:
-            distances = sliced_wasserstein(ours, theirs, measure.origins[fiber])
-        measure.combine(result, measure.weights[fiber] * distances, out=result)
+            distances = sliced_wasserstein(ours, theirs, measure.origins[diagram])
+        measure.combine(result, measure.weights[diagram] * distances, out=result)
 
 
 def _add_bottlenecks(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
-    """An *item* is one fiber of one pair. They are numbered by row, column and fiber."""
+    """An *item* is one diagram of one pair. They are numbered by row, column and diagram."""
     most_bars = int(max(np.diff(rows.first).max(), np.diff(columns.first).max()))
     scan = blank_scan(most_bars)
     weights = measure.weights.copy()
 
     def bisect(item: int, threshold: float) -> None:
-        pair, fiber = divmod(item, len(weights))
+        pair, diagram = divmod(item, len(weights))
         row, column = divmod(pair, result.shape[1])
-        a = _ends_on(rows, row, fiber)
-        b = _ends_on(columns, column, fiber)
+        a = _ends_of(rows, row, diagram)
+        b = _ends_of(columns, column, diagram)
         distance = bisect_above(a, b, threshold)
-        result[row, column] = measure.combine(result[row, column], weights[fiber] * distance)
+        result[row, column] = measure.combine(result[row, column], weights[diagram] * distance)
 
     costs_per_item = min(scan.budget, (most_bars + 1) ** 3)
     scan_or_bisect(
@@ -97,29 +97,29 @@ def _scan_items(
     first: int,
     stop: int,
 ) -> tuple[int, float]:
-    """For a maximum, each fiber starts from the largest distance so far, and most end there."""
-    n_fibers = len(weights)
-    for pair in range(first // n_fibers, (stop - 1) // n_fibers + 1):
+    """For a maximum, each diagram starts from the largest distance so far, and most end there."""
+    n_diagrams = len(weights)
+    for pair in range(first // n_diagrams, (stop - 1) // n_diagrams + 1):
         row, column = divmod(pair, result.shape[1])
-        start = pair * n_fibers
+        start = pair * n_diagrams
         total = result[row, column]
-        for fiber in range(max(first - start, 0), min(stop - start, n_fibers)):
-            if weights[fiber] == 0 or total == np.inf:
+        for diagram in range(max(first - start, 0), min(stop - start, n_diagrams)):
+            if weights[diagram] == 0 or total == np.inf:
                 continue
-            a = _ends_on(rows, row, fiber)
-            b = _ends_on(columns, column, fiber)
-            threshold = 0.0 if is_sum else total / weights[fiber] * _JUST_BELOW
+            a = _ends_of(rows, row, diagram)
+            b = _ends_of(columns, column, diagram)
+            threshold = 0.0 if is_sum else total / weights[diagram] * _JUST_BELOW
             threshold, is_reached = scan_above(a, b, threshold, scan)
             if not is_reached:
                 result[row, column] = total
-                return start + fiber, threshold
-            distance = weights[fiber] * threshold
+                return start + diagram, threshold
+            distance = weights[diagram] * threshold
             total = total + distance if is_sum else max(total, distance)
         result[row, column] = total
     return stop, 0.0
 
 
 @inline
-def _ends_on(samples: Packed, sample: int, fiber: int) -> Ends:
-    bars = samples.bars[samples.first[sample, fiber] : samples.first[sample, fiber + 1]]
+def _ends_of(samples: Packed, sample: int, diagram: int) -> Ends:
+    bars = samples.bars[samples.first[sample, diagram] : samples.first[sample, diagram + 1]]
     return Ends(bars, bars)

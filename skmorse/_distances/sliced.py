@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from skmorse._support.kernel import Floats, Ints, kernel
+from skmorse._support.kernel import NONE, Floats, Ints, kernel
 from skmorse._support.limits import require_memory
 from skmorse._support.steps import fill_in_steps, stop_if_abandoned
 
@@ -26,11 +26,12 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _DIRECTIONS[np.abs(_DIRECTIONS) < 1e-15] = 0  # along the axes, which the rounding of pi misses
 
 _BAR, _SHADOW = 0, 1
-_END = np.zeros((1, 2))
+_SPARE = np.zeros((1, 2))
 
 _PROJECTIONS_AT_ONCE = 1 << 21
 _GAPS_AT_ONCE = 1 << 26
-_BYTES_PER_BAR, _BYTES_PER_PROJECTION = 40, 40
+_BYTES_PER_BAR = 40
+_BYTES_PER_PROJECTION = 40
 _BYTES_PER_PRECISE_BAR = 200
 _RELIABLE_SHARE = 1e-7  # a distance that is this share of the sum of all ends has 9 right digits
 
@@ -40,6 +41,10 @@ class _Diagrams(NamedTuple):
 
     first: Ints
     bars: Floats
+
+    @property
+    def spares(self) -> Ints:
+        return self.first[1:] - 1
 
 
 def sliced_wasserstein(rows: list[Floats], columns: list[Floats], origin: float) -> Floats:
@@ -68,10 +73,13 @@ def _require_room(n_bars: int, bytes_per_bar: int) -> None:
 
 def _joined(diagrams: list[Floats], origin: float) -> _Diagrams:
     first = np.cumsum([0, *(len(bars) + 1 for bars in diagrams)])
-    bars = np.concatenate([part for bars in diagrams for part in (bars, _END)])
-    bars -= origin
-    bars[first[1:] - 1] = 0
-    return _Diagrams(first, bars)
+    parts = []
+    for bars in diagrams:
+        parts += [bars, _SPARE]
+    joined = _Diagrams(first, np.concatenate(parts))
+    joined.bars[:] -= origin
+    joined.bars[joined.spares] = 0  # so that they add nothing to `_sizes`
+    return joined
 
 
 def _sizes(diagrams: _Diagrams) -> Floats:
@@ -80,9 +88,10 @@ def _sizes(diagrams: _Diagrams) -> Floats:
 
 
 def _are_different(rows: list[Floats], columns: list[Floats]) -> NDArray[np.bool_]:
+    """Compare each diagram of `rows` with each of `columns`, by giving equal ones one number."""
     numbers: dict[bytes, int] = {}
     of_rows = [numbers.setdefault(bars.tobytes(), len(numbers)) for bars in rows]
-    of_columns = [numbers.get(bars.tobytes(), -1) for bars in columns]
+    of_columns = [numbers.get(bars.tobytes(), NONE) for bars in columns]
     return np.not_equal.outer(of_rows, of_columns)
 
 
@@ -116,7 +125,7 @@ def _projections(diagrams: _Diagrams, cosines: Floats, sines: Floats) -> Floats:
     result = np.empty((len(cosines), 2, len(births)))
     result[:, _BAR] = cosines * births + sines * deaths
     result[:, _SHADOW] = (cosines + sines) * ((births + deaths) / 2)
-    result[:, :, diagrams.first[1:] - 1] = np.inf
+    result[:, :, diagrams.spares] = np.inf
     for start, stop in pairwise(diagrams.first.tolist()):
         result[:, :, start : stop - 1].sort()
     return result
@@ -143,14 +152,16 @@ def _add_gaps(
         for direction in range(len(ours)):
             a = ours[direction]
             b = theirs[direction]
-            our_bar = our_shadow = our_start
-            their_bar = their_shadow = their_start
+            our_bar = our_start
+            our_shadow = our_start
+            their_bar = their_start
+            their_shadow = their_start
             for _ in range(n_ours + n_theirs):
-                # One list merges x and u, the other y and v.
+                # One list merges the heads x and u, the other y and v.
                 x, u = a[_BAR, our_bar], b[_SHADOW, their_shadow]
                 y, v = b[_BAR, their_bar], a[_SHADOW, our_shadow]
                 total += abs(min(x, u) - min(y, v))
-                # No processor could predict these, so each comparison is added as 0 or 1.
+                # In each list the smaller head moves on, without a branch.
                 our_bar += x <= u
                 their_shadow += x > u
                 their_bar += y <= v

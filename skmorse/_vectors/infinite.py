@@ -11,7 +11,9 @@ def death_of_infinite_bars(policy: str, spans: Floats) -> Floats:
     """Return the death that each line gives them. A bar that is not born by then is dropped."""
     if policy == "clip":
         return spans[:, 1].copy()
-    return np.full(len(spans), np.inf if policy == "keep" else -np.inf)
+    if policy == "keep":
+        return np.full(len(spans), np.inf)
+    return np.full(len(spans), -np.inf)  # before every birth, so that all are dropped
 
 
 def with_deaths(barcodes: Barcodes, deaths: Floats) -> Barcodes:
@@ -19,14 +21,16 @@ def with_deaths(barcodes: Barcodes, deaths: Floats) -> Barcodes:
     bars = barcodes.bars.copy()
     infinite = np.flatnonzero(bars[:, 1] == np.inf)
     fibers = barcodes.first.searchsorted(infinite, side="right") - 1
-    bars[infinite, 1] = deaths[fibers % len(deaths)]
+    lines = fibers % len(deaths)
+    bars[infinite, 1] = deaths[lines]
     dropped = infinite[bars[infinite, 0] >= bars[infinite, 1]]
     if len(dropped) == 0:
         return barcodes._replace(bars=bars)
+    n_dropped_before = dropped.searchsorted(barcodes.first)
     return Barcodes(
-        barcodes.first - dropped.searchsorted(barcodes.first),
-        np.delete(bars, dropped, axis=0),
-        np.delete(barcodes.pairs, dropped, axis=0),
+        first=barcodes.first - n_dropped_before,
+        bars=np.delete(bars, dropped, axis=0),
+        pairs=np.delete(barcodes.pairs, dropped, axis=0),
     )
 
 
