@@ -42,6 +42,10 @@ _TYPES = {
     "names": "|u1",
 }
 _SINCE_FORMAT_2 = ("legends", "name_sizes", "names")
+_NO_FIELD = 0  # which marks a MultiFiltration
+
+_Parts = dict[str, list[Any]]
+"""The pieces of each array of a file, in order."""
 
 
 @contextmanager
@@ -62,39 +66,49 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 
 
 def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
-    parts: dict[str, list[Any]] = {name: [] for name in _TYPES}
+    parts: _Parts = {name: [] for name in _TYPES}
     for sample in complexes:
-        if isinstance(sample, MorseComplex):
-            (all_cells, field), max_degree, bounds, _ = sample._core
-            blocks = list(all_cells)
-            parts["bounds"].append(bounds)
-        else:
-            labels, simplices, _, grades = sample._listing
-            pairs, field, max_degree = zip(grades, simplices, strict=True), 0, None
-            blocks = [Cells(at, labels[rows], blank_matrix(0)) for at, rows in pairs]
-        degree = NONE if max_degree is None else max_degree
-        parts["complexes"].append([field, degree, blocks[0].grades.shape[1], len(blocks)])
-        legend = sample._legend
-        names, kind = (
-            [x.encode(errors="replace") for x in legend.names],
-            VERTICES.index(legend.vertices),
-        )
-        parts["legends"].append([legend.has_scale, kind, len(legend.shape), *legend.shape])
-        parts["name_sizes"].append([len(name) for name in names])
-        parts["names"].append(np.frombuffer(b"".join(names), np.uint8))
-        for cells in blocks:
-            parts["blocks"].append(cells.vertices.shape)
-            parts["grades"].append(cells.grades)
-            parts["vertices"].append(cells.vertices)
-            parts["boundary_sizes"].append(cells.boundary.size)
-            parts["boundary_entries"].append(cells.boundary.entries)
-    arrays = {
-        name: np.concatenate([np.ravel(part) for part in parts[name]] or [np.empty(0)]).astype(
-            dtype
-        )
-        for name, dtype in _TYPES.items()
-    }
+        _add_complex(parts, sample)
+        _add_legend(parts, sample._legend)
+    arrays = {name: _flat_array(parts[name], dtype) for name, dtype in _TYPES.items()}
     np.savez(file, **versioned(arrays))
+
+
+def _add_complex(parts: _Parts, sample: Stored) -> None:
+    if isinstance(sample, MorseComplex):
+        field = sample.field
+        max_degree = NONE if sample.max_degree is None else sample.max_degree
+        blocks = list(sample._core.chains.cells)
+        parts["bounds"].append(sample._core.bounds)
+    else:
+        field = _NO_FIELD
+        max_degree = NONE
+        listing = sample._listing
+        blocks = [
+            Cells(grades, listing.labels[simplices], blank_matrix(0))
+            for grades, simplices in zip(listing.grades, listing.simplices, strict=True)
+        ]
+    parts["complexes"].append([field, max_degree, sample._n_parameters, len(blocks)])
+    for cells in blocks:
+        parts["blocks"].append(cells.vertices.shape)
+        parts["grades"].append(cells.grades)
+        parts["vertices"].append(cells.vertices)
+        parts["boundary_sizes"].append(cells.boundary.size)
+        parts["boundary_entries"].append(cells.boundary.entries)
+
+
+def _add_legend(parts: _Parts, legend: Legend) -> None:
+    kind = VERTICES.index(legend.vertices)
+    parts["legends"].append([legend.has_scale, kind, len(legend.shape), *legend.shape])
+    names = [name.encode(errors="replace") for name in legend.names]
+    parts["name_sizes"].append([len(name) for name in names])
+    parts["names"].append(np.frombuffer(b"".join(names), np.uint8))
+
+
+def _flat_array(pieces: list[Any], dtype: str) -> Any:
+    if not pieces:
+        return np.empty(0, dtype)
+    return np.concatenate([np.ravel(piece) for piece in pieces]).astype(dtype)
 
 
 def read_archive(path: str | os.PathLike[str]) -> list[Stored]:
@@ -103,10 +117,11 @@ def read_archive(path: str | os.PathLike[str]) -> list[Stored]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             version = int(_read_array(archive, "format_version").item())
-            current({"format_version": version}, "file")
+            current({"format_version": version}, "file")  # refuses a format that is unknown
             names = [name for name in _TYPES if version > 1 or name not in _SINCE_FORMAT_2]
             arrays = _Arrays({name: _read_array(archive, name) for name in names})
-        headers = arrays.take("complexes", len(arrays.left["complexes"]) // 4, 4).tolist()
+        n_complexes = len(arrays.left["complexes"]) // 4
+        headers = arrays.take("complexes", n_complexes, 4).tolist()
         return [_next_complex(arrays, *header) for header in headers]
     except (
         zipfile.BadZipFile,
@@ -127,7 +142,7 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> Any:
         raise ValueError("it is compressed.")
     member = io.BytesIO(archive.read(f"{name}.npy"))
     np.lib.format.read_magic(member)
-    dtype = np.lib.format.read_array_header_1_0(member)[2]
+    _, _, dtype = np.lib.format.read_array_header_1_0(member)
     if dtype != _TYPES[name]:
         raise ValueError(f"{name} has the type {dtype}.")
     return np.frombuffer(member.read(), dtype)
@@ -140,7 +155,8 @@ class _Arrays:
         self.left = arrays
 
     def take(self, name: str, *shape: int) -> Any:
-        array, size = self.left[name], math.prod(shape)
+        array = self.left[name]
+        size = math.prod(shape)
         if min(shape) < 0 or size > len(array):
             raise ValueError(f"{name} is too short.")
         self.left[name] = array[size:]
@@ -150,31 +166,33 @@ class _Arrays:
 def _next_complex(
     arrays: _Arrays, field: int, max_degree: int, n_parameters: int, n_dimensions: int
 ) -> Stored:
-    if min(n_parameters, n_dimensions, max_degree + 2) < 1:
+    if n_parameters < 1 or n_dimensions < 1 or max_degree < NONE:
         raise ValueError("a complex has an impossible header.")
     blocks = []
     for n_cells, width in arrays.take("blocks", n_dimensions, 2).tolist():
-        grades, vertices = (
-            arrays.take("grades", n_cells, n_parameters),
-            arrays.take("vertices", n_cells, width),
-        )
-        sizes = arrays.take("boundary_sizes", n_cells if field else 0)
-        entries = arrays.take("boundary_entries", int(sizes.sum(dtype=np.int64)), 2)
-        blocks.append(Cells(grades, vertices, matrix_of(sizes, *entries.T)))
+        grades = arrays.take("grades", n_cells, n_parameters)
+        vertices = arrays.take("vertices", n_cells, width)
+        sizes = arrays.take("boundary_sizes", 0 if field == _NO_FIELD else n_cells)
+        n_entries = int(sizes.sum(dtype=np.int64))
+        rows, coefficients = arrays.take("boundary_entries", n_entries, 2).T
+        blocks.append(Cells(grades, vertices, matrix_of(sizes, rows, coefficients)))
     legend = _next_legend(arrays, n_parameters)
-    if not field:
-        simplices = [row for cells in blocks for row in cells.vertices.tolist()]
+
+    if field == _NO_FIELD:
+        simplices = [simplex for cells in blocks for simplex in cells.vertices.tolist()]
         grades = np.concatenate([cells.grades for cells in blocks])
         return multifiltration(checked_listing(simplices, grades), legend)
+
     chains = Chains(tuple(blocks), check_field(field))
-    if (fault := chain_fault(chains)) is not None:
+    fault = chain_fault(chains)
+    if fault is not None:
         raise ValueError(f"cell {fault.cell} of dimension {fault.dimension} {fault.reason}")
     bounds = arrays.take("bounds", 2, n_parameters)
     return morse_complex(chains, None if max_degree == NONE else max_degree, bounds, legend)
 
 
 def _next_legend(arrays: _Arrays, n_parameters: int) -> Legend:
-    if "names" not in arrays.left:
+    if "names" not in arrays.left:  # format 1
         require_memory(100.0 * n_parameters, f"{n_parameters:,} parameters", "")
         return unnamed(n_parameters)
     sizes = arrays.take("name_sizes", n_parameters).tolist()

@@ -16,12 +16,14 @@ class Legend(NamedTuple):
 
 
 def unnamed(n_parameters: int, has_scale: bool = True) -> Legend:
-    names = (f"parameter {i}" if i or not has_scale else "scale" for i in range(n_parameters))
+    names = [f"parameter {axis}" for axis in range(n_parameters)]
+    if has_scale and names:
+        names[0] = "scale"
     return Legend(tuple(names), has_scale)
 
 
 def is_unnamed(names: tuple[str, ...]) -> bool:
-    return names in (unnamed(len(names), True).names, unnamed(len(names), False).names)
+    return any(names == unnamed(len(names), has_scale).names for has_scale in (True, False))
 
 
 def shared_names(of_samples: Iterable[Legend]) -> tuple[str, ...]:

@@ -82,7 +82,7 @@ class MorseComplex:
         multi-critical filtration they can be short: an edge may join two entries of one vertex.
         """
         rows = (row for cells in self._core.chains.cells for row in cells.vertices.tolist())
-        return tuple(tuple(dict.fromkeys(row)) for row in rows)
+        return tuple(tuple(dict.fromkeys(row)) for row in rows)  # each vertex once, in order
 
     @property
     def critical_values(self) -> Floats:
@@ -148,10 +148,11 @@ class MorseComplex:
         integer array of shape (len(grid[0]), len(grid[1]), ...)
         """
         axes = _check_grid(grid, self._n_parameters)
-        longest = int(np.argmax([len(values) for values in axes]))
+        shape = [len(values) for values in axes]
+        longest = int(np.argmax(shape))
         slices = Lines(*slices_through(axes, longest))
         by_slice = self._summarise(slices, degree, partial(count_living, times=axes[longest]))
-        counts = on_grid(by_slice, [len(values) for values in axes], longest)[0]
+        counts = on_grid(by_slice, shape, longest)[0]
         return counts if np.ndim(degree) else counts[0]
 
     def line_classes(self, lines: Lines) -> Ints:
@@ -193,9 +194,12 @@ class MorseComplex:
         """
         lower, upper = self._check_interval(u, v, strictly=False)
         grades = self._incidence.grades
-        stages = 2 - np.all([grades <= lower, grades <= upper], axis=2).sum(axis=0)
+        by_u, by_v, after_v = range(3)
+        stages = np.full(len(grades), after_v)
+        stages[(grades <= upper).all(axis=1)] = by_v
+        stages[(grades <= lower).all(axis=1)] = by_u
         births, deaths = self._staged_bars(stages, degree)
-        return int(((births == 0) & (deaths > 1)).sum())
+        return int(((births == by_u) & (deaths >= after_v)).sum())
 
     def multiplicity(self, u: ArrayLike, v: ArrayLike | None, degree: int) -> int:
         """Return the multiplicity of ``(u, v)`` in the persistence space.
@@ -205,9 +209,15 @@ class MorseComplex:
         """
         lower, upper = self._check_interval(u, v, strictly=True)
         grades = self._incidence.grades
-        reached = [grades < lower, grades <= lower, grades < upper, grades <= upper]
-        births, deaths = self._staged_bars(4 - np.all(reached, axis=2).sum(axis=0), degree)
-        return int(((births == 1) & (deaths == (np.inf if v is None else 3))).sum())
+        before_u, at_u, before_v, at_v, after_v = range(5)
+        stages = np.full(len(grades), after_v)
+        stages[(grades <= upper).all(axis=1)] = at_v
+        stages[(grades < upper).all(axis=1)] = before_v
+        stages[(grades <= lower).all(axis=1)] = at_u
+        stages[(grades < lower).all(axis=1)] = before_u
+        births, deaths = self._staged_bars(stages, degree)
+        death = np.inf if v is None else at_v
+        return int(((births == at_u) & (deaths == death)).sum())
 
     def representative_lines(self, max_classes: int = 100_000) -> Lines:
         """Return one line of every class of lines of positive slope.
@@ -250,13 +260,11 @@ class MorseComplex:
         require_memory(8.0 * n_bins * self._n_parameters, f"{n_bins:,} bins", "Lower n_bins.")
         if len(self) == 0:
             return self
-        grids = [np.linspace(axis.min(), axis.max(), n_bins + 1)[1:] for axis in self.grades.T]
-        rounded = []
-        for cells in self._core.chains.cells:
-            axes = [
-                grid[grid.searchsorted(x)] for grid, x in zip(grids, cells.grades.T, strict=True)
-            ]
-            rounded.append(cells._replace(grades=np.column_stack(axes)))
+        upper_ends = [np.linspace(axis.min(), axis.max(), n_bins + 1)[1:] for axis in self.grades.T]
+        rounded = [
+            cells._replace(grades=_rounded_up(cells.grades, upper_ends))
+            for cells in self._core.chains.cells
+        ]
         chains = reduce_chains(Chains(tuple(rounded), self.field), self._core.max_degree)
         return morse_complex(chains, self._core.max_degree, self._core.bounds, self._core.legend)
 
@@ -316,10 +324,13 @@ class MorseComplex:
 
     def _staged_bars(self, stages: Ints, degree: int) -> tuple[Floats, Floats]:
         """Return the births and deaths of the filtration in which each cell enters at its stage."""
-        pairs = staged_pairs(
-            self._incidence, stages, [check_degree(degree, self._core.max_degree)]
-        )[0]
-        births, deaths = np.append(stages, np.inf)[pairs].T
+        degree = check_degree(degree, self.max_degree)
+        (pairs,) = staged_pairs(self._incidence, stages, [degree])
+        birth_cells, death_cells = pairs.T
+        births = stages[birth_cells].astype(np.float64)
+        dies = death_cells != NONE
+        deaths = np.full(len(pairs), np.inf)
+        deaths[dies] = stages[death_cells[dies]]
         return births, deaths
 
     def _check_grade(self, grade: ArrayLike, name: str) -> Floats:
@@ -335,18 +346,28 @@ class MorseComplex:
     ) -> tuple[Floats, Floats]:
         lower = self._check_grade(u, "u")
         upper = np.full(len(lower), np.inf) if v is None else self._check_grade(v, "v")
-        if not (lower < upper if strictly else lower <= upper).all():
+        is_below = lower < upper if strictly else lower <= upper
+        if not is_below.all():
+            below = "strictly below" if strictly else "below"
             raise ValueError(
-                f"u={lower.tolist()} is not {'strictly ' if strictly else ''}below "
-                f"v={upper.tolist()} in every parameter."
+                f"u={lower.tolist()} is not {below} v={upper.tolist()} in every parameter."
             )
         return lower, upper
+
+
+def _rounded_up(grades: Floats, grid: list[Floats]) -> Floats:
+    """Move each coordinate up to the next value that a grid has on its axis."""
+    rounded = np.empty(grades.shape)
+    for axis, values in enumerate(grid):
+        rounded[:, axis] = values[values.searchsorted(grades[:, axis])]
+    return rounded
 
 
 def _check_grid(grid: Any, n_parameters: int) -> list[Floats]:
     members = grid if isinstance(grid, Iterable) else ()
     axes = [np.atleast_1d(check_numbers(values, "grid")) for values in members]
-    if len(axes) != n_parameters or any(x.ndim > 1 or np.isnan(x).any() for x in axes):
+    has_fault = any(values.ndim > 1 or np.isnan(values).any() for values in axes)
+    if len(axes) != n_parameters or has_fault:
         raise ValueError(
             f"grid must be a list of numbers, none of them NaN, for each of the {n_parameters} "
             f"parameters, not {grid!r:.80}."
@@ -375,18 +396,20 @@ def complexes_of(batch: Batch) -> list[MorseComplex]:
 
 def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
     """Return their disjoint union. Those that are neighbours in a batch are taken in one piece."""
-    parts = []
-    first = 0
-    for stop, last in enumerate(complexes, 1):
-        if stop < len(complexes) and _follows(complexes[stop], last):
-            continue
-        if stop - first == 1:
-            parts.append(last._core.chains)
+    runs: list[list[MorseComplex]] = []
+    for morse in complexes:
+        if runs and _follows(morse, runs[-1][-1]):
+            runs[-1].append(morse)
         else:
-            samples = (complexes[first]._sample, last._sample + 1)
-            parts.append(range_of_samples(last._batch.chains, *samples))
-        first = stop
-    return union_of(parts)
+            runs.append([morse])
+    return union_of([_chains_of_run(run) for run in runs])
+
+
+def _chains_of_run(run: list[MorseComplex]) -> Chains:
+    first = run[0]
+    if len(run) == 1:
+        return first._core.chains
+    return range_of_samples(first._batch.chains, first._sample, first._sample + len(run))
 
 
 def _follows(morse: MorseComplex, other: MorseComplex) -> bool:
@@ -397,4 +420,6 @@ def bounds_of(grades: Floats) -> Floats:
     """Return the least and the greatest value on each axis, NaN if there are none."""
     if len(grades) == 0:
         return np.full((2, grades.shape[1]), np.nan)
-    return np.array([[axis.min() for axis in grades.T], [axis.max() for axis in grades.T]])
+    lower = [axis.min() for axis in grades.T]
+    upper = [axis.max() for axis in grades.T]
+    return np.array([lower, upper])

@@ -13,7 +13,8 @@ from scipy.sparse import block_array, csc_array
 
 from skmorse._complexes.listing import Listing, SimplexError, flat_listing
 from skmorse._reduction.algebra.chains import Cells, Chains
-from skmorse._reduction.algebra.matrix import matrix_of
+from skmorse._reduction.algebra.matrix import Matrix, facet_signs, matrix_of
+from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._support.kernel import Floats, Ints
 
 
@@ -29,43 +30,54 @@ def multicritical_chains(
     sizes: Ints, vertices: Ints, owners: Ints, grades: Floats, field: int
 ) -> Chains:
     """Return the complex of simplices, as in `flat_listing`, that enter at each grade they own."""
-    listing, starts = (
-        flat_listing(sizes, vertices, np.zeros((len(sizes), 1))),
-        sizes.cumsum() - sizes,
-    )
-    corners = []
-    for width in range(1, len(listing.simplices) + 1):
-        is_own = sizes[owners] == width
-        rows = np.sort(vertices[starts[owners[is_own], None] + np.arange(width)], axis=1)
-        simplex = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
-        corners.append(_least(simplex, grades[is_own]))
-    nothing = _Corners(owners[:0], grades[:0], owners[:0])
-    corners += [nothing] * 3  # above the top, and for the dimensions -2 and -1
+    listing = flat_listing(sizes, vertices, np.zeros((len(sizes), 1)))  # its grades are not used
+    n_dimensions = len(listing.simplices)
 
-    down = {d: _facet_corners(listing, d, corners) for d in range(-1, len(listing.simplices) + 1)}
+    # The links of the top simplices make one dimension more, and a boundary looks two down.
+    no_corners = _Corners(simplex=owners[:0], grades=grades[:0], linked=owners[:0])
+    corners = dict.fromkeys((-2, -1, n_dimensions), no_corners)
+    for d in range(n_dimensions):
+        is_of_dimension = sizes[owners] == d + 1
+        simplex = _positions_in_listing(sizes, vertices, owners[is_of_dimension], d)
+        corners[d] = _least(simplex, grades[is_of_dimension])
+
+    to_facets = {d: _facet_corners(listing, d, corners) for d in range(-1, n_dimensions + 1)}
     cells = []
-    for d in range(len(listing.simplices) + 1):
-        own, below, lowest = corners[d], corners[d - 1], corners[d - 2]
-        links = _link_boundary(below)
-        upper = [down[d], links]
-        boundary = block_array([upper, [-_lift(down[d - 1] @ x, lowest) for x in upper]])
+    for d in range(n_dimensions + 1):
+        # The cells are the corners of dimension d, and then the links of those one dimension down.
+        below = corners[d - 1]
         joins = np.maximum(below.grades[below.linked], below.grades[below.linked + 1])
-        names = [
-            _labels(listing, d, own.simplex),
-            _labels(listing, d - 1, below.simplex[below.linked]),
-        ]
-        names[1] = names[1][:, [*range(d), d - 1]] if d else names[0][:0]
-        cells.append(
-            Cells(np.vstack([own.grades, joins]), np.vstack(names), _over(boundary, field))
+        cell_grades = np.vstack([corners[d].grades, joins])
+        labels = np.vstack(
+            [_labels(listing, d, corners[d].simplex), _link_labels(listing, d - 1, below)]
         )
+        in_corners = [to_facets[d], _link_boundary(below)]
+        in_links = [-_lift(to_facets[d - 1] @ block, corners[d - 2]) for block in in_corners]
+        boundary = _over_field(block_array([in_corners, in_links]), field)
+        cells.append(Cells(cell_grades, labels, boundary))
     return Chains(tuple(cells), field)
 
 
+def _positions_in_listing(sizes: Ints, vertices: Ints, chosen: Ints, d: int) -> Ints:
+    """Return where a listing has each chosen simplex. They must cover all those of dimension d."""
+    starts = starts_of(sizes)[chosen]
+    simplices = np.sort(vertices[starts[:, None] + np.arange(d + 1)], axis=1)
+    _, positions = np.unique(simplices, axis=0, return_inverse=True)
+    return positions.ravel()
+
+
 def _least(simplex: Ints, grades: Floats) -> _Corners:
-    order = np.lexsort((grades[:, 1], grades[:, 0], simplex))
-    heights = np.unique(grades[order, 1], return_inverse=True)[1] - simplex[order] * len(order)
-    kept = order[np.append(True, heights[1:] < np.minimum.accumulate(heights)[:-1])]
-    return _Corners(simplex[kept], grades[kept], np.flatnonzero(np.diff(simplex[kept]) == 0))
+    """Return the corners: taken by x, the grades of a simplex that are lower than all before."""
+    xs, ys = grades.T
+    order = np.lexsort((ys, xs, simplex))
+    _, y_positions = np.unique(ys[order], return_inverse=True)
+    # Each simplex is put wholly below the one before it, so that one running minimum serves all.
+    heights = y_positions - simplex[order] * len(order)
+    lowest_so_far = np.minimum.accumulate(heights)
+    is_corner = np.append(True, heights[1:] < lowest_so_far[:-1])
+    kept = order[is_corner]
+    has_next = np.diff(simplex[kept]) == 0
+    return _Corners(simplex[kept], grades[kept], linked=np.flatnonzero(has_next))
 
 
 def _labels(listing: Listing, d: int, simplices: Ints) -> Ints:
@@ -74,48 +86,82 @@ def _labels(listing: Listing, d: int, simplices: Ints) -> Ints:
     return listing.labels[listing.simplices[d][simplices]]
 
 
-def _facet_corners(listing: Listing, d: int, corners: list[_Corners]) -> Any:
+def _link_labels(listing: Listing, d: int, corners: _Corners) -> Ints:
+    """Return the vertices of each link: those of its simplex of dimension d, the last one twice."""
+    if len(corners.linked) == 0:
+        return np.empty((0, d + 2), np.int64)
+    labels = _labels(listing, d, corners.simplex[corners.linked])
+    return np.column_stack([labels, labels[:, d]])
+
+
+def _facet_corners(listing: Listing, d: int, corners: dict[int, _Corners]) -> Any:
     """Return the boundary of each corner, in the last corner of each facet that is not above it."""
-    own, below = corners[d], corners[d - 1]
-    shape = len(below.simplex), len(own.simplex)
+    own = corners[d]
+    below = corners[d - 1]
+    shape = (len(below.simplex), len(own.simplex))
     if 0 in shape:
         return csc_array(shape, dtype=np.int64)
-    facets, xs = listing.facets[d][own.simplex].astype(np.int64), np.unique(below.grades[:, 0])
-    keys = below.simplex * (len(xs) + 1) + xs.searchsorted(below.grades[:, 0], "right")
-    wanted = facets * (len(xs) + 1) + xs.searchsorted(own.grades[:, :1], "right")
-    found = keys.searchsorted(wanted, "right") - 1
-    is_late = (below.simplex[found] != facets) | (below.grades[found] > own.grades[:, None]).any(2)
-    for corner, i in np.argwhere(is_late)[:1]:
+    facets = listing.facets[d][own.simplex].astype(np.int64)
+    found = _last_corners(below, facets, own.grades[:, :1])
+
+    is_absent = (found < 0) | (below.simplex[found] != facets)
+    is_above = (below.grades[found] > own.grades[:, None]).any(axis=2)
+    late = np.argwhere(is_absent | is_above)
+    if len(late):
+        corner, omitted_vertex = late[0]
         (simplex,) = _labels(listing, d, own.simplex[[corner]])
-        face = tuple(np.delete(simplex, i).tolist())
+        face = tuple(np.delete(simplex, omitted_vertex).tolist())
         raise SimplexError(
             simplex,
             f"enters at {own.grades[corner].tolist()}, but its face {face} enters after it.",
         )
-    signs = np.resize(1 - 2 * (np.arange(d + 1) & 1), found.size)
-    return csc_array((signs, found.ravel(), np.arange(0, found.size + 1, d + 1)), shape)
+
+    signs = np.tile(facet_signs(d + 1), len(found))
+    column_starts = (d + 1) * np.arange(len(found) + 1)
+    return csc_array((signs, found.ravel(), column_starts), shape)
+
+
+def _last_corners(corners: _Corners, simplices: Ints, xs: Floats) -> Ints:
+    """Return each simplex's last corner up to its x, or if it has none, the one before (or -1)."""
+    distinct_xs = np.unique(corners.grades[:, 0])
+
+    def keys(of_simplices: Ints, at_xs: Floats) -> Ints:
+        """Return integers in the order of (simplex, x)."""
+        return of_simplices * (len(distinct_xs) + 1) + distinct_xs.searchsorted(at_xs, "right")
+
+    corner_keys = keys(corners.simplex, corners.grades[:, 0])
+    return corner_keys.searchsorted(keys(simplices, xs), "right") - 1
 
 
 def _link_boundary(corners: _Corners) -> Any:
-    n_links, ends = len(corners.linked), (corners.linked[:, None] + [0, 1]).ravel()
-    entries = np.tile([-1, 1], n_links), ends, 2 * np.arange(n_links + 1)
-    return csc_array(entries, (len(corners.simplex), n_links))
+    """Return the boundary of each link: its second corner less its first."""
+    n_links = len(corners.linked)
+    ends = np.column_stack([corners.linked, corners.linked + 1]).ravel()
+    signs = np.tile([-1, 1], n_links)
+    column_starts = 2 * np.arange(n_links + 1)
+    return csc_array((signs, ends, column_starts), (len(corners.simplex), n_links))
 
 
 def _lift(chains: Any, corners: _Corners) -> Any:
-    """Return the chains of links with given boundaries, which sum to 0 over each simplex."""
+    """Return the chains of links with given boundaries, which sum to 0 over each simplex.
+
+    All links from the corner of one entry to that of the next have the same coefficient: minus the
+    sum of the entries so far. That sum is 0 again at the end of each simplex, and so of a column.
+    """
     chains = chains.tocsc().sorted_indices().tocoo()
-    carried = -np.cumsum(chains.data)
-    first = np.flatnonzero(carried)
-    lengths = chains.row[first + 1] - chains.row[first]
-    steps = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-    entry = np.repeat(first, lengths)
-    links = corners.linked.searchsorted(chains.row[entry] + steps)
-    shape = len(corners.linked), chains.shape[1]
-    return csc_array((carried[entry], (links, chains.col[entry])), shape)
+    coefficients = -np.cumsum(chains.data)
+    with_links = np.flatnonzero(coefficients)  # the entries that are followed by links
+    n_links = chains.row[with_links + 1] - chains.row[with_links]
+
+    # From here on, arrays have an item for each of those links.
+    entry = np.repeat(with_links, n_links)
+    steps_from_entry = np.arange(len(entry)) - np.repeat(starts_of(n_links)[:-1], n_links)
+    links = corners.linked.searchsorted(chains.row[entry] + steps_from_entry)
+    shape = (len(corners.linked), chains.shape[1])
+    return csc_array((coefficients[entry], (links, chains.col[entry])), shape)
 
 
-def _over(boundary: Any, field: int) -> Any:
+def _over_field(boundary: Any, field: int) -> Matrix:
     boundary = boundary.tocsc()
     boundary.data %= field
     boundary.eliminate_zeros()

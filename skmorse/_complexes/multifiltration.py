@@ -86,7 +86,10 @@ class MultiFiltration:
     def simplices(self) -> list[tuple[int, ...]]:
         """The simplices as increasing tuples, by dimension and then in lexicographic order."""
         labels = self._listing.labels
-        return [tuple(row) for rows in self._listing.simplices for row in labels[rows].tolist()]
+        simplices: list[tuple[int, ...]] = []
+        for of_dimension in self._listing.simplices:
+            simplices.extend(map(tuple, labels[of_dimension].tolist()))
+        return simplices
 
     @property
     def grades(self) -> Floats:
@@ -122,11 +125,13 @@ class MultiFiltration:
         list of (facet, cofacet)
             The pairs, as tuples of vertices. The simplices in no pair are critical.
         """
-        partners, names = (
-            find_gradient(self._listing.facets, self._listing.grades)[0],
-            self.simplices,
-        )
-        return [(names[i], names[j]) for i, j in enumerate(partners.tolist()) if j > i]
+        partners = find_gradient(self._listing.facets, self._listing.grades).partner
+        simplices = self.simplices
+        pairs = []
+        for cell, partner in enumerate(partners.tolist()):
+            if partner > cell:  # the facet of a pair comes first
+                pairs.append((simplices[cell], simplices[partner]))
+        return pairs
 
     def reduce(self, max_degree: int | None = None, field: int = 2) -> MorseComplex:
         """Return the Morse complex of `gradient`, with all further pairs of equal grade cancelled.
@@ -170,7 +175,8 @@ class MultiFiltration:
 def multifiltration(listing: Listing, legend: Legend) -> MultiFiltration:
     """Wrap a listing that is known to be a filtration."""
     result = object.__new__(MultiFiltration)
-    result._listing, result._legend = listing, legend
+    result._listing = listing
+    result._legend = legend
     return result
 
 
@@ -184,25 +190,27 @@ def reduce_filtrations(
 
 def _values_at(labels: Ints, vertex_values: Any) -> Floats:
     """Return a row of values for each label."""
-    if isinstance(vertex_values, Mapping):
-        missing = [label for label in labels.tolist() if label not in vertex_values]
-        if not missing:
-            values = check_finite([vertex_values[x] for x in labels.tolist()], "vertex_values")
-    elif (rows := _rows_by_index(labels.tolist(), vertex_values)) is not None:
-        missing = []
+    rows = _rows_by_index(labels.tolist(), vertex_values)
+    if rows is not None:
         values = check_finite(vertex_values.iloc[rows], "vertex_values")
+    elif isinstance(vertex_values, Mapping):
+        _refuse_missing([label for label in labels.tolist() if label not in vertex_values])
+        listed = [vertex_values[label] for label in labels.tolist()]
+        values = check_finite(listed, "vertex_values")
     else:
-        values = np.atleast_1d(check_finite(vertex_values, "vertex_values"))
-        missing = labels[(labels < 0) | (labels >= len(values))].tolist()
-        if not missing:
-            values = values[labels]
-    if missing:
-        raise ValueError(f"vertex_values has no value for the vertex labelled {missing[0]}.")
+        table = np.atleast_1d(check_finite(vertex_values, "vertex_values"))
+        _refuse_missing(labels[(labels < 0) | (labels >= len(table))].tolist())
+        values = table[labels]
     if values.ndim > 2:
         raise ValueError(
             f"vertex_values must have a row for each vertex, not shape {values.shape}."
         )
     return values[:, None] if values.ndim == 1 else values
+
+
+def _refuse_missing(labels: list[int]) -> None:
+    if labels:
+        raise ValueError(f"vertex_values has no value for the vertex labelled {labels[0]}.")
 
 
 def _rows_by_index(labels: list[int], vertex_values: Any) -> list[int] | None:

@@ -19,12 +19,11 @@ def chains_state(chains: Chains) -> dict[str, Any]:
 
 
 def chains_from_state(state: dict[str, Any]) -> Chains:
-    cells = [
-        Cells(
-            np.array(state[f"grades_{d}"], np.float64, order="C"),
-            np.array(state[f"vertices_{d}"], np.int64),
-            matrix_of(state[f"boundary_sizes_{d}"], *state[f"boundary_entries_{d}"].T),
-        )
-        for d in range(int(state["n_dimensions"]))
-    ]
+    cells = []
+    for d in range(int(state["n_dimensions"])):
+        grades = np.array(state[f"grades_{d}"], np.float64, order="C")
+        vertices = np.array(state[f"vertices_{d}"], np.int64)
+        rows, coefficients = state[f"boundary_entries_{d}"].T
+        boundary = matrix_of(state[f"boundary_sizes_{d}"], rows, coefficients)
+        cells.append(Cells(grades, vertices, boundary))
     return Chains(tuple(cells), int(state["field"]))

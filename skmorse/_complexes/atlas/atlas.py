@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from skmorse._complexes.atlas.closure import COARSEN
-from skmorse._complexes.atlas.exact import ExactLevels, exact_line
+from skmorse._complexes.atlas.exact import ExactLevels, exact_line, signature_key
 from skmorse._fibers.barcodes import push_templates
 from skmorse._fibers.incidence import Incidence
 from skmorse._fibers.levels import Axes, axes_of
@@ -31,9 +31,12 @@ def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
     except OverflowError:
         raise ValueError(f"The grades span more than lines of floats can. {COARSEN}") from None
     lines = Lines(coordinates[:, 0], coordinates[:, 1])
-    exact, keys = ExactLevels(axes), signature_keys(axes, *lines._coordinates)
-    both = enumerate(zip(exact_lines, keys, strict=True))
-    return with_exact_lines(lines, {i: line for i, (line, key) in both if key != exact.key(line)})
+    exact = ExactLevels(axes)
+    moved = {}
+    for i, rounded_key in enumerate(signature_keys(axes, *lines._coordinates)):
+        if rounded_key != exact.key(exact_lines[i]):
+            moved[i] = exact_lines[i]
+    return with_exact_lines(lines, moved)
 
 
 @public("skmorse._complexes.atlas")
@@ -46,14 +49,15 @@ class Atlas:
         require_memory(size, f"An atlas of {len(lines):,} classes", COARSEN)
         n_dimensions = incidence.first.shape[1] - 2
         degrees = list(range(n_dimensions if max_degree is None else max_degree + 1))
-        thin = lines._exact
+        thin = lines._exact  # the lines of classes that rounding would leave
         rounded = lines[[i for i in range(len(lines)) if i not in thin]]
         keys = list(signature_keys(incidence.axes, *rounded._coordinates))
         parts = [find_templates(incidence, *rounded._coordinates, degrees)]
         exact = ExactLevels(incidence.axes)
         for line in thin.values():
             keys.append(exact.key(line))
-            all_pairs = staged_pairs(incidence, exact.signature(line)[0], degrees)
+            turns, _ = exact.signature(line)
+            all_pairs = staged_pairs(incidence, turns, degrees)
             parts.append([Templates(np.array([0, len(pairs)]), pairs) for pairs in all_pairs])
         templates = [joined(of_degree) for of_degree in zip(*parts, strict=True)]
         self._assemble(incidence.grades, keys, templates, max_degree)
@@ -61,9 +65,11 @@ class Atlas:
     def _assemble(
         self, grades: Floats, keys: list[bytes], templates: list[Templates], max_degree: int | None
     ) -> None:
-        self._grades, self._axes = grades, axes_of(grades)
+        self._grades = grades
+        self._axes = axes_of(grades)
         self._class_of = {key: i for i, key in enumerate(keys)}
-        self._templates, self._max_degree = templates, max_degree
+        self._templates = templates
+        self._max_degree = max_degree
 
     def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
         """Return what `MorseComplex.diagrams` does, by locating classes and pushing templates."""
@@ -94,15 +100,15 @@ class Atlas:
 
     def __getstate__(self) -> dict[str, Any]:
         n_cells, n_parameters = self._grades.shape
+        # A key is the bytes of a signature: an int32 for the turn of each cell, and then the faces.
         keys = np.frombuffer(b"".join(self._class_of), np.uint8).reshape(len(self), -1)
+        turn_bytes, face_bytes = np.hsplit(keys, [4 * n_cells])
         return versioned(
             {
                 "grades": self._grades,
                 "max_degree": self._max_degree,
-                "ranks": keys[:, : 4 * n_cells].copy().view(np.int32),
-                "faces": keys[:, 4 * n_cells :]
-                .astype(bool)
-                .reshape(len(self), n_parameters, n_cells),
+                "ranks": turn_bytes.copy().view(np.int32),  # the stored name of the turns
+                "faces": face_bytes.astype(bool).reshape(len(self), n_parameters, n_cells),
                 "first": [first - first[0] for first, _ in self._templates],
                 "pairs": [pairs[first[0] : first[-1]] for first, pairs in self._templates],
             }
@@ -110,13 +116,14 @@ class Atlas:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "atlas")
-        signatures = zip(state["ranks"].astype(np.int32), state["faces"], strict=True)
-        self._assemble(
-            np.array(state["grades"], np.float64),
-            [ranks.tobytes() + faces.tobytes() for ranks, faces in signatures],
-            [
-                Templates(np.array(first, np.int64), np.array(pairs, Index))
-                for first, pairs in zip(state["first"], state["pairs"], strict=True)
-            ],
-            state["max_degree"],
-        )
+        grades = np.array(state["grades"], np.float64)
+        all_turns = state["ranks"].astype(np.int32)  # the stored name of the turns
+        keys = [
+            signature_key(turns, faces)
+            for turns, faces in zip(all_turns, state["faces"], strict=True)
+        ]
+        templates = [
+            Templates(np.array(first, np.int64), np.array(pairs, Index))
+            for first, pairs in zip(state["first"], state["pairs"], strict=True)
+        ]
+        self._assemble(grades, keys, templates, state["max_degree"])

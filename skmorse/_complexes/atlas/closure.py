@@ -18,34 +18,41 @@ def closure(values: Floats) -> Floats:
     if len(values) == 0:
         return values.copy()
     estimate = estimate_closure(values)
-    blocks, size = [], 0
-    if estimate <= _ESTIMATE_MARGIN * CLOSURE_LIMIT:
-        for block in _completions(values, ()):
-            blocks.append(block)
-            size += len(block)
-            if size > CLOSURE_LIMIT:
-                break
-        else:
-            return np.concatenate(blocks)
-    raise ValueError(
-        f"The closure of these {len(values):,} critical values has about "
-        f"{max(estimate, size):.3g} members, and the limit is {CLOSURE_LIMIT:,}. {COARSEN}"
+    if estimate > _ESTIMATE_MARGIN * CLOSURE_LIMIT:
+        raise _too_large(len(values), estimate)
+    blocks = []
+    size = 0
+    for block in _completions(values, ()):
+        blocks.append(block)
+        size += len(block)
+        if size > CLOSURE_LIMIT:
+            raise _too_large(len(values), max(estimate, size))
+    return np.concatenate(blocks)
+
+
+def _too_large(n_values: int, size: float) -> ValueError:
+    return ValueError(
+        f"The closure of these {n_values:,} critical values has about "
+        f"{size:.3g} members, and the limit is {CLOSURE_LIMIT:,}. {COARSEN}"
     )
 
 
 def estimate_closure(values: Floats) -> float:
     """Estimate the size of the closure by random descents of the tree that lists it (Knuth)."""
-    random, total = np.random.default_rng(0), 0.0
+    random = np.random.default_rng(0)
     n_probes = int(np.clip(_PROBE_BUDGET // values.size, 4, 256))
+    total = 0.0
     for probe in range(n_probes):
-        below, weight = values, 1.0
+        below = values
+        weight = 1.0
         prefix: tuple[float, ...] = ()
         for axis in range(values.shape[1]):
             choices = _next_coordinates(below, prefix)
             share = (probe + 0.5) / n_probes if axis == 0 else random.random()
             choice = choices[int(share * len(choices))]
             weight *= len(choices)
-            below, prefix = below[below[:, axis] <= choice], (*prefix, choice)
+            below = below[below[:, axis] <= choice]
+            prefix = (*prefix, choice)
         total += weight
     return total / n_probes
 
@@ -57,15 +64,21 @@ def _next_coordinates(below: Floats, prefix: tuple[float, ...]) -> Floats:
     a value below it, so the next one must leave every earlier one such a value.
     """
     column = below[:, len(prefix)]
-    least = max((column[below[:, i] == x].min() for i, x in enumerate(prefix)), default=-np.inf)
+    least = -np.inf
+    for axis, coordinate in enumerate(prefix):
+        has_coordinate = below[:, axis] == coordinate
+        least = max(least, column[has_coordinate].min())
     return np.unique(column[column >= least])
 
 
 def _completions(below: Floats, prefix: tuple[float, ...]) -> Iterator[Floats]:
-    choices, axis = _next_coordinates(below, prefix), len(prefix)
+    """Yield the members of the closure that start with `prefix`, in blocks and in order."""
+    axis = len(prefix)
+    choices = _next_coordinates(below, prefix)
     if axis == below.shape[1] - 1:
         block = np.empty((len(choices), axis + 1))
-        block[:, :axis], block[:, axis] = prefix, choices
+        block[:, :axis] = prefix
+        block[:, axis] = choices
         yield block
     else:
         for choice in choices:

@@ -23,19 +23,25 @@ def divide(cone: Cone, heights: list[int]) -> dict[int, Cone]:
     whether a part is empty, but without rounding, which thin parts would not survive.
     """
     highest, lowest = max(heights), min(heights)
-    if highest <= 0 or lowest >= 0:
-        return {(highest > 0) - (lowest < 0): cone}
+    if lowest >= 0:
+        return {1 if highest > 0 else 0: cone}
+    if highest <= 0:
+        return {-1: cone}
     above = [i for i, height in enumerate(heights) if height > 0]
     below = [i for i, height in enumerate(heights) if height < 0]
+
+    # The part of sign 0 has the rays on the hyperplane, and one for each edge that crosses it.
+    on_hyperplane = [i for i, height in enumerate(heights) if height == 0]
     new_wall = 1 << cone.n_walls
-    rays = [ray for ray, height in zip(cone.rays, heights, strict=True) if height == 0]
-    walls = [on | new_wall for on, height in zip(cone.walls, heights, strict=True) if height == 0]
+    rays = [cone.rays[i] for i in on_hyperplane]
+    walls = [cone.walls[i] | new_wall for i in on_hyperplane]
     for i in above:
         for j in below:
             shared = cone.walls[i] & cone.walls[j]
             if shared.bit_count() >= cone.dimension - 2 and _is_edge(shared, cone.walls):
                 rays.append(_crossing(cone.rays[i], heights[i], cone.rays[j], heights[j]))
                 walls.append(shared | new_wall)
+
     parts = {0: Cone(rays, walls, cone.n_walls + 1, cone.dimension - 1)}
     for sign, side in ((1, above), (-1, below)):
         parts[sign] = Cone(
@@ -49,10 +55,14 @@ def divide(cone: Cone, heights: list[int]) -> dict[int, Cone]:
 
 def _is_edge(shared: int, walls: list[int]) -> bool:
     """Two rays span an edge if no third lies on all the walls that they share."""
-    return len([on for on in walls if on & shared == shared]) == 2
+    on_all = [of_ray for of_ray in walls if (of_ray & shared) == shared]
+    return len(on_all) == 2
 
 
-def _crossing(a: tuple[int, ...], up: int, b: tuple[int, ...], down: int) -> tuple[int, ...]:
-    ray = [up * y - down * x for x, y in zip(a, b, strict=True)]
+def _crossing(
+    a: tuple[int, ...], height_of_a: int, b: tuple[int, ...], height_of_b: int
+) -> tuple[int, ...]:
+    """Return the ray of height 0 between the ray a, which is above that, and b, which is below."""
+    ray = [height_of_a * y - height_of_b * x for x, y in zip(a, b, strict=True)]
     divisor = math.gcd(*ray)
     return tuple([x // divisor for x in ray])

@@ -9,6 +9,7 @@ the value is pushed through, and then by where its push falls among the earlier 
 import random
 from collections.abc import Iterator
 from fractions import Fraction
+from operator import lshift, mul
 from typing import NamedTuple
 
 from skmorse._complexes.atlas.cones import Cone, divide
@@ -19,7 +20,7 @@ from skmorse.lines._lines import ExactLine
 _Event = tuple[int, int]
 """An axis and a value on it. A line passes it at some time."""
 
-_BEAM = 150
+_BEAM = 150  # the number of classes that an estimate carries from one value to the next
 _MAX_VALUES = 500
 
 
@@ -33,11 +34,18 @@ class _Frame:
     """The critical values as integers, each axis starting at 0."""
 
     def __init__(self, values: Floats) -> None:
-        columns, self.units = zip(*(as_integers(column) for column in values.T), strict=True)
-        self.origins = [min(column) for column in columns]
-        shifted = [[x - min(column) for x in column] for column in columns]
-        self.spans = [max(column) or 1 for column in shifted]
-        self.values = list(zip(*shifted, strict=True))
+        self.units: list[int] = []  # the integer that stands for 1, on each axis
+        self.origins: list[int] = []
+        self.spans: list[int] = []
+        columns = []
+        for column in values.T:
+            integers, unit = as_integers(column)
+            origin = min(integers)
+            self.units.append(unit)
+            self.origins.append(origin)
+            self.spans.append(max(max(integers) - origin, 1))
+            columns.append([integer - origin for integer in integers])
+        self.values = list(zip(*columns, strict=True))
         random.Random(0).shuffle(self.values)  # so that a part of them is typical of the whole
 
 
@@ -47,9 +55,11 @@ def estimate_space_classes(values: Floats, enough: float) -> float:
     Cones are slow in many dimensions, so few axes go first. Each further axis at least doubles the
     number: a line can pass its values all early, or one of them just at its push.
     """
-    sample, n_parameters = values[:: len(values) // _MAX_VALUES + 1], values.shape[1]
+    n_values, n_parameters = values.shape
+    stride = n_values // _MAX_VALUES + 1
+    sample = values[::stride]
     for n_axes in range(3, n_parameters + 1):
-        factor = 2.0 ** min(n_parameters - n_axes, 512)
+        factor = 2.0 ** min(n_parameters - n_axes, 512)  # short of overflow
         estimate = factor * _sampled_count(sample[:, :n_axes], enough / factor)
         if estimate > enough:
             break
@@ -58,21 +68,25 @@ def estimate_space_classes(values: Floats, enough: float) -> float:
 
 def _sampled_count(values: Floats, enough: float) -> float:
     """Estimate the number of classes by refining a random few. It stops on passing `enough`."""
-    frame, generator, weight = _Frame(values), random.Random(0), 1.0
+    frame = _Frame(values)
+    generator = random.Random(0)
+    least_taken = _BEAM // values.shape[1] ** 2
+    weight = 1.0  # the number of classes that each of `classes` stands for
     classes = [_all_lines(frame.spans)]
     for value in frame.values:
         generator.shuffle(classes)
         refined: list[_Class] = []
         n_taken = 0
-        while n_taken < len(classes) and (
-            len(refined) < _BEAM or n_taken < _BEAM // len(value) ** 2
-        ):
-            for part in _refine(classes[n_taken], value):
+        for known in classes:
+            if len(refined) >= _BEAM and n_taken >= least_taken:
+                break
+            for part in _refine(known, value):
                 refined.append(part)
                 if len(refined) > enough:
                     return len(refined)
             n_taken += 1
-        classes, weight = refined, weight * len(classes) / n_taken
+        weight = weight * len(classes) / n_taken
+        classes = refined
         if weight * len(classes) > enough:
             break
     return weight * len(classes)
@@ -81,15 +95,17 @@ def _sampled_count(values: Floats, enough: float) -> float:
 def space_lines(values: Floats) -> Iterator[ExactLine]:
     """Yield one line of each class of a non-empty set of critical values."""
     frame = _Frame(values)
+    # Depth first: `stack[k]` yields classes of the first k values.
     stack = [iter([_all_lines(frame.spans)])]
     while stack:
+        n_values_done = len(stack) - 1
         found = next(stack[-1], None)
         if found is None:
             stack.pop()
-        elif len(stack) > len(frame.values):
+        elif n_values_done == len(frame.values):
             yield _line_inside(found, frame)
         else:
-            stack.append(_refine(found, frame.values[len(stack) - 1]))
+            stack.append(_refine(found, frame.values[n_values_done]))
 
 
 def _all_lines(spans: list[int]) -> _Class:
@@ -98,25 +114,37 @@ def _all_lines(spans: list[int]) -> _Class:
     Axis i takes the time `spans[i] * w[i]`. A pause between axes can shrink without changing the
     class, so no |c[i]| needs to reach twice the sum of those times.
     """
-    n = len(spans)
-    rays, walls = [], []
-    for i in range(n):
-        reach = 2 * spans[i]
-        for j in range(n):
-            w = [int(axis == i) for axis in range(n)]
-            c = [0] + [2 * n * reach if axis == j else -reach for axis in range(1, n)]
+    n_axes = len(spans)
+    n_walls = 2 * n_axes  # the facets of the simplex of w, and then those of the simplex of c
+    all_walls = (1 << n_walls) - 1
+    rays = []
+    walls = []
+    for w_corner in range(n_axes):
+        w = [0] * n_axes
+        w[w_corner] = 1
+        reach = 2 * spans[w_corner]
+        for c_corner in range(n_axes):
+            c = [-reach] * n_axes
+            c[c_corner] = 2 * n_axes * reach
+            c[0] = 0
             rays.append((*w, *c))
-            walls.append(((1 << 2 * n) - 1) ^ (1 << i) ^ (1 << n + j))
-    return _Class(Cone(rays, walls, 2 * n, 2 * n - 1), (), None)
+            opposite_walls = (1 << w_corner) | (1 << (n_axes + c_corner))
+            walls.append(all_walls ^ opposite_walls)
+    cone = Cone(rays, walls, n_walls, dimension=2 * n_axes - 1)
+    return _Class(cone, pushes=(), anchor=None)
 
 
 def _compare(cone: Cone, first: _Event, second: _Event) -> dict[int, Cone]:
     """Divide a cone by the sign of the time of the first event less that of the second."""
-    (i, x), (j, y) = first, second
-    if i == j:
-        return {(x > y) - (x < y): cone}
-    n = len(cone.rays[0]) // 2
-    return divide(cone, [x * ray[i] - ray[n + i] - y * ray[j] + ray[n + j] for ray in cone.rays])
+    i, x = first
+    j, y = second
+    if i == j:  # every line passes the values of one axis in their order
+        if x == y:
+            return {0: cone}
+        return {1 if x > y else -1: cone}
+    n_axes = len(cone.rays[0]) // 2  # a ray is w, and then c
+    heights = [(x * ray[i] - ray[n_axes + i]) - (y * ray[j] - ray[n_axes + j]) for ray in cone.rays]
+    return divide(cone, heights)
 
 
 def _refine(known: _Class, value: tuple[int, ...]) -> Iterator[_Class]:
@@ -131,10 +159,13 @@ def _with_last(known: _Class, push: _Event, value: tuple[int, ...], axis: int) -
     if axis == len(value):
         yield known
         return
+    push_axis, _ = push
     for sign, cone in _compare(known.cone, push, (axis, value[axis])).items():
-        if sign > 0 or (sign == 0 and axis >= push[0]):
-            anchor = push if sign == 0 and axis != push[0] else known.anchor
-            yield from _with_last(_Class(cone, known.pushes, anchor), push, value, axis + 1)
+        is_tie = sign == 0
+        if sign < 0 or (is_tie and axis < push_axis):
+            continue
+        anchor = push if is_tie and axis != push_axis else known.anchor
+        yield from _with_last(_Class(cone, known.pushes, anchor), push, value, axis + 1)
 
 
 def _with_push(known: _Class, push: _Event, low: int, high: int) -> Iterator[_Class]:
@@ -146,27 +177,35 @@ def _with_push(known: _Class, push: _Event, low: int, high: int) -> Iterator[_Cl
     middle = (low + high) // 2
     for sign, cone in _compare(known.cone, push, pushes[middle]).items():
         if sign == 0:
-            yield _Class(cone, pushes, known.anchor if push[0] == pushes[middle][0] else push)
+            is_same_axis = push[0] == pushes[middle][0]
+            yield _Class(cone, pushes, known.anchor if is_same_axis else push)
+        elif sign > 0:
+            yield from _with_push(_Class(cone, pushes, known.anchor), push, middle + 1, high)
         else:
-            bounds = (middle + 1, high) if sign > 0 else (low, middle)
-            yield from _with_push(_Class(cone, pushes, known.anchor), push, *bounds)
+            yield from _with_push(_Class(cone, pushes, known.anchor), push, low, middle)
+
+
+def _middle(rays: list[tuple[int, ...]], spans: list[int]) -> list[int]:
+    """Return the sum of some rays, each doubled until the axes take about as long on all."""
+    # Only w counts for the time, and `map` stops at its end.
+    durations = [sum(map(mul, spans, ray)) for ray in rays]
+    most_bits = max(durations).bit_length()
+    doublings = [most_bits - duration.bit_length() for duration in durations]
+    return [sum(map(lshift, coordinates, doublings)) for coordinates in zip(*rays, strict=True)]
 
 
 def _line_inside(found: _Class, frame: _Frame) -> ExactLine:
     """Return a line near the middle of a cone, based at a tie so that floats can keep that tie."""
-    n, rays = len(frame.spans), found.cone.rays
-    sizes = [sum(map(int.__mul__, frame.spans, ray)).bit_length() for ray in rays]
-    shifts = [max(sizes) - size for size in sizes]
-    middle = [
-        sum(map(int.__lshift__, coordinate, shifts)) for coordinate in zip(*rays, strict=True)
-    ]
-    w, c = middle[:n], middle[n:]
-    axis, value = found.anchor or found.pushes[0]
-    start, pace = value * w[axis] - c[axis], w[axis] * frame.spans[axis]
-    return ExactLine(
-        tuple(
-            Fraction(start + c[i] + frame.origins[i] * w[i], w[i] * frame.units[i])
-            for i in range(n)
-        ),
-        tuple(Fraction(pace, w[i] * frame.units[i]) for i in range(n)),
-    )
+    n_axes = len(frame.spans)
+    middle = _middle(found.cone.rays, frame.spans)
+    w, c = middle[:n_axes], middle[n_axes:]
+    base_axis, base_value = found.anchor or found.pushes[0]
+    base_time = base_value * w[base_axis] - c[base_axis]
+    duration = w[base_axis] * frame.spans[base_axis]  # of that axis, which becomes the unit of t
+    basepoint = []
+    direction = []
+    for axis in range(n_axes):
+        denominator = w[axis] * frame.units[axis]
+        basepoint.append(Fraction(base_time + c[axis] + frame.origins[axis] * w[axis], denominator))
+        direction.append(Fraction(duration, denominator))
+    return ExactLine(tuple(basepoint), tuple(direction))

@@ -15,7 +15,7 @@ from skmorse.lines._lines import ExactLine
 def as_integers(values: Floats) -> tuple[list[int], int]:
     """Return floats as integers over their common denominator, and that denominator."""
     ratios = [value.as_integer_ratio() for value in values.tolist()]
-    denominator = max((ratio[1] for ratio in ratios), default=1)
+    denominator = max((bottom for _, bottom in ratios), default=1)  # all are powers of 2
     return [top * (denominator // bottom) for top, bottom in ratios], denominator
 
 
@@ -24,18 +24,29 @@ def exact_line(axes: Axes, basepoint: Floats, direction: Floats) -> ExactLine:
 
     That line passes the values that the slice includes before all others, and the rest after.
     """
-    base, speed = list(map(Fraction, basepoint.tolist())), list(map(Fraction, direction.tolist()))
+    base = [Fraction(coordinate) for coordinate in basepoint.tolist()]
+    speed = [Fraction(component) for component in direction.tolist()]
     values = [axis.tolist() for axis in values_by_axis(axes)]
-    times = [
-        abs(Fraction(value) - base[axis]) / speed[axis]
-        for axis in np.flatnonzero(direction)
-        for value in values[axis][:1] + values[axis][-1:]
-    ]
+
+    longest_time = Fraction(0)  # before or after t = 0, at which a moving axis passes a value
+    for axis in np.flatnonzero(direction):
+        extremes = values[axis][:1] + values[axis][-1:]
+        for value in extremes:
+            longest_time = max(longest_time, abs(Fraction(value) - base[axis]) / speed[axis])
+
+    # A fixed axis starts halfway to the next value, and is too slow to cover that half in the time.
     for axis in np.flatnonzero(direction == 0):
-        above = next((Fraction(x) for x in values[axis] if x > base[axis]), base[axis] + 1)
-        half_gap = (above - base[axis]) / 2
-        base[axis], speed[axis] = base[axis] + half_gap, half_gap / (max(times, default=0) + 1)
+        above = (Fraction(value) for value in values[axis] if value > base[axis])
+        next_value = next(above, base[axis] + 1)
+        half_gap = (next_value - base[axis]) / 2
+        base[axis] += half_gap
+        speed[axis] = half_gap / (longest_time + 1)
     return ExactLine(tuple(base), tuple(speed))
+
+
+def signature_key(turns: Ints, faces: Ints) -> bytes:
+    """Return a signature as `signature_keys` gives it."""
+    return turns.tobytes() + faces.tobytes()
 
 
 class ExactLevels:
@@ -44,33 +55,43 @@ class ExactLevels:
     def __init__(self, axes: Axes) -> None:
         first_values = starts_of(axes.n_values[:, 0])[:-1]
         self._positions = axes.positions + first_values[:, None]  # among the values of all axes
-        self._axes = [as_integers(axis) for axis in values_by_axis(axes)]
+        in_integers = [as_integers(axis) for axis in values_by_axis(axes)]
+        self._values = [integers for integers, _ in in_integers]
+        self._units = [unit for _, unit in in_integers]
 
     def signature(self, line: ExactLine) -> tuple[Ints, Ints]:
         """Return the turns and faces of a line's signature, without rounding."""
-        level_of_value = _dense_ranks(self._times(line))
+        level_of_value = _levels_of(self._times(line))
         levels = level_of_value[self._positions]
         pushes = levels.max(axis=0)
         is_push = np.zeros(len(level_of_value), bool)
         is_push[pushes] = True
-        return (is_push.cumsum(dtype=np.int32) - np.int32(1))[pushes], levels == pushes
+        turn_of_level = is_push.cumsum(dtype=np.int32) - np.int32(1)
+        faces = levels == pushes
+        return turn_of_level[pushes], faces
 
     def key(self, line: ExactLine) -> bytes:
-        ranks, faces = self.signature(line)
-        return ranks.tobytes() + faces.tobytes()
+        return signature_key(*self.signature(line))
 
     def _times(self, line: ExactLine) -> list[int]:
         """Return when the line passes each value of each axis, over a common denominator."""
-        axes = list(zip(self._axes, line.basepoint, line.direction, strict=True))
-        bottoms = [unit * base.denominator * speed.numerator for (_, unit), base, speed in axes]
-        common, times = math.prod(bottoms), []
-        for ((values, unit), base, speed), bottom in zip(axes, bottoms, strict=True):
-            factor = speed.denominator * (common // bottom)
-            slope, offset = base.denominator * factor, base.numerator * unit * factor
+        # On each axis that time is (value / unit - base) / speed.
+        denominators = [
+            unit * base.denominator * speed.numerator
+            for unit, base, speed in zip(self._units, line.basepoint, line.direction, strict=True)
+        ]
+        common = math.prod(denominators)
+        times = []
+        for axis, values in enumerate(self._values):
+            base = line.basepoint[axis]
+            factor = line.direction[axis].denominator * (common // denominators[axis])
+            slope = base.denominator * factor
+            offset = base.numerator * self._units[axis] * factor
             times += [value * slope - offset for value in values]
         return times
 
 
-def _dense_ranks(numbers: Sequence[int]) -> Ints:
-    rank = {number: i for i, number in enumerate(sorted(set(numbers)))}
-    return np.array([rank[number] for number in numbers], np.intp)
+def _levels_of(times: Sequence[int]) -> Ints:
+    """Return the position of each time among the distinct ones."""
+    level_of = {time: level for level, time in enumerate(sorted(set(times)))}
+    return np.array([level_of[time] for time in times], np.intp)

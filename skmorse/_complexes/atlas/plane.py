@@ -24,63 +24,68 @@ def estimate_plane_classes(points: Floats) -> float:
     If the lines of positive slope from point c to the others have k(c) slopes, there are exactly
     1 + 2 sum(k(c) + 1) classes. This takes the mean of k over a sample.
     """
-    sample, n_slopes = (
-        points[len(points) // (2 * _SAMPLE_SIZE) :: len(points) // _SAMPLE_SIZE + 1],
-        0,
-    )
+    stride = len(points) // _SAMPLE_SIZE + 1
+    first = len(points) // (2 * _SAMPLE_SIZE)
+    sample = points[first::stride]
+    n_slopes = 0
     for point in sample:
         run, rise = (points - point).T
         rising = np.sign(run) * np.sign(rise) > 0
-        n_slopes += len(np.unique(np.arctan2(np.abs(rise[rising]), np.abs(run[rising]))))
+        angles = np.arctan2(np.abs(rise[rising]), np.abs(run[rising]))
+        n_slopes += len(np.unique(angles))
     return 1 + 2 * len(points) * (n_slopes / len(sample) + 1)
 
 
 def plane_lines(closure: Floats) -> Iterator[ExactLine]:
     """Yield one line of each class of a non-empty closure."""
-    (xs, x_unit), (ys, y_unit) = as_integers(closure[:, 0]), as_integers(closure[:, 1])
-    for (x, y), (run, rise) in _integer_lines(list(zip(xs, ys, strict=True)), x_unit, y_unit):
+    xs, x_unit = as_integers(closure[:, 0])
+    ys, y_unit = as_integers(closure[:, 1])
+    points = list(zip(xs, ys, strict=True))
+    for (twice_x, twice_y), (run, rise) in _integer_lines(points, x_unit, y_unit):
         yield ExactLine(
-            (Fraction(x, 2 * x_unit), Fraction(y, 2 * y_unit)),
-            (Fraction(run, x_unit), Fraction(rise, y_unit)),
+            basepoint=(Fraction(twice_x, 2 * x_unit), Fraction(twice_y, 2 * y_unit)),
+            direction=(Fraction(run, x_unit), Fraction(rise, y_unit)),
         )
 
 
 def _integer_lines(points: list[_Pair], x_unit: int, y_unit: int) -> Iterator[tuple[_Pair, _Pair]]:
     """Yield lines as (twice the basepoint, direction)."""
     xs, ys = zip(*points, strict=True)
-    width, height = max(xs) - min(xs) or x_unit, max(ys) - min(ys) or y_unit
+    width = (max(xs) - min(xs)) or x_unit
+    height = (max(ys) - min(ys)) or y_unit
     flat, upright = (width, 0), (0, height)
     # Two slopes differ by at least 1 / width**2, so their integer parts at this scale differ too.
     scale = width * width + 1
 
     # Turning a line about a point from flat to upright: the direction in which it meets another.
-    first_turn: dict[_Pair, _Pair] = {}
-    next_turn: dict[tuple[_Pair, int], _Pair] = {}
-    rows: list[tuple[int, list[_Pair]]] = []
+    first_stop: dict[_Pair, _Pair] = {}
+    next_stop: dict[tuple[_Pair, int], _Pair] = {}  # after a slope
+    collinear: list[tuple[int, list[_Pair]]] = []  # a slope, and all the points on one such line
     for point in points:
         met = _points_by_slope(point, points, scale)
-        turns = [flat, *(_direction(point, others[0]) for others in met.values()), upright]
-        first_turn[point] = turns[1]
-        for (slope, others), turn in zip(met.items(), turns[2:], strict=True):
-            next_turn[point, slope] = turn
-            if point < others[0]:
-                rows.append((slope, [point, *others]))
+        to_others = [_direction(point, others[0]) for others in met.values()]
+        stops = [flat, *to_others, upright]
+        first_stop[point] = stops[1]
+        for (slope, others), following in zip(met.items(), stops[2:], strict=True):
+            next_stop[point, slope] = following
+            if point < others[0]:  # so that each line is taken once, at its lowest point
+                collinear.append((slope, [point, *others]))
                 yield _sum(point, point), _direction(point, others[-1])  # through two
-        for before, after in pairwise(turns):
+        for before, after in pairwise(stops):
             yield _sum(point, point), _sum(before, after)  # through one
 
-    # Through none. Each gap between points is there for the flattest lines, or opens when the
-    # slope passes that of a row; it stays open at least until one of its two points meets another.
-    for a, b in pairwise(sorted(points, key=lambda point: (point[1], -point[0]))):
-        yield _sum(a, b), _sum(flat, _flatter(first_turn[a], first_turn[b]))
-    for slope, row in rows:
-        for a, b in pairwise(row):
-            yield (
-                _sum(a, b),
-                _sum(_direction(a, b), _flatter(next_turn[a, slope], next_turn[b, slope])),
-            )
-    yield (2 * max(xs) + width, 2 * min(ys) - height), (width, height)
-    yield (2 * min(xs) - width, 2 * max(ys) + height), (width, height)
+    # Through none. Each gap between points is there for the flattest lines, or opens when the slope
+    # passes that of collinear points. It stays open at least until one of its two meets another.
+    as_flattest_lines_meet_them = sorted(points, key=lambda point: (point[1], -point[0]))
+    for a, b in pairwise(as_flattest_lines_meet_them):
+        open_until = _flatter(first_stop[a], first_stop[b])
+        yield _sum(a, b), _sum(flat, open_until)
+    for slope, on_line in collinear:
+        for a, b in pairwise(on_line):
+            open_until = _flatter(next_stop[a, slope], next_stop[b, slope])
+            yield _sum(a, b), _sum(_direction(a, b), open_until)
+    yield (2 * max(xs) + width, 2 * min(ys) - height), (width, height)  # below all points
+    yield (2 * min(xs) - width, 2 * max(ys) + height), (width, height)  # above all points
 
 
 def _points_by_slope(point: _Pair, points: list[_Pair], scale: int) -> dict[int, list[_Pair]]:
@@ -89,7 +94,8 @@ def _points_by_slope(point: _Pair, points: list[_Pair], scale: int) -> dict[int,
     for other in points:
         run, rise = other[0] - point[0], other[1] - point[1]
         if run * rise > 0:
-            met.setdefault(rise * scale // run, []).append(other)
+            slope = (rise * scale) // run
+            met.setdefault(slope, []).append(other)
     return dict(sorted(met.items()))
 
 
@@ -102,4 +108,6 @@ def _sum(a: _Pair, b: _Pair) -> _Pair:
 
 
 def _flatter(a: _Pair, b: _Pair) -> _Pair:
-    return a if a[1] * b[0] <= b[1] * a[0] else b
+    run_of_a, rise_of_a = a
+    run_of_b, rise_of_b = b
+    return a if rise_of_a * run_of_b <= rise_of_b * run_of_a else b

@@ -23,12 +23,15 @@ def class_representatives(values: Floats, max_classes: int) -> list[ExactLine]:
     if 2 * n_values > hopeless:  # a line can pass each value on either side, or through it
         raise _too_many(f"more than {2 * n_values:,}", n_values, max_classes)
     if n_parameters == 2:
-        if (size := estimate_closure(values)) > hopeless:
+        size = estimate_closure(values)
+        if size > hopeless:
             raise _too_many(f"about {size * size:.2g}", n_values, max_classes)
         points = closure(values)
-        estimate, lines = estimate_plane_classes(points), plane_lines(points)
+        estimate = estimate_plane_classes(points)
+        lines = plane_lines(points)
     else:
-        estimate, lines = estimate_space_classes(values, hopeless), space_lines(values)
+        estimate = estimate_space_classes(values, hopeless)
+        lines = space_lines(values)
     if estimate > hopeless:
         bound = "about" if n_parameters == 2 else "at least about"
         raise _too_many(f"{bound} {estimate:.2g}", n_values, max_classes)
