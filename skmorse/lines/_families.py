@@ -12,12 +12,13 @@ from skmorse._fibers.levels import axes_of
 from skmorse._reduction.algebra.sorting import unique_rows
 from skmorse._support.checks import check_finite, check_integer
 from skmorse._support.doubts import doubt
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Ints
 from skmorse._support.options import Options
 from skmorse._support.stored import public
 from skmorse.lines._lines import Lines, check_directions, check_lines, union
 
 _CANDIDATES_PER_LINE = 16
+_RANGE_OF_ANGLES = 0.75  # of a right angle, about the diagonal
 
 
 class Graded(Protocol):
@@ -64,7 +65,7 @@ class ParallelLines(Family):
         self.direction = direction
 
     def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
-        n_lines, n_parameters = self.n_lines, box.shape[1]
+        n_parameters = box.shape[1]
         direction = np.ones(n_parameters)
         if self.direction is not None:
             direction = check_finite(self.direction, "direction")
@@ -74,8 +75,9 @@ class ParallelLines(Family):
                 "parameters: its scale if it has one, then one for each function."
             )
         check_directions(direction[None])
-        directions = np.tile(direction / direction.max(), (n_lines, 1))
-        return _entry_points(_spread(n_lines, n_parameters - 1), directions), directions
+        directions = np.tile(direction / direction.max(), (self.n_lines, 1))
+        offsets = _spread(self.n_lines, n_parameters - 1)
+        return _entry_points(offsets, directions), directions
 
 
 @public("skmorse.lines")
@@ -100,10 +102,12 @@ class LineGrid(Family):
         return n_directions * check_integer(self.n_offsets, "n_offsets")
 
     def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
-        n_directions, n_offsets, n_functions = self.n_directions, self.n_offsets, box.shape[1] - 1
-        turns = (_spread(n_directions, n_functions) - 0.5) * n_directions / (n_directions + 1)
-        directions = np.repeat(_directions_at(turns), n_offsets, axis=0)
-        offsets = np.tile(_spread(n_offsets, n_functions), (n_directions, 1))
+        n_functions = box.shape[1] - 1
+        centred = _spread(self.n_directions, n_functions) - 0.5
+        # Narrowed, so that the outermost directions are as far from the axes as from the next ones.
+        angles = centred * self.n_directions / (self.n_directions + 1)
+        directions = np.repeat(_directions_at(angles), self.n_offsets, axis=0)
+        offsets = np.tile(_spread(self.n_offsets, n_functions), (self.n_directions, 1))
         return _entry_points(offsets, directions), directions
 
 
@@ -150,20 +154,30 @@ class RepresentativeLines(Family):
         self.n_bins = n_bins
 
     def _in_cube(self, box: Floats, complexes: Complexes) -> tuple[Floats, Floats]:
-        n_lines, n_bins = self.n_lines, check_integer(self.n_bins, "n_bins")
+        n_bins = check_integer(self.n_bins, "n_bins")
         values = _pooled_values((sample.grades for sample in complexes()), box, n_bins)
-        candidates = _spread(_CANDIDATES_PER_LINE * n_lines, 2 * (box.shape[1] - 1))
+        candidates = _spread(_CANDIDATES_PER_LINE * self.n_lines, 2 * (box.shape[1] - 1))
         basepoints, directions = _lines_at(candidates)
         classes = line_classes(axes_of(values), basepoints, directions)[0]
+        chosen = _far_apart(candidates, classes, self.n_lines)
+        return basepoints[chosen], directions[chosen]
 
-        chosen, unused = [], np.ones(len(candidates), bool)
-        distance = 1 / (1 + np.linalg.norm(candidates - 0.5, axis=1))
-        for _ in range(n_lines):
-            line = np.where(unused, distance, -1).argmax() if unused.any() else distance.argmax()
-            chosen.append(line)
-            unused &= classes != classes[line]
-            distance = np.minimum(distance, np.linalg.norm(candidates - candidates[line], axis=1))
-        return basepoints[sorted(chosen)], directions[sorted(chosen)]
+
+def _far_apart(candidates: Floats, classes: Ints, n_chosen: int) -> list[int]:
+    """Choose points of the unit cube, each farthest from those before, of a new class if any."""
+    # The distance from the chosen ones. Its first values make the most central one the farthest.
+    distance = 1 / (1 + np.linalg.norm(candidates - 0.5, axis=1))
+    has_new_class = np.ones(len(candidates), bool)
+    chosen = []
+    for _ in range(n_chosen):
+        if has_new_class.any():
+            farthest = np.where(has_new_class, distance, -np.inf).argmax()
+        else:
+            farthest = distance.argmax()
+        chosen.append(int(farthest))
+        has_new_class &= classes != classes[farthest]
+        distance = np.minimum(distance, np.linalg.norm(candidates - candidates[farthest], axis=1))
+    return sorted(chosen)
 
 
 def count_lines(lines: Any, n_parameters: int) -> int:
@@ -189,9 +203,9 @@ def doubt_copies(lines: Any, n_parameters: int) -> None:
             doubt_copies(member, n_parameters)
     elif isinstance(lines, Family) and lines._count(1) > 1:
         doubt(
-            "copies of a line",
+            "duplicate lines",
             f"With one parameter there is only one line, so the {lines._count(1)} lines of "
-            f"{type(lines).__name__} are copies of it, and so are their features. Pass "
+            f"{type(lines).__name__} are all the same, and so are their features. Pass "
             "lines=ParallelLines(1), or add a function to the filtration.",
         )
 
@@ -210,23 +224,26 @@ def _spread(n_points: int, dimension: int) -> Floats:
     ratio, which keeps every projection well spread.
     """
     ratio = 2.0
-    for _ in range(64):
+    for _ in range(64):  # towards the root of ratio ** dimension = 1 + ratio
         ratio = (1 + ratio) ** (1 / max(dimension, 2))
-    strides = np.append(1 / n_points, ratio ** -np.arange(1.0, dimension))[:dimension]
-    return (0.5 + np.outer(np.arange(n_points) - (n_points - 1) / 2, strides)) % 1
+    powers = ratio ** -np.arange(1.0, dimension)
+    strides = np.append(1 / n_points, powers)[:dimension]  # none, if the dimension is 0
+    steps_from_centre = np.arange(n_points) - (n_points - 1) / 2
+    return (0.5 + np.outer(steps_from_centre, strides)) % 1
 
 
-def _directions_at(turns: Floats) -> Floats:
-    """Return directions by their turn from the diagonal towards each function, in right angles."""
-    tangents = np.tan(turns * np.pi / 2)
-    directions = np.column_stack([np.ones(len(turns)), (1 + tangents) / (1 - tangents)])
+def _directions_at(angles: Floats) -> Floats:
+    """Return directions by their angle from the diagonal towards each function, in right angles."""
+    tangents = np.tan(angles * np.pi / 2)
+    slopes = (1 + tangents) / (1 - tangents)  # the tangent of 45 degrees more
+    directions = np.column_stack([np.ones(len(angles)), slopes])
     return directions / directions.max(axis=1, keepdims=True)
 
 
 def _lines_at(points: Floats) -> tuple[Floats, Floats]:
-    """Return the lines that points of a unit cube stand for: half turns, and half offsets."""
-    turns, offsets = np.hsplit(points, 2)
-    directions = _directions_at((turns - 0.5) * 0.75)
+    """Return the lines that points of a unit cube stand for: half angles, and half offsets."""
+    angles, offsets = np.hsplit(points, 2)
+    directions = _directions_at((angles - 0.5) * _RANGE_OF_ANGLES)
     return _entry_points(offsets, directions), directions
 
 
@@ -240,19 +257,26 @@ def _entry_points(offsets: Floats, directions: Floats) -> Floats:
     points = np.zeros((n_lines, n_parameters))
     if n_parameters == 1:
         return points
-    shares, line = directions / directions.sum(axis=1, keepdims=True), np.arange(n_lines)
+    shares = directions / directions.sum(axis=1, keepdims=True)
     ends = shares.cumsum(axis=1)
-    face = np.minimum((offsets[:, :1] >= ends).sum(axis=1), n_parameters - 1)
+    n_faces_passed = (offsets[:, :1] >= ends).sum(axis=1)
+    face = np.minimum(n_faces_passed, n_parameters - 1)  # rounding may leave the last end below 1
+
+    line = np.arange(n_lines)
     left = (ends[line, face] - offsets[:, 0]) / shares[line, face]
-    on_face = np.column_stack([np.where(face == 0, left, 1 - left), offsets[:, 1:]])
-    points[np.arange(n_parameters) != face[:, None]] = on_face.ravel()
+    # Face 0 is crossed towards the origin and the others away from it, so that lines stay in order.
+    first_coordinate = np.where(face == 0, left, 1 - left)
+    on_face = np.column_stack([first_coordinate, offsets[:, 1:]])
+    is_along_face = np.arange(n_parameters) != face[:, None]
+    points[is_along_face] = on_face.ravel()
     return points
 
 
 def _pooled_values(all_grades: Iterable[Floats], box: Floats, n_bins: int) -> Floats:
     """Return the distinct grades in the unit cube, rounded up to a grid."""
-    bins = (np.ceil((grades - box[0]) / (box[1] - box[0]) * n_bins) for grades in all_grades)
     pooled = np.empty((0, box.shape[1]))
-    for rounded in bins:
-        pooled = unique_rows(np.concatenate([pooled, np.clip(rounded, 0, n_bins)]))
+    for grades in all_grades:
+        in_cube = (grades - box[0]) / (box[1] - box[0])
+        bins = np.clip(np.ceil(in_cube * n_bins), 0, n_bins)
+        pooled = unique_rows(np.concatenate([pooled, bins]))
     return pooled / n_bins

@@ -23,7 +23,7 @@ class GridDiagonals(Family):
         return _with_warning(n_lines, self.resolution, n_parameters)
 
     def _lay_out(self, box: Floats, complexes: Complexes) -> Lines:
-        starts = diagonals(self.resolution, box.shape[1])[0]
+        starts, _, _ = diagonals(self.resolution, box.shape[1])
         nodes = np.linspace(box[0], box[1], self.resolution)
         return Lines(np.take_along_axis(nodes, starts, axis=0), box[1] - box[0])
 
@@ -48,9 +48,13 @@ def upper_ends(box: Floats, n_bins: int) -> Floats:
 def diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:
     """Return the node at which each diagonal starts, and each node's diagonal and place on it."""
     nodes = np.indices((resolution,) * n_parameters).reshape(n_parameters, -1)
-    steps = nodes.min(axis=0)
-    start_of_node = np.arange(len(steps)) - steps * sum(resolution**i for i in range(n_parameters))
-    return nodes.T[steps == 0], (np.cumsum(steps == 0) - 1)[start_of_node], steps
+    steps = nodes.min(axis=0)  # from the start of its diagonal
+    is_start = steps == 0
+    # One step along a diagonal adds this to the number of a node.
+    stride = sum(resolution**axis for axis in range(n_parameters))
+    start_of_node = np.arange(len(steps)) - steps * stride
+    diagonal_of_start = np.cumsum(is_start) - 1
+    return nodes.T[is_start], diagonal_of_start[start_of_node], steps
 
 
 def _with_warning(n_lines: int, resolution: int, n_parameters: int) -> int:

@@ -91,7 +91,12 @@ class Lines:
 
     def __getitem__(self, index: Any) -> "Lines":
         """Return the lines at an integer, a slice, an array of integers or a mask."""
-        rows = [range(len(self))[index]] if is_integer(index) else np.arange(len(self))[index]
+        rows: Any
+        if is_integer(index):
+            position = range(len(self))[index]  # which may count from the end, or raise IndexError
+            rows = [position]
+        else:
+            rows = np.arange(len(self))[index]
         lines = Lines(self._basepoints[rows], self._directions[rows], self._weights[rows])
         lines._exact = {i: self._exact[row] for i, row in enumerate(rows) if row in self._exact}
         return lines
@@ -101,7 +106,7 @@ class Lines:
 
     def __getstate__(self) -> dict[str, Any]:
         exact = {
-            i: [[number.as_integer_ratio() for number in vector] for vector in line]
+            i: [_as_ratios(line.basepoint), _as_ratios(line.direction)]
             for i, line in self._exact.items()
         }
         return versioned(
@@ -116,8 +121,16 @@ class Lines:
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = current(state, "Lines")
         Lines.__init__(self, state["basepoints"], state["directions"], state["weights"])
-        for i, vectors in state["exact"].items():
-            self._exact[i] = ExactLine(*(tuple(Fraction(*x) for x in vector) for vector in vectors))
+        for i, (basepoint, direction) in state["exact"].items():
+            self._exact[i] = ExactLine(_as_fractions(basepoint), _as_fractions(direction))
+
+
+def _as_ratios(vector: tuple[Fraction, ...]) -> list[tuple[int, int]]:
+    return [number.as_integer_ratio() for number in vector]
+
+
+def _as_fractions(ratios: list[tuple[int, int]]) -> tuple[Fraction, ...]:
+    return tuple(Fraction(numerator, denominator) for numerator, denominator in ratios)
 
 
 def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:
@@ -127,27 +140,32 @@ def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:
 
 
 def distinct_lines(lines: Lines) -> tuple[Ints, Ints]:
-    """Return the lines that are no copy of an earlier one, and which of those each line is."""
+    """Return the lines that equal no earlier one, and which of those each line is."""
     rows = np.column_stack([lines._basepoints, lines._directions, lines._weights])
     order = lexicographic_order(rows)
     is_first = starts_of_runs(rows[order])
+    first_of_run = order[is_first]
+    run_of_position = np.cumsum(is_first) - 1
     originals = np.empty(len(rows), np.int64)
-    originals[order] = order[is_first][np.cumsum(is_first) - 1]
-    distinct = np.sort(order[is_first])
+    originals[order] = first_of_run[run_of_position]
+    distinct = np.sort(first_of_run)
     return distinct, distinct.searchsorted(originals)
 
 
 def check_directions(directions: Floats) -> None:
-    for fault, at_fault in (
-        ("has a negative component", (directions < 0).any(axis=1)),
-        ("is the zero vector", ~directions.any(axis=1)),
-    ):
-        if at_fault.any():
-            line = at_fault.argmax()
-            raise ValueError(
-                f"The direction of line {line}, {directions[line].tolist()}, {fault}. A line must "
-                "increase in some parameter and decrease in none."
-            )
+    decreasing = np.flatnonzero((directions < 0).any(axis=1))
+    _refuse_directions(directions, decreasing, "has a negative component")
+    still = np.flatnonzero(~directions.any(axis=1))
+    _refuse_directions(directions, still, "is the zero vector")
+
+
+def _refuse_directions(directions: Floats, at_fault: Ints, fault: str) -> None:
+    if len(at_fault):
+        line = at_fault[0]
+        raise ValueError(
+            f"The direction of line {line}, {directions[line].tolist()}, {fault}. A line must "
+            "increase in some parameter and decrease in none."
+        )
 
 
 def union(parts: Sequence[Lines]) -> Lines:
@@ -165,7 +183,8 @@ def union(parts: Sequence[Lines]) -> Lines:
 
 def check_lines(lines: Any, n_parameters: int) -> Lines:
     """Return explicit lines, or the union of a list of them, if they suit the parameter space."""
-    if isinstance(lines, list | tuple) and lines and all(isinstance(x, Lines) for x in lines):
+    is_list = isinstance(lines, list | tuple) and len(lines) > 0
+    if is_list and all(isinstance(part, Lines) for part in lines):
         return union([check_lines(part, n_parameters) for part in lines])
     if not isinstance(lines, Lines):
         raise TypeError(
@@ -184,7 +203,8 @@ def entry_times(grades: Floats, basepoint: Floats, direction: Floats) -> Floats:
     """Return the `t` at which each grade enters one line; infinity if it never does."""
     moving = direction > 0
     times = ((grades - basepoint)[:, moving] / direction[moving]).max(axis=1)
-    return np.where((grades[:, ~moving] <= basepoint[~moving]).all(axis=1), times, np.inf)
+    enters = (grades[:, ~moving] <= basepoint[~moving]).all(axis=1)
+    return np.where(enters, times, np.inf)
 
 
 def time_spans(lines: Lines, box: Floats) -> Floats:
@@ -193,14 +213,18 @@ def time_spans(lines: Lines, box: Floats) -> Floats:
     A line that misses the box gets the pushes of its lower and upper corner instead.
     """
     moving = lines._directions > 0
+    speeds = np.where(moving, lines._directions, 1)
     with np.errstate(over="ignore"):
-        enters, leaves = (box[:, None] - lines._basepoints) / np.where(moving, lines._directions, 1)
-    if not (in_range := (np.abs([enters, leaves]) < 1e300).all(axis=(0, 2))).all():
+        times = (box[:, None] - lines._basepoints) / speeds  # [lower or upper, line, axis]
+    in_range = (np.abs(times) < 1e300).all(axis=(0, 2))
+    if not in_range.all():
         raise ValueError(
             f"Line {in_range.argmin()} is so slow that its t overflows in the box. Scale its "
             "direction up, or set a tiny component to 0 for a slice."
         )
+    enters, leaves = times
     start = enters.max(axis=1, where=moving, initial=-np.inf)
     end = leaves.min(axis=1, where=moving, initial=np.inf)
-    last = leaves.max(axis=1, where=moving, initial=-np.inf)
-    return np.column_stack([start, np.where(end - start > 1e-9 * (last - start), end, last)])
+    push_of_upper = leaves.max(axis=1, where=moving, initial=-np.inf)
+    crosses_box = end - start > 1e-9 * (push_of_upper - start)  # by more than rounding
+    return np.column_stack([start, np.where(crosses_box, end, push_of_upper)])
