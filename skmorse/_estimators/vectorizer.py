@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, product
 from typing import Any, Self
 
 import numpy as np
@@ -125,9 +125,11 @@ class FiberedVectorizer(Fibered):
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return a name for each feature, such as ``h1_line3_x7``."""
         check_is_fitted(self)
-        names = (f"h{degree}_line{i}" for degree in self._degrees for i in range(len(self.lines_)))
-        fibers = zip(names, self._widths, strict=True)
-        return np.array([f"{fiber}_x{i}" for fiber, width in fibers for i in range(width)], object)
+        degrees_and_lines = product(self._degrees, range(len(self.lines_)))
+        names = []
+        for (degree, line), width in zip(degrees_and_lines, self._widths, strict=True):
+            names += [f"h{degree}_line{line}_x{i}" for i in range(width)]
+        return np.array(names, object)
 
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         check_choice(self.infinite_bars, "infinite_bars", ("clip", "drop", "keep"))
@@ -147,8 +149,9 @@ class FiberedVectorizer(Fibered):
         self._widths = []
         for of_degree in summaries.swapaxes(0, 1):
             fitted = [self._fitted_clone(of_degree[:, line], spans[line]) for line in distinct]
-            self.vectorizers_.append([fitted[i][0] for i in original_of])
-            self._widths += [fitted[i][1] for i in original_of]
+            clones, widths = zip(*fitted, strict=True)
+            self.vectorizers_.append([clones[i] for i in original_of])
+            self._widths += [widths[i] for i in original_of]
 
     def _fitted_clone(self, diagrams: Iterable[Floats], span: Floats) -> tuple[Any, int]:
         """Return the vectorizer of one degree and line, and the length of its vectors."""
@@ -174,7 +177,7 @@ class FiberedVectorizer(Fibered):
         output = np.zeros((n_samples, n_features))
         blocks = np.hsplit(output, np.cumsum(self._widths)[:-1])
         columns = summaries.reshape(n_samples, -1).T
-        first_block_of: dict[int, Floats] = {}  # copies of a line share their vectorizer
+        first_block_of: dict[int, Floats] = {}  # equal lines share their vectorizer
         for fitted, column, block in zip(chain(*self.vectorizers_), columns, blocks, strict=True):
             if id(fitted) in first_block_of:
                 block[:] = first_block_of[id(fitted)]
@@ -208,14 +211,18 @@ class FiberedVectorizer(Fibered):
         name = type(self.vectorizer).__name__
         raise ValueError(f"X[{is_finite.argmin()}]: {name} gives NaN or infinity. {way_out}")
 
-    def _check_finite(self, column: Iterable[Floats]) -> None:
-        if self.infinite_bars == "keep" and (name := needing_finite_bars(self.vectorizer)):
-            for row, bars in enumerate(column):
-                if np.isinf(bars).any():
-                    raise ValueError(
-                        f"X[{row}]: {name} gives NaN or wrong numbers for a bar that never dies. "
-                        "Use infinite_bars='clip' or 'drop'."
-                    )
+    def _check_finite(self, diagrams: Iterable[Floats]) -> None:
+        if self.infinite_bars != "keep":
+            return
+        name = needing_finite_bars(self.vectorizer)
+        if not name:
+            return
+        for sample, bars in enumerate(diagrams):
+            if np.isinf(bars).any():
+                raise ValueError(
+                    f"X[{sample}]: {name} gives NaN or wrong numbers for a bar that never dies. "
+                    "Use infinite_bars='clip' or 'drop'."
+                )
 
     def _of_width(self, vectors: Floats, width: int) -> Floats:
         if vectors.shape[1] == 2 * width and "ComplexPolynomial" in repr(self.vectorizer):

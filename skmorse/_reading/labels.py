@@ -75,7 +75,7 @@ def column_order(rows: Labels, columns: Labels, matrix: Floats) -> list[int] | N
         return order
     may_be_positions = is_numbering(rows) or is_numbering(columns)
     if may_be_positions and _is_symmetric(matrix) and not _is_symmetric(matrix[:, order]):
-        return sorted(order)
+        return list(range(len(order)))
     return order
 
 

@@ -25,9 +25,9 @@ def left_out(values: Floats, is_masked: Flags, what: str) -> Flags:
     at_fault = ~(is_out | np.isfinite(values))
     if at_fault.any():
         pixel = tuple(np.argwhere(at_fault)[0].tolist())
+        value = "NaN" if np.isnan(values[pixel]) else "-inf"
         raise ValueError(
-            f"{what} has {'NaN' if np.isnan(values[pixel]) else '-inf'} at pixel {pixel}. "
-            "Fill it, or leave it out with a mask or +inf."
+            f"{what} has {value} at pixel {pixel}. Fill it, or leave it out with a mask or +inf."
         )
     return is_out
 

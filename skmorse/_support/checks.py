@@ -73,12 +73,14 @@ def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
     return value
 
 
+def _is_prime(number: int) -> bool:
+    divisors = range(2, math.isqrt(number) + 1)
+    return all(number % divisor != 0 for divisor in divisors)
+
+
 def check_field(field: Any) -> int:
-    if (
-        not is_integer(field)
-        or not 2 <= field < _FIELD_LIMIT
-        or any(field % divisor == 0 for divisor in range(2, math.isqrt(field) + 1))
-    ):
+    is_in_range = is_integer(field) and 2 <= field < _FIELD_LIMIT
+    if not is_in_range or not _is_prime(field):
         raise ValueError(f"field must be a prime below 2**30, such as 2 or 3, not {field!r}.")
     return int(field)
 
@@ -90,9 +92,8 @@ def check_numbers(values: Any, name: str) -> Floats:
     """
     try:
         array = as_array(values)
-        if array.dtype.kind == "O" and not any(isinstance(x, str | bytes) for x in array.flat):
-            is_gap = np.array([is_missing(x) for x in array.flat], bool).reshape(array.shape)
-            array = np.where(is_gap, np.nan, array).astype(np.float64)
+        if array.dtype.kind == "O" and not _has_text(array):
+            array = _objects_as_floats(array)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from error
     if array.dtype.kind in "USO":
@@ -100,6 +101,15 @@ def check_numbers(values: Any, name: str) -> Floats:
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers, not values of type {array.dtype}.")
     return np.array(array, dtype=np.float64, order="C")
+
+
+def _has_text(objects: NDArray[Any]) -> bool:
+    return any(isinstance(value, str | bytes) for value in objects.flat)
+
+
+def _objects_as_floats(objects: NDArray[Any]) -> Floats:
+    is_gap = np.array([is_missing(value) for value in objects.flat], bool)
+    return np.where(is_gap.reshape(objects.shape), np.nan, objects).astype(np.float64)
 
 
 def check_finite(values: Any, name: str) -> Floats:
@@ -131,7 +141,10 @@ def check_degree(degree: Any, max_degree: int | None) -> int:
 def check_degrees(given: Any, name: str, max_degree: int | None = None) -> list[int]:
     """Return one degree, or a sequence of them, as a list."""
     members = [given] if is_integer(given) else np.array(given, object).flat
-    degrees = [check_degree(check_integer(degree, name, 0), max_degree) for degree in members]
+    degrees = []
+    for member in members:
+        degree = check_integer(member, name, minimum=0)
+        degrees.append(check_degree(degree, max_degree))
     if not degrees or len(set(degrees)) < len(degrees):
         raise ValueError(f"{name} must be one or more distinct degrees, not {given}.")
     return degrees

@@ -45,12 +45,7 @@ class Options(BaseEstimator):
         """Set parameters by name, nested ones as ``outer__inner``, and return the object."""
         super().set_params(**{key: value for key, value in params.items() if "__" not in key})
         own = super().get_params(deep=False)
-        nested: dict[str, dict[str, Any]] = {}
-        for key, value in params.items():
-            name, separator, rest = key.partition("__")
-            if separator:
-                nested.setdefault(name, {})[rest] = value
-        for name, inner in nested.items():
+        for name, inner in _nested_by_owner(params).items():
             target = own.get(name)
             if target is None and name in self._defaults():
                 target = self._defaults()[name]()
@@ -66,12 +61,22 @@ class Options(BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Options that were added after a state was stored get their defaults."""
-        parameters = inspect.signature(type(self).__init__).parameters.items()
-        is_old = state.get("format_version") != FORMAT_VERSION
-        defaults = {
-            name: x.default for name, x in parameters if is_old and x.default is not x.empty
-        }
+        defaults = {}
+        if state.get("format_version") != FORMAT_VERSION:
+            for name, parameter in inspect.signature(type(self).__init__).parameters.items():
+                if parameter.default is not parameter.empty:
+                    defaults[name] = parameter.default
         super().__setstate__(defaults | current(state, type(self).__name__))
+
+
+def _nested_by_owner(params: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Return the parameters that are named ``outer__inner``, as ``result[outer][inner]``."""
+    nested: dict[str, dict[str, Any]] = {}
+    for key, value in params.items():
+        outer, separator, inner = key.partition("__")
+        if separator:
+            nested.setdefault(outer, {})[inner] = value
+    return nested
 
 
 def _lone_member_with_params(member: Any, params: dict[str, Any], path: str) -> Any:
@@ -90,13 +95,16 @@ def _with_params(target: Any, params: dict[str, Any], path: str) -> Any:
     if not isinstance(target, list | tuple):
         raise ValueError(f"Invalid parameter {next(iter(params))!r} for {path}={target!r}.")
     members = list(target)
-    for key in sorted(params, key=lambda key: "__" in key):
+    for key in sorted(params, key=lambda key: "__" in key):  # a member comes before its options
         position, _, rest = key.partition("__")
         if not position.isdecimal() or int(position) >= len(members):
             raise ValueError(
                 f"Invalid parameter {key!r} for {path}, a list of {len(members)}. "
                 "Name a member by its position, as in '0__mass'."
             )
-        at, value = int(position), params[key]
-        members[at] = _with_params(members[at], {rest: value}, f"{path}[{at}]") if rest else value
+        at = int(position)
+        if rest:
+            members[at] = _with_params(members[at], {rest: params[key]}, f"{path}[{at}]")
+        else:
+            members[at] = params[key]
     return type(target)(members)

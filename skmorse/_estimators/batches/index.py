@@ -11,7 +11,8 @@ class IndexedList(list):
 
     def __init__(self, members: list[Any], index: Any) -> None:
         super().__init__(members)
-        self._members, self._index = members, index
+        self._members = members
+        self._index = index
 
     @property
     def row_index(self) -> Any:
@@ -38,7 +39,8 @@ def keeping_index(transform: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(transform)
     def method(self: Any, X: Any, *args: Any, **options: Any) -> Any:
-        output, index = transform(self, X, *args, **options), _index_of(X)
+        output = transform(self, X, *args, **options)
+        index = _index_of(X)
         if isinstance(output, list):
             return _indexed_list(output, index)
         if index is not None and hasattr(output, "iloc"):

@@ -19,13 +19,15 @@ from skmorse._estimators.cache.libraries import library_version
 
 _CLASS_RECORDS = ("__dict__", "__weakref__", "__slotnames__", "__annotations__", "_abc_impl")
 
+# The fingerprints of a function after our last calls of it, and before them.
 _after_own_calls: WeakKeyDictionary[Any, tuple[str, str]] = WeakKeyDictionary()
 
 
 def fingerprint(value: Any, active: tuple[int, ...] = ()) -> str:
     """Return a hash of a value. A function counts with its code and with all that it refers to.
 
-    Installed libraries count by name and version instead. What cannot be pickled raises.
+    Installed libraries count by name and version instead. What cannot be pickled raises. `active`
+    has the ids of the objects that enclose this one, so that a reference back to them ends there.
     """
     buffer = io.BytesIO()
     _Describer(buffer, active).dump(value)
@@ -60,11 +62,11 @@ class _Describer(pickle.Pickler):
 
     def persistent_id(self, value: Any) -> str | None:
         if isinstance(value, set | frozenset):
-            return f"set {sorted(fingerprint(member, self._active) for member in value)}"
+            members = sorted(fingerprint(member, self._active) for member in value)
+            return f"set {members}"
         if type(value) in (np.ndarray, np.memmap) and not value.dtype.hasobject:
-            return (
-                f"array {value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
-            )
+            content = hashlib.sha256(value.tobytes()).hexdigest()
+            return f"array {value.dtype} {value.shape} {content}"
         if id(value) in self._active:
             return f"enclosing {self._active.index(id(value))}"
         parts = _parts(value)
@@ -81,67 +83,94 @@ def _parts(value: Any) -> Any:
     if isinstance(value, FunctionType):
         return _function_parts(value)
     if isinstance(value, type):
-        if (version := library_version(value.__module__)) is not None:
-            return value.__module__, value.__qualname__, version
-        members = {key: member for key, member in vars(value).items() if key not in _CLASS_RECORDS}
-        return value.__qualname__, value.__bases__, sorted(members.items())
+        return _class_parts(value)
     if isinstance(value, staticmethod | classmethod):
         return [value.__func__]
     if isinstance(value, property):
         return [value.fget]
+    if not callable(value):
+        return None
     for wrapped in ("py_func", "__wrapped__"):  # numba's, and functools' caches
-        if callable(value) and isinstance(inner := getattr(value, wrapped, None), FunctionType):
+        inner = getattr(value, wrapped, None)
+        if isinstance(inner, FunctionType):
             return type(value), inner
-    return _compiled_parts(value) if callable(value) else None
+    return _compiled_parts(value)
+
+
+def _class_parts(cls: type) -> Any:
+    version = library_version(cls.__module__)
+    if version is not None:
+        return cls.__module__, cls.__qualname__, version
+    members = {key: member for key, member in vars(cls).items() if key not in _CLASS_RECORDS}
+    return cls.__qualname__, cls.__bases__, sorted(members.items())
 
 
 def _compiled_parts(function: Any) -> Any:
     """Return the name and the origin of a function of an extension module, or None."""
-    name, module = getattr(function, "__name__", None), getattr(function, "__module__", None)
+    name = getattr(function, "__name__", None)
     if not isinstance(name, str):
         return None
+    module = getattr(function, "__module__", None)
     if module is None:  # as for a ufunc
         module = pickle.whichmodule(function, name)  # type: ignore[attr-defined]
     if getattr(sys.modules.get(module), name, None) is not function:
         return None
-    if (version := library_version(module)) is not None:
+    version = library_version(module)
+    if version is not None:
         return module, name, version
     file = getattr(sys.modules[module], "__file__", None) or ""
-    return (module, name, Path(file).read_bytes()) if file.endswith((".so", ".pyd")) else None
+    if not file.endswith((".so", ".pyd")):
+        return None
+    return module, name, Path(file).read_bytes()
 
 
 def _function_parts(function: FunctionType) -> Any:
     code = function.__code__
     closure = [cell.cell_contents for cell in function.__closure__ or ()]
     own = (code, function.__defaults__, function.__kwdefaults__, closure)
-    if (version := library_version(function.__globals__.get("__name__", ""))) is not None:
+    version = library_version(function.__globals__.get("__name__", ""))
+    if version is not None:
         return own, function.__module__, function.__qualname__, version
-    names = sorted(_names_in(code))
-    used = {name: function.__globals__[name] for name in names if name in function.__globals__}
+    names = _names_in(code)
+    used = {name: function.__globals__[name] for name in sorted(names & set(function.__globals__))}
     used |= {f"import {module.__name__}": module for module in _imports_in(code, function)}
     modules = [value for value in (*used.values(), *closure) if isinstance(value, ModuleType)]
-    for module in modules:  # it grows, with the submodules that are reached
-        if library_version(module.__name__) is None:
-            for name in set(names) & set(vars(module)):
-                member = used[f"{module.__name__}.{name}"] = vars(module)[name]
-                if isinstance(member, ModuleType) and member not in modules:
-                    modules.append(member)
+    used |= _members_named(names, modules)
     return own, vars(function), sorted(used.items())
 
 
+def _members_named(names: set[str], modules: list[ModuleType]) -> dict[str, Any]:
+    """Return what has one of some names in the user's own modules, or in modules so reached."""
+    members = {}
+    reached = list(modules)
+    for module in reached:  # which grows on the way
+        if library_version(module.__name__) is not None:
+            continue
+        for name in names & set(vars(module)):
+            member = vars(module)[name]
+            members[f"{module.__name__}.{name}"] = member
+            if isinstance(member, ModuleType) and member not in reached:
+                reached.append(member)
+    return members
+
+
 def _names_in(code: CodeType) -> set[str]:
-    inner = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
+    inner = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+    return set(code.co_names).union(*map(_names_in, inner))
 
 
 def _imports_in(code: CodeType, function: FunctionType) -> Iterator[ModuleType]:
     """Yield the modules that a function imports when it is called."""
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+    # The two steps before an import load its number of leading dots, and the members that it names.
+    for n_dots, members, step in zip(steps, steps[1:], steps[2:], strict=False):
         if step.opname == "IMPORT_NAME":
             with suppress(ImportError):  # the function may expect that
                 yield importlib.__import__(
-                    step.argval, function.__globals__, None, members.argval or (), level.argval
+                    step.argval,
+                    function.__globals__,
+                    fromlist=members.argval or (),
+                    level=n_dots.argval,
                 )
     for constant in code.co_consts:
         if isinstance(constant, CodeType):

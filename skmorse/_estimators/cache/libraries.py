@@ -22,15 +22,17 @@ def library_version(module_name: str) -> str | None:
     name = module_name.partition(".")[0]
     if name == "skmorse":
         return f"{SOURCE_HASH} {_releases(_REDUCTIONS_RUN_ON)}"
-    file = Path(getattr(sys.modules.get(module_name), "__file__", None) or ".")
     if name in sys.stdlib_module_names:
         return ""
-    if name == "__main__" or not {"site-packages", "dist-packages"} & set(file.parts):
+    file = Path(getattr(sys.modules.get(module_name), "__file__", None) or ".")
+    is_installed = "site-packages" in file.parts or "dist-packages" in file.parts
+    if name == "__main__" or not is_installed:
         return None
     version = getattr(sys.modules.get(name), "__version__", None)
-    if name not in _distributions() and version is None:
+    distributions = tuple(_distributions().get(name, ()))
+    if not distributions and version is None:
         return None
-    return f"{version} {_releases(tuple(_distributions().get(name, ())))}"
+    return f"{version} {_releases(distributions)}"
 
 
 _distributions = cache(metadata.packages_distributions)
@@ -39,19 +41,27 @@ _distributions = cache(metadata.packages_distributions)
 @cache
 def _releases(names: tuple[str, ...]) -> list[tuple[str, str, str]]:
     """Return the name, version and files of some distributions, and of those that they require."""
-    found, waiting = {}, list(names)
+    found = {}
+    waiting = list(names)
     while waiting:
         with suppress(metadata.PackageNotFoundError):  # required on other platforms only
             distribution = metadata.distribution(waiting.pop())
-            if (name := distribution.name) not in found:
-                found[name] = name, distribution.version, _hash_of_files(distribution)
-                needs = (need for need in distribution.requires or () if "extra ==" not in need)
-                waiting += [re.split(r"[^\w.-]", need)[0] for need in needs]
+            name = distribution.name
+            if name not in found:
+                found[name] = (name, distribution.version, _hash_of_files(distribution))
+                waiting += _required_by(distribution)
     return sorted(found.values())
+
+
+def _required_by(distribution: metadata.Distribution) -> list[str]:
+    """Return the names of its requirements, less those of its extras."""
+    requirements = [text for text in distribution.requires or () if "extra ==" not in text]
+    return [re.split(r"[^\w.-]", text)[0] for text in requirements]  # "numpy" of "numpy>=2"
 
 
 def _hash_of_files(distribution: metadata.Distribution) -> str:
     """Tell apart builds of one version, as from a repository, by the hashes of their modules."""
-    rows = (distribution.read_text("RECORD") or "").splitlines()
-    modules = sorted(row for row in rows if re.match(r"[^.].*\.(py|so|pyd),", row))
+    # A record is "path,hash,size". A path that starts with a dot is that of a script elsewhere.
+    records = (distribution.read_text("RECORD") or "").splitlines()
+    modules = sorted(record for record in records if re.match(r"[^.].*\.(py|so|pyd),", record))
     return hashlib.sha256("\n".join(modules).encode()).hexdigest()

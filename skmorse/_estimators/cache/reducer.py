@@ -45,10 +45,12 @@ class Reducer:
             for i, sample in enumerate(samples)
             if not isinstance(sample, MorseComplex)
         }
-        known = [_cached(paths[i], x) if i in paths else x for i, x in enumerate(samples)]
+        known = list(samples)
+        for i, path in paths.items():
+            known[i] = _cached(path, samples[i])
         complexes = self._reduce(known)
         for i, path in paths.items():
-            if complexes[i] is not known[i]:
+            if complexes[i] is not known[i]:  # it has been reduced just now
                 _store(path, complexes[i])
         return complexes
 
@@ -110,4 +112,6 @@ def _cache_folder(memory: Any) -> Path | None:
     if memory is None or memory.location is None:
         return None
     folder = Path(memory.store_backend.location).absolute()
-    return (folder if folder.name == "joblib" else folder / "joblib") / "skmorse"
+    if folder.name != "joblib":
+        folder /= "joblib"
+    return folder / "skmorse"

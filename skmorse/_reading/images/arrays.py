@@ -87,9 +87,11 @@ def _joined(image: Any, name: str, has_channels: bool) -> NDArray[Any]:
 def _has_parts(image: Any) -> bool:
     """Tell whether an image is a sequence of things that must be read one by one."""
     if isinstance(image, np.ndarray):
-        return image.dtype.kind == "O" and image.ndim == 1 and any(map(np.ndim, image[:1]))
+        is_list_of_objects = image.dtype.kind == "O" and image.ndim == 1
+        return is_list_of_objects and len(image) > 0 and np.ndim(image[0]) > 0
     if not isinstance(image, Sequence) or isinstance(image, str | bytes | memoryview):
         return False
+    # Go down through plain lists and tuples. If only numbers are below, numpy reads all at once.
     members = image
     for _ in range(_MOST_AXES):
         types = set(map(type, members))

@@ -31,7 +31,9 @@ def are_reordered(labels: list[str], others: list[str]) -> bool:
 def has_moved(positions: Collection[int], labels: list[str], others: list[str]) -> bool:
     """Tell whether one list has a label at one of `positions` that the other has elsewhere."""
     for position, (label, other) in enumerate(zip(labels, others, strict=False)):
-        if position in positions and label != other and (label in others or other in labels):
+        if position not in positions or label == other:
+            continue
+        if label in others or other in labels:
             return True
     return False
 
@@ -44,6 +46,7 @@ def in_order_of_pixels(result: Any) -> Any:
     if not hasattr(result, "iloc"):
         return result
     for axis, labels in enumerate(result.axes):
-        if labels.dtype.kind in "iu" and np.array_equal(labels.sort_values(), range(len(labels))):
+        are_integers = labels.dtype.kind in "iu"
+        if are_integers and np.array_equal(labels.sort_values(), range(len(labels))):
             result = result.sort_index(axis=axis)
     return result

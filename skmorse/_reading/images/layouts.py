@@ -24,11 +24,11 @@ def _doubt_missing_channels(form: Form, name: str) -> None:
     if axis is None:
         return
     kind = "a volume" if len(form.shape) == 3 else "an image, not as a series"
+    which = "first" if axis == 0 else "last"
     doubt(
         "channel_axis",
-        f"{name} has shape {form.shape}, and is read as {kind}. If its "
-        f"{'first' if axis == 0 else 'last'} axis has its colours or other channels, pass "
-        f"channel_axis={axis}.",
+        f"{name} has shape {form.shape}, and is read as {kind}. If its {which} axis has its "
+        f"colours or other channels, pass channel_axis={axis}.",
     )
 
 
@@ -43,9 +43,10 @@ def _likely_channel_axis(form: Form) -> int | None:
     if has_names and 2 <= shape[1] <= _MANY and shape[0] > shape[1]:
         return -1
     least_length = _LONG if len(shape) == 2 else _WIDE
-    for axis, others in ((0, shape[1:]), (-1, shape[:-1])):
-        if 2 <= shape[axis] <= _FEW and min(others) >= least_length:
-            return axis
+    if 2 <= shape[0] <= _FEW and min(shape[1:]) >= least_length:
+        return 0
+    if 2 <= shape[-1] <= _FEW and min(shape[:-1]) >= least_length:
+        return -1
     return None
 
 
@@ -78,4 +79,4 @@ def doubt_degrees(shapes: Iterable[tuple[int, ...]], degrees: list[int]) -> None
 
 
 def _count_axes(shape: tuple[int, ...]) -> int:
-    return sum(length > 1 for length in shape)
+    return len([length for length in shape if length > 1])

@@ -14,7 +14,11 @@ def is_picture(sample: Any) -> bool:
 
 def band_names(picture: Any) -> list[str]:
     """Return the names of the channels, such as R, G and B. A palette stands for its colours."""
-    return list({"P": "RGB", "PA": "RGBA"}.get(picture.mode) or picture.getbands())
+    if picture.mode == "P":
+        return ["R", "G", "B"]
+    if picture.mode == "PA":
+        return ["R", "G", "B", "A"]
+    return list(picture.getbands())
 
 
 def picture_array(picture: Any, name: str, has_channels: bool) -> NDArray[Any]:

@@ -78,7 +78,8 @@ def read_form(image: Any, name: str, channel_axis: int | None) -> Form:
         channels_last = np.moveaxis(array, channel_axis, -1)
     else:
         raise ValueError(f"{name} has shape {array.shape}, with no channel_axis={channel_axis}.")
-    column_names = list(image.columns) if is_frame(image) and channel_axis != 1 else None
+    are_columns_pixels = is_frame(image) and channel_axis != 1
+    column_names = list(image.columns) if are_columns_pixels else None
     form = Form(channels_last, channel_axis, _channel_names(image, channel_axis), column_names)
     if form.n_channels == 0:
         raise ValueError(f"{name} has no channels.")
@@ -99,6 +100,7 @@ def _channel_names(image: Any, channel_axis: int | None) -> list[Any] | None:
 
 def require_room(shape: tuple[int, ...], n_channels: int, what: str) -> None:
     """Refuse an image whose cubes could not be held or numbered."""
+    # Along each axis a pixel has two cubes, itself and an edge, and there is a border at both ends.
     n_cubes = math.prod(2 * (length + 2) for length in shape if length != 1)
     n_values = math.prod(shape) * n_channels
     require_memory(_BYTES_PER_CUBE * n_cubes + 8 * n_values, what, SMALLER)
