@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmorse._complexes.axes import check_same_axes
+from skmorse._complexes.axes import differ
 from skmorse._complexes.box import check_box
 from skmorse._complexes.morse import MorseComplex, bounds_of
 from skmorse._complexes.multifiltration import MultiFiltration
@@ -17,6 +17,7 @@ from skmorse._distances.search import search
 from skmorse._reduction.algebra.chains import Cells, Chains
 from skmorse._reduction.algebra.matrix import blank_matrix
 from skmorse._support.checks import check_degree, check_integer
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats
 from skmorse.lines import Lines
 
@@ -125,7 +126,12 @@ def _check_modules(a: Any, b: Any, degree: int) -> tuple[MorseComplex, MorseComp
         raise ValueError(
             f"a has {len(a.parameter_names)} parameters, but b has {len(b.parameter_names)}."
         )
-    check_same_axes(b.parameter_names, "b", a.parameter_names, "a")
+    if differ(a.parameter_names, b.parameter_names):  # one may ask how symmetric a module is
+        doubt(
+            "axes",
+            f"b has the axes {b.parameter_names}, but a has {a.parameter_names}. They are matched "
+            "by position. Unless that is meant, reduce both with one filtration.",
+        )
     if a.field != b.field:
         raise ValueError(f"a is over the field Z/{a.field}, but b is over Z/{b.field}.")
     for sample in (a, b):

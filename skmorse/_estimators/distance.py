@@ -155,7 +155,7 @@ class FiberedDistance(Fibered):
         return _warn_if_infinite(np.maximum(output, output.T) if is_training else output)
 
     def _distinct_diagrams(self) -> tuple[Ints, Measure]:
-        """Return which diagrams of a sample are not on copies of lines, and their measure."""
+        """Return which diagrams of a sample are on distinct lines, and their measure."""
         distinct, original_of = distinct_lines(self.lines_)
         weights = self.lines_.weights[distinct]
         is_mean = self.aggregate == "mean"

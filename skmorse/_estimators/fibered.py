@@ -31,7 +31,7 @@ from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse.filtrations._base import Filtration
 from skmorse.lines import LineGrid
-from skmorse.lines._families import count_lines, doubt_copies, lay_out
+from skmorse.lines._families import count_lines, doubt_duplicates, lay_out
 
 FeatureAxes = dict[str, int | Sequence[str]]
 """What the features of one degree run over: for each axis its length, or a name for each place."""
@@ -142,7 +142,7 @@ class Fibered(Transformer):
         samples = self._read_training_set(X)
         n_parameters = len(self.parameter_names_)
         self._check_size(len(samples), count_lines(self._lines(), n_parameters), with_output)
-        doubt_copies(self._lines(), n_parameters)
+        doubt_duplicates(self._lines(), n_parameters)
 
         reducer = self._reducer()
         with reducer.running():

@@ -194,13 +194,13 @@ def count_lines(lines: Any, n_parameters: int) -> int:
     )
 
 
-def doubt_copies(lines: Any, n_parameters: int) -> None:
+def doubt_duplicates(lines: Any, n_parameters: int) -> None:
     """Warn if a family stands for several lines where there is only one."""
     if n_parameters > 1:
         return
     if isinstance(lines, list | tuple):
         for member in lines:
-            doubt_copies(member, n_parameters)
+            doubt_duplicates(member, n_parameters)
     elif isinstance(lines, Family) and lines._count(1) > 1:
         doubt(
             "duplicate lines",

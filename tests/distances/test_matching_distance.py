@@ -190,11 +190,11 @@ def test_what_cannot_be_compared(other, options, message):
         ([Column("charge")], [Column("charge", descending=True)]),
     ],
 )
-def test_swapped_or_negated_axes_are_refused(ours, theirs, reducing):
+def test_swapped_or_negated_axes_get_a_warning(ours, theirs, reducing):
     cloud = pd.DataFrame(np.eye(3), columns=["x", "y", "charge"])
     a = Rips(ours).reduce(cloud)
     b = getattr(Rips(theirs), reducing)(cloud)
-    with pytest.raises(ValueError, match=r"b has the axes.*but a has.*same order and direction"):
+    with pytest.warns(UserWarning, match=r"b has the axes.*but a has.*by position"):
         matching_distance(a, b, 0)
 
 

@@ -1,4 +1,4 @@
-"""Lines go through a block at a time, and copies of a line are computed once."""
+"""Lines go through a block at a time, and equal lines are computed once."""
 
 import subprocess
 import sys
@@ -60,7 +60,7 @@ def test_diagrams_that_cannot_fit_are_refused(monkeypatch):
 
 
 @pytest.mark.parametrize("name", list(MAKERS)[:-2])
-def test_one_parameter_gives_copies_of_one_line_and_says_so(clouds, name, monkeypatch):
+def test_one_parameter_gives_equal_lines_and_says_so(clouds, name, monkeypatch):
     filtration = Rips([], coordinates=[0, 1])
     expected = MAKERS[name](filtration=filtration, lines=ParallelLines(1)).fit_transform(clouds)
     n_lines = []

@@ -45,7 +45,7 @@ class Reduce:
 
 @dataclass(frozen=True)
 class Restrict:
-    """The pass along the lines. Of lines that are copies of each other, one is computed."""
+    """The pass along the lines. Of lines that are the same, one is computed."""
 
     reducer: Reducer
     lines: Lines
