@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skmorse._complexes.cycles import check_one_line, chosen_cycles, locate_in_listing
 from skmorse._complexes.legend import (
     Legend,
     legend_from_state,
@@ -147,6 +148,27 @@ class MultiFiltration:
         if max_degree is not None:
             max_degree = check_integer(max_degree, "max_degree", 0)
         return reduce_filtrations([self], max_degree, field)[0]
+
+    def cycles(self, line: Lines, degree: int = 1, bars: ArrayLike | None = None) -> list[Ints]:
+        """Return where each bar of one line lies, as the ``cycles`` of a filtration such as `Rips`.
+
+        Parameters
+        ----------
+        line : Lines
+            One line.
+        degree : int, default=1
+        bars : list of int, default=None
+            Rows of ``reduce().diagrams(line, degree)[0]``. None is all of them.
+
+        Returns
+        -------
+        list of integer arrays of shape (n_simplices, degree + 1)
+            One for each bar, with a simplex in each row. The edges of a loop are (from, to), in the
+            order of a walk.
+        """
+        degree = check_integer(degree, "degree", 0)
+        line = check_one_line(line, self._n_parameters)
+        return chosen_cycles(locate_in_listing(self._listing, line, degree), bars)
 
     @property
     def _n_parameters(self) -> int:

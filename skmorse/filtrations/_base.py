@@ -6,12 +6,16 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike, NDArray
 
+from skmorse._complexes.cycles import check_one_line, chosen_cycles, locate_in_listing
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._fibers.cycles.layers import Located
 from skmorse._support.checks import check_field, check_integer
+from skmorse._support.kernel import Ints
 from skmorse._support.options import Options
 from skmorse.functions._base import BuiltIn, names_of
+from skmorse.lines._lines import Lines
 
 Function = BuiltIn | Callable[[Any], ArrayLike]
 Functions = Function | Sequence[Function] | None
@@ -71,6 +75,54 @@ class Filtration(Options):
             The highest dimension of a simplex. Homology is the sample's in the degrees below it.
         """
         return self._build_one(sample, "sample", max_dimension)
+
+    def cycles(
+        self, sample: Any, line: Lines, degree: int = 1, bars: ArrayLike | None = None
+    ) -> list[Ints]:
+        """Return where each bar of one line lies in a sample: its cluster, its loop or its void.
+
+        In degree 0 that is the component of the bar's birth, just before the bar dies. In higher
+        degrees it is a cycle over Z/2 that is present at the birth and a boundary at the death, and
+        the cycles of the bars that are alive at any time are a basis of the homology then. Loops
+        are short, but not always the shortest.
+
+        Parameters
+        ----------
+        sample : as the class describes it
+        line : Lines
+            One line, such as ``estimator.lines_[3]``.
+        degree : int, default=1
+        bars : list of int, default=None
+            Rows of ``reduce(sample, degree).diagrams(line, degree)[0]``. None is all of them.
+
+        Returns
+        -------
+        list of integer arrays of shape (n_cells, n_vertices)
+            One for each bar. A row is a cell, by its rows of a cloud, positions of nodes or flat
+            indices of pixels. The edges of a loop are (from, to), in the order of a walk.
+
+        Examples
+        --------
+        >>> from skmorse.filtrations import Rips
+        >>> from skmorse.lines import Lines
+        >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
+        >>> (loop,) = Rips(functions=[]).cycles(rectangle, Lines([0], [1]))
+        >>> sorted(loop[:, 0].tolist())
+        [0, 1, 2, 3]
+        """
+        _, located = self._read_and_locate(sample, line, degree)
+        return chosen_cycles(located, bars)
+
+    def _read_and_locate(self, sample: Any, line: Lines, degree: int) -> tuple[Reading, Located]:
+        degree = check_integer(degree, "degree", 0)
+        self._check()
+        reading = self._read(sample, "sample")
+        line = check_one_line(line, len(reading.legend.names))
+        return reading, self._locate(reading, line, degree)
+
+    def _locate(self, reading: Any, line: Lines, degree: int) -> Located:
+        """Return the bars of one line, and the way to their cycles."""
+        return locate_in_listing(self._build(reading, degree + 1)._listing, line, degree)
 
     def _reduce_one(self, sample: Any, name: str, max_degree: int, field: int) -> MorseComplex:
         max_degree = check_integer(max_degree, "max_degree", 0)

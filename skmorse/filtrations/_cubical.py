@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skmorse._complexes.batch import batch_of
+from skmorse._complexes.cycles import times_on
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex, complexes_of
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._fibers.cycles.grids import locate_in_grid
+from skmorse._fibers.cycles.layers import Located
 from skmorse._reading.clouds.space import Space
 from skmorse._reading.images.arrays import image_array
 from skmorse._reading.images.labels import (
@@ -45,6 +48,7 @@ from skmorse.filtrations._base import Fact, Filtration, Functions
 from skmorse.functions import Column, Height
 from skmorse.functions._base import name_of, names_of, sign_of
 from skmorse.functions._clouds import values_on_cloud
+from skmorse.lines._lines import Lines
 
 
 class Image(NamedTuple):
@@ -172,6 +176,10 @@ class Cubical(Filtration):
     def _build(self, image: Image, max_dimension: int) -> MultiFiltration:
         listing = listing_of(*triangulate(self._grid([image]), max_dimension))
         return multifiltration(listing, image.legend)
+
+    def _locate(self, image: Image, line: Lines, degree: int) -> Located:
+        grid = self._grid([image])
+        return locate_in_grid(grid._replace(values=times_on(line, grid.values)[:, None]), degree)
 
     def _functions_of(self, n_channels: int) -> list[Any]:
         return self._functions or [Column(key) for key in range(n_channels)]

@@ -21,8 +21,10 @@ from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Functions
 from skmorse.filtrations._clouds import Cloud
+from skmorse.filtrations._flag_cycles import degree_rips_times
 from skmorse.filtrations._rips import Rips
 from skmorse.functions._base import names_of
+from skmorse.lines._lines import Lines
 
 _DEFAULT_DEGREES = np.linspace(0, 0.2, 10)
 
@@ -108,6 +110,12 @@ class DegreeRips(Rips):
         )
         chains = with_labels(chains, telescope.rows.astype(Index))
         return morse_complex(chains, max_degree, bounds, cloud.legend)
+
+    def _timed_points(self, cloud: Cloud, line: Lines, degree: int) -> tuple[Space, Floats]:
+        space = self._space(cloud)
+        values = self._values(cloud, space)
+        given, degrees = _levels(self.degrees, len(space))
+        return space, degree_rips_times(space, values, self._scale_limit, given, degrees, line)
 
     def _telescope(
         self, cloud: Cloud, space: Space, max_degree: int

@@ -7,7 +7,9 @@ import numpy as np
 from scipy.sparse import issparse
 
 from skmorse._complexes.batch import batch_of
+from skmorse._complexes.cycles import times_on
 from skmorse._complexes.morse import MorseComplex, complexes_of
+from skmorse._fibers.cycles.layers import Located
 from skmorse._reading.clouds.precomputed import SparseSpace
 from skmorse._reading.clouds.space import Space, is_stackable
 from skmorse._reduction.algebra.sorting import starts_of
@@ -21,7 +23,9 @@ from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Functions
 from skmorse.filtrations._clouds import Cloud, CloudFiltration
+from skmorse.filtrations._flag_cycles import locate_in_flag_complex
 from skmorse.functions._clouds import takes_stacks
+from skmorse.lines._lines import Lines
 
 
 @public("skmorse.filtrations")
@@ -117,6 +121,15 @@ class Rips(CloudFiltration):
         if ways.bitsets:
             space.matrix()  # which the functions then read
         return Stack(samples, space, self._values(cloud, space), ways)
+
+    def _locate(self, cloud: Cloud, line: Lines, degree: int) -> Located:
+        return locate_in_flag_complex(self, cloud, line, degree)
+
+    def _timed_points(self, cloud: Cloud, line: Lines, degree: int) -> tuple[Space, Floats]:
+        """Return the space, rounded as in the reduction, and when each point enters a line."""
+        stack = self._stack([cloud], [0], degree)
+        grades = np.column_stack([np.zeros(len(stack.values)), stack.values])
+        return stack.space, times_on(line, grades)
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int

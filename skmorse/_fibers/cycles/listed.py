@@ -1,0 +1,56 @@
+"""The cycles of a complex whose cells are listed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skmorse._fibers.cycles.basis import basis_of, plain_cycles
+from skmorse._fibers.cycles.clusters import locate_clusters
+from skmorse._fibers.cycles.layers import (
+    NO_BARS,
+    Layer,
+    Located,
+    boundary_of,
+    edge_layer,
+    ordered_layers,
+)
+from skmorse._fibers.cycles.loops import locate_loops
+from skmorse._fibers.incidence import incidence_of
+from skmorse._fibers.templates import staged_pairs
+from skmorse._reduction.algebra.chains import Cells, Chains
+from skmorse._support.kernel import NONE, Index, Ints
+
+
+def locate_listed(layers: Sequence[Layer], degree: int) -> Located:
+    """`layers[d]` are the cells of dimension d, in any order and with any times."""
+    if degree >= len(layers):
+        return NO_BARS
+    layers = ordered_layers(layers[: degree + 2])
+    if len(layers) == degree + 1:
+        layers.append(edge_layer(np.empty(0), np.empty((0, 2), Index)))
+    if degree == 0:
+        return locate_clusters(layers[0].times, layers[1])
+    cells, above = layers[degree:]
+    if len(cells.times) == 0:
+        return NO_BARS
+
+    # Most cells above kill nothing, and would take long to reduce to zero. Cohomology tells which.
+    lasting, killing = _lasting_and_killing(layers, degree)
+    basis = basis_of(cells, boundary_of(above.facets[killing]), above.times[killing], lasting)
+    if degree == 1:
+        return locate_loops(basis, len(layers[0].times), least_length=3)
+    return Located(basis.bars, lambda rows: [cells.vertices[x] for x in plain_cycles(basis, rows)])
+
+
+def _lasting_and_killing(layers: list[Layer], degree: int) -> tuple[Ints, Ints]:
+    """Return the cells of the degree whose bars never die, and those above that end a bar."""
+    cells = (
+        Cells(np.zeros((len(layer.times), 1)), layer.vertices, boundary_of(layer.facets))
+        for layer in layers
+    )
+    first = np.cumsum([0] + [len(layer.times) for layer in layers])
+    incidence = incidence_of(Chains(tuple(cells), 2))
+    births, deaths = staged_pairs(incidence, np.arange(first[-1]), [degree])[0].T
+    lasting = births[deaths == NONE] - first[degree]
+    killing = np.sort(deaths[deaths != NONE]) - first[degree + 1]
+    return lasting, killing
