@@ -3,11 +3,13 @@
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from skmorse import FiberedImage, FiberedLandscape, MultiparameterLandscape, matching_distance, plot
-from skmorse.filtrations import Alpha, DegreeRips, Delaunay, Rips
-from skmorse.functions import DTM, Height
+from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
+from skmorse.functions import DTM, Column, Height
 from skmorse.lines import Lines, ParallelLines
 
 FOLDER = Path(__file__).parent / "images"
@@ -29,13 +31,42 @@ def overview():
         filtration=Rips(DTM(0.05)), lines=ParallelLines(7, [1, 0.45]), box=BOX
     )
     row, (morse,) = features.fit_transform([cloud])[0], features.morse_complexes_
-    plot.critical_cells(morse, cloud, features.lines_[4], ax=axes[0])
+    plot.cycles(features.filtration, cloud, features.lines_[4], ax=axes[0])
     axes[0].set(xlabel="x", ylabel="y")
     plot.parameter_plane(morse, features.lines_, box=BOX, max_bars=3, ax=axes[1])
     plot.landscape(features, row, index=4, ax=axes[2])
-    titles = "A ring among outliers", "Critical values, and bars on lines", "A line's landscapes"
+    titles = (
+        "A ring among outliers, and its loop",
+        "Critical values, and bars on lines",
+        "A line's landscapes",
+    )
     for ax, title in zip(axes, titles, strict=True):
         ax.set_title(title, pad=24)
+    return figure
+
+
+def cycles():
+    figure, axes = panels(2, 2)
+    random = np.random.default_rng(0)
+    blobs = [random.normal(centre, 0.25, (60, 2)) for centre in ([0, 0], [2, 0], [1, 2])]
+    clusters = np.vstack([*blobs, random.uniform(-1, 3, (30, 2))])
+    pyrene = nx.hexagonal_lattice_graph(2, 2)
+    nx.set_node_attributes(pyrene, 6, "element")
+    image = gaussian_filter(random.normal(size=(80, 80)), 4)
+    slanted = Lines([0, 0.2], [1, 0.1])
+    by_value = Lines([0], [1])
+    cases = {
+        "A loop among outliers": (Rips(DTM(0.05)), cloud, slanted, 1, 1),
+        "Three clusters": (Rips(DTM(0.05)), clusters, slanted, 0, 3),
+        "The rings of pyrene": (Graph(Column("element")), pyrene, by_value, 1, 4),
+        "Holes in an image": (Cubical(), image, by_value, 1, 4),
+    }
+    for ax, (title, case) in zip(axes.flat, cases.items(), strict=True):
+        filtration, sample, line, degree, n_bars = case
+        births, deaths = filtration.reduce(sample).diagrams(line, degree)[0].T
+        longest = np.argsort(births - deaths, kind="stable")[:n_bars]
+        ax.set_title(title)
+        plot.cycles(filtration, sample, line, degree, longest, ax=ax)
     return figure
 
 
@@ -88,5 +119,5 @@ def explore():
 
 
 if __name__ == "__main__":
-    for draw in (overview, outliers, gallery, matching, explore):
+    for draw in (overview, cycles, outliers, gallery, matching, explore):
         draw().savefig(FOLDER / f"{draw.__name__}.png", dpi=85)

@@ -1,6 +1,7 @@
 """Pictures of complexes and features. Each function takes ``ax``, returns it, and never shows."""
 
 from skmorse.plot._cells import critical_cells
+from skmorse.plot._cycles import cycles
 from skmorse.plot._explore import explore
 from skmorse.plot._features import feature_importances, image, landscape
 from skmorse.plot._fiber import diagram
@@ -9,6 +10,7 @@ from skmorse.plot._plane import betti_numbers, parameter_plane
 __all__ = [
     "betti_numbers",
     "critical_cells",
+    "cycles",
     "diagram",
     "explore",
     "feature_importances",

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from skmorse._complexes.cycles import check_one_line
 from skmorse._complexes.morse import MorseComplex
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import NONE
 from skmorse.lines._lines import Lines, entry_times
-from skmorse.plot._common import as_morse, axes_or_new, legend_beside, one_line
+from skmorse.plot._common import as_morse, axes_or_new, legend_beside
 from skmorse.plot._samples import sample_picture
 
 
@@ -45,7 +46,7 @@ def critical_cells(
         None makes a new figure.
     """
     morse = as_morse(morse)
-    line = one_line(line, morse)
+    line = check_one_line(line, morse._n_parameters)
     (bars,), (pairs,) = morse.diagrams(line, degree), morse.critical_pairs(line, degree)
     if len(bars) == 0:
         raise ValueError(f"This line has no bar in degree {degree}.")

@@ -10,7 +10,7 @@ from skmorse._complexes.morse import MorseComplex, bounds_of
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._support.checks import check_integer
 from skmorse._support.kernel import Floats
-from skmorse.lines._lines import Lines, check_lines
+from skmorse.lines._lines import Lines
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
@@ -66,13 +66,6 @@ def view_of(morse: MorseComplex, box: Any) -> Floats:
         return check_box(box, len(morse.parameter_names))
     lower, upper = learn_box(np.array([bounds_of(morse.grades)]), morse._legend.has_scale)
     return np.array([lower, upper + 0.05 * (upper - lower)])
-
-
-def one_line(line: Any, morse: MorseComplex) -> Lines:
-    line = check_lines(line, len(morse.parameter_names))
-    if len(line) != 1:
-        raise ValueError(f"line must be one line, such as lines[0], not {len(line)}.")
-    return line
 
 
 def check_plane(parameters: Any, n_parameters: int) -> list[int]:

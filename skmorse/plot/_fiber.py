@@ -3,10 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from skmorse._complexes.cycles import check_one_line
 from skmorse._complexes.morse import MorseComplex
 from skmorse._support.kernel import Floats
 from skmorse.lines import Lines
-from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_to_draw, one_line
+from skmorse.plot._common import as_morse, axes_or_new, colour_of, degrees_to_draw
 
 
 def diagram(
@@ -25,7 +26,7 @@ def diagram(
         None makes a new figure.
     """
     morse = as_morse(morse)
-    line, degrees = one_line(line, morse), degrees_to_draw(morse, degree)
+    line, degrees = check_one_line(line, morse._n_parameters), degrees_to_draw(morse, degree)
     diagrams = [bars for (bars,) in morse.diagrams(line, degrees)]
     picture = DiagramPicture(axes_or_new(ax), degrees)
     picture.show(diagrams)

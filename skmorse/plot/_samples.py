@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from scipy.sparse import issparse
 from scipy.sparse.csgraph import shortest_path
 
 from skmorse._complexes.legend import Legend
@@ -17,6 +18,8 @@ from skmorse._reading.images.arrays import as_floats
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
 
+NO_EDGES = np.empty((0, 2), int)
+
 _N_LANDMARKS = 50
 
 
@@ -26,64 +29,108 @@ class Picture(NamedTuple):
 
 
 def sample_picture(sample: Any, legend: Legend) -> Picture:
+    """Return the picture of a sample of which only the legend of its complex is known."""
     if legend.vertices == "pixels":
-        return _image_picture(sample, legend.shape)
+        return image_picture(_channels_last(sample, legend.shape))
     shape: Any = getattr(sample, "shape", ())
-    if legend.vertices == "nodes" and not (len(shape) == 2 and shape[0] != shape[1]):
+    is_embedding = len(shape) == 2 and shape[0] != shape[1]
+    if legend.vertices == "nodes" and not is_embedding:
         graph = GivenGraph(sample, "points")
-        places, edges = _layout(graph), graph.edges
-    else:
-        table, edges = Table(sample, "points"), np.empty((0, 2), int)
-        places = _in_the_plane(table.numbers(list(range(min(table.n_columns, 2)))))
+        return points_picture(first_axes(graph_layout(graph), 2), graph.edges)
+    table = Table(sample, "points")
+    columns = list(range(min(table.n_columns, 2)))
+    return points_picture(first_axes(table.numbers(columns), 2), NO_EDGES)
+
+
+def first_axes(coordinates: Floats, n_axes: int) -> Floats:
+    """Return so many columns, with zeros for those that are missing."""
+    n_missing = max(0, n_axes - coordinates.shape[1])
+    return np.pad(coordinates[:, :n_axes], ((0, 0), (0, n_missing)))
+
+
+def points_picture(places: Floats, edges: Ints) -> Picture:
     return Picture(places, partial(_draw_points, places, edges))
 
 
-def _in_the_plane(coordinates: Floats) -> Floats:
-    return np.pad(coordinates[:, :2], ((0, 0), (0, max(0, 2 - coordinates.shape[1]))))
+def add_segments(ax: Any, segments: Floats, **style: Any) -> None:
+    """Draw an array of [segment, end, axis], on axes of two or three dimensions."""
+    if segments.shape[2] == 2:
+        ax.add_collection(LineCollection(list(segments), **style))
+    else:
+        from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+        ax.add_collection3d(Line3DCollection(segments, **style))
 
 
-def _draw_points(places: Floats, edges: Ints, ax: Axes, faint: Ints) -> None:
+def dot_size(n_points: int) -> float:
+    return min(8, 8000 / max(n_points, 1))
+
+
+def _draw_points(places: Floats, edges: Ints, ax: Any, faint: Ints) -> None:
     if len(edges):
-        ax.add_collection(
-            LineCollection(list(places[edges]), colors="0.7", linewidths=0.6, zorder=0)
-        )
-    for part, colour in ((places[faint], "0.82"), (np.delete(places, faint, axis=0), "0.3")):
-        ax.scatter(part[:, 0], part[:, 1], s=8, color=colour)
+        add_segments(ax, places[edges], colors="0.7", linewidths=0.6, zorder=0)
+    size = dot_size(len(places))
+    ax.scatter(*places[faint].T, s=size, color="0.82")
+    ax.scatter(*np.delete(places, faint, axis=0).T, s=size, color="0.3")
     ax.set_aspect("equal", "datalim")
 
 
-def _layout(graph: GivenGraph) -> Floats:
-    """Return the nodes' own positions, or the principal components of their hops to a few."""
+def graph_layout(graph: GivenGraph) -> Floats:
+    """Return the nodes' own positions, or places whose distances are like their hops."""
     if graph.networkx is not None:
         given = [position for _, position in graph.networkx.nodes(data="pos")]
         if given and all(position is not None for position in given):
-            return _in_the_plane(check_finite(given, "pos").reshape(len(given), -1))
+            return check_finite(given, "pos").reshape(len(given), -1)
     adjacency = sparse_distances(graph.n_nodes, graph.edges, np.ones(len(graph.edges)))
-    landmarks = np.random.default_rng(0).permutation(graph.n_nodes)[:_N_LANDMARKS]
-    hops = shortest_path(adjacency, indices=landmarks).T
-    squares = np.minimum(hops, hops.max(where=hops < np.inf, initial=0) + 1) ** 2
-    squares -= squares.mean(axis=0)
-    vectors, sizes, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), False)
-    places = _in_the_plane(vectors * np.sqrt(sizes))
+    places = first_axes(layout_of_distances(adjacency), 2)
     jitter = np.random.default_rng(0).normal(size=places.shape)  # parts nodes with the same hops
-    return places + 0.015 * np.ptp(places) * jitter
+    return places + 0.015 * np.ptp(places) * jitter if len(places) else places
 
 
-def _image_picture(sample: Any, shape: tuple[int, ...]) -> Picture:
+def layout_of_distances(matrix: Any) -> Floats:
+    """Return three principal components of the squared distances to a few points, the landmarks.
+
+    Where a distance is missing, it is that of the shortest path.
+    """
+    n_points = matrix.shape[0]
+    if n_points == 0:
+        return np.empty((0, 3))
+    landmarks = np.random.default_rng(0).permutation(n_points)[:_N_LANDMARKS]
+    if issparse(matrix) or np.isinf(matrix).any():
+        distances = shortest_path(matrix, indices=landmarks).T
+    else:
+        distances = matrix[landmarks].T
+    farthest = distances.max(where=distances < np.inf, initial=0)
+    squares = np.minimum(distances, 1.2 * farthest or 1) ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    vectors, sizes, _ = np.linalg.svd(squares, full_matrices=False)
+    return first_axes(vectors * np.sqrt(sizes), 3)
+
+
+def _channels_last(sample: Any, shape: tuple[int, ...]) -> Any:
+    """Return an image whose pixels have some shape as a masked array, with its channels last."""
     array = as_floats(sample, "points")
     axes = [i for i in range(array.ndim) if array.shape[:i] + array.shape[i + 1 :] == shape]
     if array.shape != shape and not axes:
         raise ValueError(f"points has shape {array.shape}, but the image had {shape} pixels.")
-    array = np.ma.masked_invalid(
-        np.ma.masked_array(array, np.ma.getmask(sample) if np.ma.isMaskedArray(sample) else False)
-    )
-    channels = array[..., None] if array.shape == shape else np.moveaxis(array, axes[-1], -1)
-    indices = np.indices(shape).reshape(len(shape), -1)
+    mask = np.ma.getmask(sample) if np.ma.isMaskedArray(sample) else False
+    array = np.ma.masked_invalid(np.ma.masked_array(array, mask))
+    return array[..., None] if array.shape == shape else np.moveaxis(array, axes[-1], -1)
+
+
+def image_picture(channels: Any, along: int = 0, slices: slice = slice(None)) -> Picture:
+    """`channels` is masked, and has them last. A volume shows the mean of slices along an axis."""
+    shape = channels.shape[:-1]
+    indices = np.indices(shape, float).reshape(len(shape), -1)
     if len(shape) == 1:
         places = np.column_stack([indices[0], channels[:, 0].filled(np.nan)])
         return Picture(places, partial(_draw_series, channels))
-    flat = channels.mean(axis=0) if len(shape) == 3 else channels
-    return Picture(indices[:-3:-1].T.astype(float), partial(_draw_image, flat))
+    if len(shape) == 3:
+        channels = np.moveaxis(channels, along, 0)[slices].mean(axis=0)
+        indices = np.delete(indices, along, axis=0)
+    rows, columns = indices
+    return Picture(np.column_stack([columns, rows]), partial(_draw_image, channels))
 
 
 def _draw_series(channels: Any, ax: Axes, faint: Ints) -> None:
@@ -94,6 +141,7 @@ def _draw_series(channels: Any, ax: Axes, faint: Ints) -> None:
 
 def _draw_image(channels: Any, ax: Axes, faint: Ints) -> None:
     if channels.shape[2] == 3:
-        ax.imshow(((channels - channels.min()) / (np.ma.ptp(channels) or 1)).filled(1))
+        colours = (channels - channels.min()) / (np.ma.ptp(channels) or 1)
+        ax.imshow(colours.filled(1))
     else:
         ax.imshow(channels.mean(axis=2), cmap="gray")
