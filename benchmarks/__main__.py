@@ -7,6 +7,7 @@ import platform
 
 SECTIONS = (
     "rips",
+    "ways",
     "batches",
     "estimators",
     "scale",

@@ -20,8 +20,8 @@ from skmorse.lines import Lines
 STAGES = {
     "distances": ["matrix"],
     "functions": ["values_on_cloud"],
-    "sorting": ["dense_graph"],
-    "gradient": ["dense_shadows", "dense_gradient"],
+    "sorting": ["dense_skeleton"],
+    "gradient": ["hiding_vertices", "dense_gradient"],
     "flows and pruning": ["low_degree_chains", "reduce_chains"],
     "lines": ["diagrams"],
 }
@@ -67,12 +67,22 @@ def floor(points: Array) -> None:
     pdist(points).sort()
 
 
-def run(options: Namespace) -> None:
-    jobs = [
-        (name, f, cloud, points, hundred_lines(f.reduce(cloud)))
-        for name, f, cloud, points in cases()
+def _jobs() -> list[tuple[str, Rips, Array, Array, Lines]]:
+    return [
+        (name, rips, cloud, points, hundred_lines(rips.reduce(cloud)))
+        for name, rips, cloud, points in cases()
     ]
 
+
+def run(options: Namespace) -> None:
+    against_ripser()
+    stages()
+    against_gudhi()
+    if options.multipers:
+        against_multipers(options.multipers)
+
+
+def against_ripser() -> None:
     heading(
         "Against ripser",
         "cloud",
@@ -82,7 +92,7 @@ def run(options: Namespace) -> None:
         "ratio",
         "floor",
     )
-    for name, filtration, cloud, points, lines in jobs:
+    for name, filtration, cloud, points, lines in _jobs():
         ours, theirs, least = best_times(
             partial(fibers, filtration, cloud, lines),
             partial(ripser, points),
@@ -91,8 +101,10 @@ def run(options: Namespace) -> None:
         cells = " + ".join(f"{n:,}" for n in np.bincount(filtration.reduce(cloud).dimensions))
         row(name, cells, duration(ours), duration(theirs), f"{ours / theirs:.3f}", duration(least))
 
+
+def stages() -> None:
     heading("Time by stage, and memory", "cloud", *STAGES, "skmorse, MiB", "ripser, MiB")
-    for name, filtration, cloud, points, lines in jobs:
+    for name, filtration, cloud, points, lines in _jobs():
         ours = peak_memory(
             partial(fibers, filtration, cloud, lines),
             partial(fibers, filtration, cloud[:40], lines),
@@ -101,6 +113,9 @@ def run(options: Namespace) -> None:
         shares = _shares(partial(fibers, filtration, cloud, lines), 1 + 3000 // len(cloud))
         row(name, *shares, *(f"{after - before:.0f}" for before, after in (ours, theirs)))
 
+
+def against_gudhi() -> None:
+    jobs = _jobs()
     heading(
         "Against gudhi",
         "cloud",
@@ -112,36 +127,33 @@ def run(options: Namespace) -> None:
     for name, filtration, cloud, points, lines in (jobs[0], jobs[3], jobs[4]):
         row(name, *_against_gudhi(filtration, cloud, points, lines))
 
-    if options.multipers:
-        heading(
-            "Against multipers",
-            "cloud",
-            "skmorse",
-            "multipers",
-            "its best setting",
-            "times faster",
-            "largest difference",
+
+def against_multipers(python: str) -> None:
+    heading(
+        "Against multipers",
+        "cloud",
+        "skmorse",
+        "multipers",
+        "its best setting",
+        "times faster",
+        "largest difference",
+    )
+    settings = [(collapse, *route) for collapse in COLLAPSES for route in peers.ROUTES]
+    for name, filtration, points in _for_multipers():
+        morse = filtration.reduce(points)
+        lines = hundred_lines(morse)
+        times, gap = peers.multipers(python, settings, points, DTM(0.05)(points), lines, morse)
+        (ours,) = best_times(partial(fibers, filtration, points, lines))
+        theirs, best = times[0]
+        row(
+            name,
+            duration(ours),
+            duration(theirs),
+            peers.describe(best),
+            f"{theirs / ours:,.0f}",
+            f"{gap:.0e}",
         )
-        settings = [(collapse, *route) for collapse in COLLAPSES for route in peers.ROUTES]
-        for name, filtration, points in _for_multipers():
-            morse = filtration.reduce(points)
-            lines = hundred_lines(morse)
-            times, gap = peers.multipers(
-                options.multipers, settings, points, DTM(0.05)(points), lines, morse
-            )
-            (ours,), (theirs, best) = (
-                best_times(partial(fibers, filtration, points, lines)),
-                times[0],
-            )
-            row(
-                name,
-                duration(ours),
-                duration(theirs),
-                peers.describe(best),
-                f"{theirs / ours:,.0f}",
-                f"{gap:.0e}",
-            )
-            settings = [setting for _, setting in times[:2]]  # later clouds try the best two
+        settings = [setting for _, setting in times[:2]]  # later clouds try the best two
 
 
 def _for_multipers() -> Iterator[tuple[str, Rips, Array]]:
