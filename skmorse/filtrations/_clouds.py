@@ -72,7 +72,8 @@ def doubt_no_data(columns: Floats, name: str) -> None:
     if are_ordinary(columns):
         return
     for column in columns.T:
-        if (mark := mark_of_no_data(column)) is not None:
+        mark = mark_of_no_data(column)
+        if mark is not None:
             doubt(
                 "no data",
                 f"{name} has the value {mark:.10g}, which looks like a code for missing data. It "
@@ -81,7 +82,7 @@ def doubt_no_data(columns: Floats, name: str) -> None:
 
 
 def same_categories(scales: list[list[Any]] | None) -> Fact:
-    advice = "A category counts as its rank, so give all samples the same ordered categories."
+    advice = "A category counts by its place, so give all samples the same ordered categories."
     return Fact(scales, "as the categories of its Columns", advice)
 
 

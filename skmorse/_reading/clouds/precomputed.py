@@ -39,7 +39,8 @@ def are_exact_distances(matrices: Floats) -> bool:
 def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
     larger = np.maximum(matrix, matrix.T, order="C")
     on_diagonal = np.eye(len(matrix), dtype=bool)
-    if (fault := _first_fault(matrix, matrix.T, on_diagonal, precision)) is not None:
+    fault = _first_fault(matrix, matrix.T, on_diagonal, precision)
+    if fault is not None:
         at, reason = fault
         is_triangular = not (np.tril(matrix).any() and np.triu(matrix).any())
         advice = f" For one triangle D, pass D + D.T. {CONDENSED}" if is_triangular else ""
@@ -52,14 +53,17 @@ def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
 
 def _check_sparse(matrix: Any, name: str, precision: float) -> csr_array:
     """An edge that is stored one way counts, and so does a stored zero."""
-    entries, n_points = matrix.tocoo(), matrix.shape[0]
+    entries = matrix.tocoo()
+    n_points = matrix.shape[0]
     is_edge = entries.data < np.inf
-    (rows, columns), lengths = np.array(entries.coords, np.int64)[:, is_edge], entries.data[is_edge]
+    rows, columns = np.array(entries.coords, np.int64)[:, is_edge]
+    lengths = entries.data[is_edge]
     keys = np.minimum(rows, columns) * n_points + np.maximum(rows, columns)
     pairs, pair_of = np.unique(keys, return_inverse=True)
     larger = np.full(len(pairs), -np.inf)
     np.maximum.at(larger, pair_of, lengths)
-    if (fault := _first_fault(lengths, larger[pair_of], rows == columns, precision)) is not None:
+    fault = _first_fault(lengths, larger[pair_of], rows == columns, precision)
+    if fault is not None:
         at, reason = fault
         raise ValueError(_message(name, reason, rows[at], columns[at], lengths[at]))
     ends = np.column_stack(np.divmod(pairs, max(n_points, 1)))
@@ -127,11 +131,13 @@ class SparseSpace(Space):
 
     def __init__(self, matrix: csr_array) -> None:
         super().__init__(matrix, "precomputed")
-        self._matrix, self._edges = None, matrix
+        self._matrix = None
+        self._edges = matrix
 
     def distances(self, rows: slice | Ints, out: Floats | None = None) -> Floats:
         chosen = np.arange(len(self))[rows]
-        entries, block = self._edges[chosen].tocoo(), np.full((len(chosen), len(self)), np.inf)
+        entries = self._edges[chosen].tocoo()
+        block = np.full((len(chosen), len(self)), np.inf)
         block[entries.coords] = entries.data
         block[np.arange(len(chosen)), chosen] = 0
         return block
@@ -146,7 +152,8 @@ class SparseSpace(Space):
         return np.arange(len(self)), np.diff(counts[self._edges.indptr])
 
     def nearest_square_sums(self, k: int) -> Floats:
-        first, counts = self._edges.indptr[:-1], np.diff(self._edges.indptr)
+        first = self._edges.indptr[:-1]
+        counts = np.diff(self._edges.indptr)
         if counts.min() < k - 1:
             return np.where(counts < k - 1, np.inf, np.nan)
         by_length = np.lexsort((self._edges.data, np.repeat(np.arange(len(self)), counts)))

@@ -35,10 +35,12 @@ class _Shells(NamedTuple):
 
 def nearest_square_sums(points: Floats, k: int) -> Floats:
     """Return each point's sum of squared distances to its k nearest, whatever the order of rows."""
-    (n_points, dimension), n_levels = points.shape, _LAST_DEPTH + 3
-    places, place_of, copies = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    n_points, dimension = points.shape
+    n_levels = _LAST_DEPTH + 3
+    places, place_of, n_at = np.unique(points, axis=0, return_inverse=True, return_counts=True)
     order = cKDTree(places, leafsize=2).indices
-    tour, sums = places[order], np.empty(len(places))
+    tour = places[order]
+    sums = np.empty(len(places))
     shells = _Shells(
         np.empty((n_levels, dimension, n_points + 1)),
         np.full(n_levels, n_points),
@@ -49,7 +51,7 @@ def nearest_square_sums(points: Floats, k: int) -> Floats:
         np.empty((2, n_points)),
         np.empty(_N_BINS + 1, np.int64),
     )
-    shells.points[0, :, :n_points] = np.repeat(tour, copies[order], axis=0).T
+    shells.points[0, :, :n_points] = np.repeat(tour, n_at[order], axis=0).T
     # The tour is cut into slots of at most one place. Halving it so is close to how the tree does.
     n_slots = 1 << max(len(tour).bit_length(), _DEPTH)
     starts = np.arange(n_slots + 1) * len(tour) // n_slots
@@ -71,7 +73,8 @@ def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
     while True:
         low = high = spare[0]
         for i in range(size):
-            low, high = min(low, spare[i]), max(high, spare[i])
+            low = min(low, spare[i])
+            high = max(high, spare[i])
         scale = _N_BINS / (high - low)
         if scale == np.inf:
             return low
@@ -80,7 +83,8 @@ def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
             counts[int((spare[i] - low) * scale)] += 1
         chosen = 0
         while counts[chosen] < k:
-            k, chosen = k - counts[chosen], chosen + 1
+            k -= counts[chosen]
+            chosen += 1
         n_left = 0
         for i in range(size):
             if int((spare[i] - low) * scale) == chosen:
@@ -95,14 +99,17 @@ def _measure(shells: _Shells, depth: int, k: int) -> float:
 
     Return the squared distance of the k-th neighbour.
     """
-    squares, count = shells.squares[0, : shells.n_points[depth]], shells.n_inside[depth]
+    squares = shells.squares[0, : shells.n_points[depth]]
+    count = shells.n_inside[depth]
     fill(squares, 0.0)
     shells.inside_squares[depth + 1] = shells.inside_squares[depth]
     for axis in range(shells.centre.shape[1]):
-        column, centre = shells.points[depth, axis], shells.centre[depth + 1, axis]
+        column = shells.points[depth, axis]
+        centre = shells.centre[depth + 1, axis]
         for i in range(len(squares)):
             squares[i] += (column[i] - centre) ** 2
-        shift, total = centre - shells.centre[depth, axis], shells.inside_sum[depth, axis]
+        shift = centre - shells.centre[depth, axis]
+        total = shells.inside_sum[depth, axis]
         shells.inside_squares[depth + 1] += shift * (count * shift - 2 * total)
         shells.inside_sum[depth + 1, axis] = total - count * shift
     return _kth_smallest(squares, k - count, shells.squares[1], shells.counts)
@@ -115,23 +122,31 @@ def _narrow(group: Floats, shells: _Shells, depth: int, k: int) -> None:
     for axis in range(group.shape[1]):
         low = high = group[0, axis]
         for i in range(len(group)):
-            low, high = min(low, group[i, axis]), max(high, group[i, axis])
-        shells.centre[depth + 1, axis] = centre = low + (high - low) / 2
+            low = min(low, group[i, axis])
+            high = max(high, group[i, axis])
+        centre = low + (high - low) / 2
+        shells.centre[depth + 1, axis] = centre
         radius += max(high - centre, centre - low) ** 2
-    reach, margin = np.sqrt(_measure(shells, depth, k)), 2 * _SLACK * np.sqrt(radius)
-    inner, outer = max(reach / _SLACK - margin, 0.0) ** 2, (reach * _SLACK + margin) ** 2
+    reach = np.sqrt(_measure(shells, depth, k))
+    margin = 2 * _SLACK * np.sqrt(radius)
+    inner = max(reach / _SLACK - margin, 0.0) ** 2
+    outer = (reach * _SLACK + margin) ** 2
 
-    squares, n_kept, n_inside = shells.squares[0, : shells.n_points[depth]], 0, 0
+    squares = shells.squares[0, : shells.n_points[depth]]
+    n_kept = n_inside = 0
     for axis in range(group.shape[1]):
-        column, kept = shells.points[depth, axis], shells.points[depth + 1, axis]
-        centre, total, total_square = shells.centre[depth + 1, axis], 0.0, 0.0
+        column = shells.points[depth, axis]
+        kept = shells.points[depth + 1, axis]
+        centre = shells.centre[depth + 1, axis]
+        total = total_square = 0.0
         n_kept = n_inside = 0
-        for i in range(len(squares)):
+        for i in range(len(squares)):  # no branch here could be predicted
             kept[n_kept] = column[i]
             n_kept += (inner <= squares[i]) & (squares[i] <= outer)
             n_inside += squares[i] < inner
             offset = (column[i] - centre) * (squares[i] < inner)
-            total, total_square = total + offset, total_square + offset * offset
+            total += offset
+            total_square += offset * offset
         shells.inside_sum[depth + 1, axis] += total
         shells.inside_squares[depth + 1] += total_square
     shells.n_points[depth + 1] = n_kept
@@ -145,13 +160,15 @@ def _sum_squares(
     last = _LAST_DEPTH + 1
     for slot in range(first, stop):
         for depth in range(last):
-            size = 1 << _DEPTH - depth
+            size = 1 << (_DEPTH - depth)
             if slot % size == 0 and starts[slot] < starts[slot + size]:
                 _narrow(tour[starts[slot] : starts[slot + size]], shells, depth, k)
         for point in range(starts[slot], starts[slot + 1]):
             for axis in range(tour.shape[1]):
                 shells.centre[last + 1, axis] = tour[point, axis]
-            reach, total, n_nearer = _measure(shells, last, k), 0.0, shells.n_inside[last]
+            reach = _measure(shells, last, k)
+            total = 0.0
+            n_nearer = shells.n_inside[last]
             for square in shells.squares[0, : shells.n_points[last]]:
                 total += square * (square < reach)
                 n_nearer += square < reach

@@ -27,7 +27,8 @@ class Table:
         self.name = name
         self.labels: list[Any] | None = None
         if hasattr(cloud, "columns") and hasattr(cloud, "shape"):
-            self.labels, self._data = list(cloud.columns), cloud
+            self.labels = list(cloud.columns)
+            self._data = cloud
         elif sparse and issparse(cloud) and cloud.ndim == 2:
             n_points = max(cloud.shape)
             what = f"The {n_points:,} points of {name}"
@@ -83,7 +84,7 @@ class Table:
         return result
 
     def values(self, positions: list[int]) -> Floats:
-        """Return columns as `numbers` does, and for ordered categories their ranks, from 0."""
+        """Return columns as `numbers` does, and for ordered categories their places, from 0."""
         if self.labels is None:
             return self.numbers(positions)
         result = np.empty((self.n_rows, len(positions)))
@@ -92,7 +93,7 @@ class Table:
             if categories is None:
                 result[:, i] = self.numbers([position])[:, 0]
             else:
-                result[:, i] = self._ranks(position, categories)
+                result[:, i] = self._places(position, categories)
         return result
 
     def categories(self, position: int) -> list[Any] | None:
@@ -123,7 +124,8 @@ class Table:
             entries = result.tocoo()
             at_fault = np.column_stack(entries.coords)[np.isnan(entries.data)]
         else:
-            if (rows := row_labels(self._data)) is not None:
+            rows = row_labels(self._data)
+            if rows is not None:
                 order = column_order(rows, [self.label(i) for i in positions], result)
                 if order is not None:
                     result = result[:, order]
@@ -166,12 +168,12 @@ class Table:
     def _given_column(self, position: int) -> Any:
         return getattr(self._data, "iloc", self._data)[:, position]
 
-    def _ranks(self, position: int, categories: list[Any]) -> list[int]:
-        rank_of = {category: rank for rank, category in enumerate(categories)}
-        ranks = [rank_of.get(value, -1) for value in self._given_column(position)]
-        if -1 in ranks:
-            raise self._error(np.nan, ranks.index(-1), position)
-        return ranks
+    def _places(self, position: int, categories: list[Any]) -> list[int]:
+        place_of = {category: place for place, category in enumerate(categories)}
+        places = [place_of.get(value, -1) for value in self._given_column(position)]
+        if -1 in places:
+            raise self._error(np.nan, places.index(-1), position)
+        return places
 
     def _column(self, position: int) -> Any:
         column = np.asarray(self._given_column(position))
