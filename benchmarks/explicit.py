@@ -5,18 +5,20 @@ from argparse import Namespace
 from functools import partial
 
 import numpy as np
+from ripser import ripser
 
 from benchmarks.inputs import Array, hundred_lines, noisy_circle, with_functions
 from benchmarks.measure import best_times, duration, heading, row
 from benchmarks.peers import largest_gap
 from skmorse import MorseComplex
-from skmorse.filtrations import Alpha, Rips
-from skmorse.functions import DTM, Column, Height
+from skmorse.filtrations import Alpha, Graph, Rips
+from skmorse.functions import DTM, Column, EdgeAttribute, Height
 
 
 def run(options: Namespace) -> None:
     _alpha()
     _higher_degrees()
+    flag_complexes()
     _atlases()
 
 
@@ -80,6 +82,30 @@ def _higher_degrees() -> None:
             field,
             duration(*best_times(partial(rips.reduce, points, degree, field), rounds=2)),
         )
+
+
+def flag_complexes() -> None:
+    heading("H2 of flag complexes", "input", "reduce", "against", "its time", "ratio")
+    random = np.random.default_rng(0)
+    points = random.random((3000, 3))
+    correlations = np.corrcoef(random.normal(size=(177, 200)))
+    graph = Graph(EdgeAttribute(descending=True), cliques=True)
+    for name, job, peer_name, peer in (
+        (
+            "3,000 points in a cube, DTM, max_scale=0.15",
+            partial(Rips(max_scale=0.15).reduce, points, 2),
+            "ripser",
+            partial(ripser, points, maxdim=2, thresh=0.15),
+        ),
+        (
+            "the cliques of 177 x 177 correlations",
+            partial(graph.reduce, correlations, 2),
+            "precomputed Rips",
+            partial(Rips([], metric="precomputed").reduce, 1 - correlations, 2),
+        ),
+    ):
+        ours, theirs = best_times(job, peer, rounds=2)
+        row(name, duration(ours), peer_name, duration(theirs), f"{ours / theirs:.2f}")
 
 
 def _atlases() -> None:

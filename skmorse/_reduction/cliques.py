@@ -15,7 +15,7 @@ from skmorse._support.limits import memory_budget, require_simplices, simplex_by
 
 _SAMPLE_SIZE = 2000
 _AT_ONCE = 1 << 16
-_N_PROBES = 64
+_N_PROBES = 64  # at most the bits of a word
 _FEW_SUBSETS = 10**6
 _HOPELESS = 1e15
 _DOUBT = 1.5  # an estimate within this factor of the limit is left to the count as they are listed
@@ -62,12 +62,26 @@ def estimate_cliques(space: Space, max_scale: float, max_dimension: int) -> Floa
     return counts
 
 
+def triangles_per_edge(n_vertices: int, edges: Ints) -> float:
+    """Return the mean number of triangles on some edges, each of which has one bit of a word."""
+    probes = edges[np.linspace(0, len(edges) - 1, _N_PROBES).astype(int)]
+    bits = np.uint64(1) << np.arange(_N_PROBES, dtype=np.uint64)
+    joined = np.zeros((2, n_vertices), np.uint64)  # to the one end of each probe, and to the other
+    for ends, is_joined in zip(probes.T, joined, strict=True):
+        is_end = np.zeros(n_vertices, np.uint64)
+        np.bitwise_or.at(is_end, ends, bits)
+        np.bitwise_or.at(is_joined, edges.ravel(), is_end[edges[:, ::-1].ravel()])
+    in_triangle = joined[0] & joined[1]
+    return np.count_nonzero(np.unpackbits(in_triangle.view(np.uint8))) / _N_PROBES
+
+
 def cliques(
     n_vertices: int, pairs: Ints, lengths: Floats, max_dimension: int, way_out: str
 ) -> tuple[list[Ints], list[Floats]]:
     """Return the simplices of each dimension, in lexicographic order, and their diameters."""
     order = lexicographic_order(pairs)
-    edges, lengths = pairs[order], lengths[order]
+    edges = pairs[order]
+    lengths = lengths[order]
     first_edge = edges[:, 0].searchsorted(np.arange(n_vertices + 1))
     simplices = [np.arange(n_vertices, dtype=Index)[:, None], edges]
     scales = [np.zeros(n_vertices), lengths]
@@ -89,7 +103,8 @@ def _next_dimension(
     run_end = np.append(np.flatnonzero(starts)[1:], n_faces)[np.cumsum(starts) - 1]
 
     def join(chosen: Ints, room: int) -> tuple[int, Ints, Floats]:
-        rows, diameters = np.empty((room, width + 1), Index), np.empty(room)
+        rows = np.empty((room, width + 1), Index)
+        diameters = np.empty(room)
         count = _join(faces, scales, run_end, edges, lengths, first_edge, chosen, rows, diameters)
         return count, rows, diameters
 
@@ -114,17 +129,21 @@ def _join(
     diameters: Floats,
 ) -> int:
     """Count the extensions of the chosen faces, and write those that there is room for."""
-    count, last = 0, faces.shape[1] - 1
+    last = faces.shape[1] - 1
+    count = 0
     for face in chosen:
-        sibling, edge = face + 1, first_edge[faces[face, last]]
+        # Merge the last vertices of its later siblings with the neighbours of its own last one.
+        sibling = face + 1
+        edge = first_edge[faces[face, last]]
         while sibling < run_end[face] and edge < first_edge[faces[face, last] + 1]:
-            u, v = faces[sibling, last], edges[edge, 1]
+            u = faces[sibling, last]
+            v = edges[edge, 1]
             if u == v and count < len(rows):
                 for i in range(last + 1):
                     rows[count, i] = faces[face, i]
                 rows[count, last + 1] = u
                 diameters[count] = max(scales[face], scales[sibling], lengths[edge])
-            count += u == v
+            count += u == v  # branches here could not be predicted
             sibling += u <= v
             edge += v <= u
     return count

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import Listing
-from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.reduction import reduce_union, small_groups
 from skmorse._complexes.simplices import find_facets
@@ -26,7 +26,10 @@ from skmorse._reduction.algebra.sorting import lexicographic_order
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques as list_cliques
 from skmorse._reduction.cliques import may_be_many, require_cliques
+from skmorse._reduction.rips.stages import flag_chains
+from skmorse._reduction.rips.ways import graph_is_swept, require_graph
 from skmorse._support.checks import is_row_of_values
+from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
 from skmorse.filtrations._base import Fact, Filtration, Functions
@@ -162,6 +165,37 @@ class Graph(Filtration):
         return multifiltration(listing, graph.legend)
 
     def _reduce_batch(
+        self, readings: list[Network], max_degree: int, field: int
+    ) -> list[MorseComplex]:
+        def reduce(is_swept: bool, networks: list[Network]) -> list[MorseComplex]:
+            if is_swept:
+                return [self._reduce_swept(network, max_degree, field) for network in networks]
+            return self._reduce_listed(networks, max_degree, field)
+
+        is_flag = self.cliques and len(self._edge_axes) <= 1
+        are_swept = [is_flag and graph_is_swept(x.n_nodes, x.edges, max_degree) for x in readings]
+        return in_groups(are_swept, readings, reduce)
+
+    @property
+    def _edge_axes(self) -> list[int]:
+        return [i for i, function in enumerate(self._functions) if isinstance(function, OnEdges)]
+
+    def _reduce_swept(self, graph: Network, max_degree: int, field: int) -> MorseComplex:
+        """Reduce as for Rips. The function on edges, or else the first, stands in for the scale."""
+        require_graph(graph.n_nodes, graph.edges, max_degree, _FEWER_CLIQUES)
+        of_nodes, of_edges = self._grades(graph)
+        scale = min(self._edge_axes, default=0)
+        others = [axis for axis in range(of_nodes.shape[1]) if axis != scale]
+        heights = of_nodes.take(others, axis=1)
+        chains = flag_chains(
+            graph.edges, of_edges[:, scale], of_nodes[:, scale], heights, max_degree, field
+        )
+        columns = np.argsort([scale, *others])
+        cells = tuple(x._replace(grades=x.grades.take(columns, axis=1)) for x in chains.cells)
+        bounds = bounds_of(np.concatenate([of_nodes, of_edges]))
+        return morse_complex(chains._replace(cells=cells), max_degree, bounds, graph.legend)
+
+    def _reduce_listed(
         self, readings: list[Network], max_degree: int, field: int
     ) -> list[MorseComplex]:
         max_dimension = max_degree + 1

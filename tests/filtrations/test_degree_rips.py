@@ -26,7 +26,8 @@ cut_offs = st.sampled_from([None, None, 0, 1, 2, 2.5])
 
 @pytest.fixture(params=[0, 2], ids=["bitsets", "lists"])
 def sets(request, monkeypatch):
-    monkeypatch.setattr(ways, "LISTED_SHARE", request.param)
+    monkeypatch.setattr(ways, "LIST_SHARE", request.param)
+    monkeypatch.setattr(ways, "DENSE_SHARE", request.param)
 
 
 def lines_through_degrees(lines, scale=1):

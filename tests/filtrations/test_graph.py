@@ -1,4 +1,5 @@
 import tracemalloc
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,8 @@ from scipy.linalg import expm
 from strategies import fields, generators, numbers, random_lines
 
 from skmorse import FiberedImage, FiberedLandscape, MorseReduction
+from skmorse._reduction.cliques import triangles_per_edge
+from skmorse._reduction.rips import ways
 from skmorse.filtrations import Graph
 from skmorse.functions import (
     DTM,
@@ -85,6 +88,56 @@ def test_diagrams_equal_gudhis(random, n_nodes, tied, functions, cliques, field,
     assert dict(zip(built.simplices, built.grades.tolist(), strict=True)) == dict(
         zip(map(tuple, map(sorted, simplices)), grades, strict=True)
     )
+
+
+@pytest.mark.parametrize("share", [0, 2], ids=["bitsets", "neighbours"])
+@given(
+    generators,
+    st.integers(0, 10),
+    st.booleans(),
+    st.lists(functions, min_size=1, max_size=3),
+    fields,
+    st.integers(1, 3),
+)
+def test_swept_cliques_equal_gudhis(share, random, n_nodes, tied, functions, field, max_degree):
+    graph = random_graph(random, n_nodes, tied)
+    simplices = [x for x in nx.enumerate_all_cliques(graph) if len(x) <= max_degree + 2]
+    grades = [[entry(graph, clique, function) for function in functions] for clique in simplices]
+    filtration = Graph(functions, cliques=True)
+    listed = filtration.reduce(graph, max_degree, field)
+    thresholds = {"SWEPT_FROM": 1, "SWEPT_TRIANGLES": 0, "LIST_SHARE": share, "DENSE_SHARE": share}
+    with patch.multiple(ways, **thresholds):
+        morse = filtration.reduce(graph, max_degree, field)
+    lines = random_lines(random, len(functions))
+    assert_matches_gudhi(morse, simplices, grades, lines, max_degree + 1)
+    np.testing.assert_array_equal(morse._core.bounds, listed._core.bounds)
+    grade_of = dict(zip(map(frozenset, simplices), grades, strict=True))
+    assert [grade_of[frozenset(cell)] for cell in morse.cells] == morse.grades.tolist()
+
+
+def test_a_dense_graph_is_swept_whatever_its_batch(monkeypatch):
+    random = np.random.default_rng(0)
+    X = [np.corrcoef(random.normal(size=(n, 20))) for n in (5, 40, 6, 30)]
+    filtration = Graph([HeatKernel(), EdgeAttribute(descending=True)], cliques=True)
+    estimator = FiberedImage(filtration=filtration, homology_dimensions=(0, 1, 2))
+    swept = estimator.fit_transform(X)
+    states = [morse.__getstate__() for morse in estimator.morse_complexes_]
+    np.testing.assert_equal(states, [filtration.reduce(x, 2).__getstate__() for x in X])
+    assert ways.graph_is_swept(30, np.column_stack(np.triu_indices(30, 1)), 2)
+    monkeypatch.setattr(ways, "SWEPT_FROM", 10**6)
+    np.testing.assert_array_equal(estimator.fit_transform(X), swept)
+
+
+@pytest.mark.parametrize(
+    ("graph", "count"),
+    [
+        (nx.complete_graph(9), 7),
+        (nx.complete_multipartite_graph(20, 20, 20), 20),
+        (nx.star_graph(5), 0),
+    ],
+)
+def test_the_triangles_on_an_edge_are_counted(graph, count):
+    assert triangles_per_edge(len(graph), np.array(graph.edges)) == count
 
 
 @pytest.mark.parametrize(("n_nodes", "density"), [(1, 1), (12, 0.15), (40, 0.3), (300, 0.005)])
@@ -270,8 +323,10 @@ def test_bad_options(filtration, X, message):
 
 def test_too_many_cliques_are_refused_with_an_estimate():
     crowd = sparse.block_diag([np.ones((1000, 1000)), sparse.eye_array(200_000, k=1)])
-    with pytest.raises(ValueError, match=r"X\[0\]: .*\de\+\d\d simplices.*GiB.*cliques=False"):
-        FiberedImage(filtration=Graph(cliques=True), homology_dimensions=2).fit([crowd])
+    with pytest.raises(ValueError, match=r"X\[0\]: .*visiting.*\de\+\d\d simplices.*cliques=False"):
+        FiberedImage(filtration=Graph(cliques=True), homology_dimensions=3).fit([crowd])
+    with pytest.raises(ValueError, match=r"\de\+\d\d simplices.*GiB.*cliques=False"):
+        Graph(cliques=True).build(crowd, 3)
 
 
 def test_a_large_sparse_graph_with_a_hub_never_becomes_dense():

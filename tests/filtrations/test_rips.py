@@ -17,7 +17,7 @@ from sklearn.metrics import pairwise_distances
 from strategies import clouds_with_values, columns, fields, generators, noisy_circle, random_lines
 
 from skmorse import FiberedLandscape
-from skmorse._reduction.rips import shadows, ways
+from skmorse._reduction.rips import shadows, stars, tracing, ways
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column, Eccentricity
 from skmorse.lines import Lines
@@ -121,6 +121,23 @@ def test_explicit_and_implicit_routes_agree(n_functions):
         np.testing.assert_array_equal(implicit.critical_values, explicit.critical_values)
 
 
+@pytest.mark.parametrize(("n_functions", "max_degree"), [(0, 3), (1, 2), (2, 2)])
+def test_stars_find_the_cells_that_bitsets_do(monkeypatch, n_functions, max_degree):
+    cloud = np.random.default_rng(0).random((300, 3 + n_functions))
+    rips = Rips(columns(3, n_functions), max_scale=0.3)
+    monkeypatch.setattr(stars, "_PAIRS_AT_ONCE", 5000)
+    monkeypatch.setattr(tracing, "_AT_ONCE", 500)
+    states = []
+    for share in (0, 2):
+        monkeypatch.setattr(ways, "DENSE_SHARE", share)
+        states.append(rips.reduce(cloud, max_degree, 3).__getstate__())
+    np.testing.assert_equal(*states)
+    lines = random_lines(np.random.default_rng(0), n_functions + 1)
+    ours = rips.reduce(cloud, max_degree, 3).diagrams(lines, 2)
+    assert_same_diagrams(ours, rips.build(cloud, 3).reduce(2, 3).diagrams(lines, 2))
+    assert any(map(len, ours))
+
+
 @pytest.fixture
 def shadows_everywhere(monkeypatch):
     for name in LARGE_WAYS:
@@ -143,20 +160,26 @@ def test_shadows_change_no_diagram(route, shadows_everywhere, case, max_scale, f
     generators,
     st.integers(1, 3),
     st.integers(0, 3),
-    st.sampled_from([1, 1e-70, 1e-150, 1e100]),
+    st.sampled_from([1, 1e-70, 1e-73, 1e-150, 1e75, 1e100]),
     st.booleans(),
 )
 def test_what_hides_an_edge_is_joined_to_its_whole_lune(
     random, dimension, n_functions, scale, tied
 ):
-    points = (
-        random.integers(0, 8, (60, dimension)) if tied else random.random((60, dimension))
-    ) * float(scale)
-    heights, distances = np.sort(random.random((60, n_functions)), axis=0), distance_matrix(points)
+    points = random.integers(0, 8, (60, dimension)) if tied else random.random((60, dimension))
+    points = points * float(scale)
+    distances = distance_matrix(points)
+    heights = np.sort(random.random((60, n_functions)), axis=0)
     heights[:, 1:] = random.permutation(heights[:, 1:])
-    hiding = shadows.dense_shadows(shadows.scene_of(points, None, np.arange(60), heights), 10**4)
-    assert hiding is not None or scale != 1 or dimension > 1
-    for b, a, v in zip(*np.tril_indices(60, -1), [] if hiding is None else hiding, strict=False):
+    # The kernel itself, since `dense_shadows` would give up where it hides little.
+    hiding = np.empty(60 * 59 // 2, np.int32)
+    scene = shadows.scene_of(points, None, np.arange(60), heights)
+    shadows._shade_vertices(scene, 10**4, hiding, 0, 60)
+    if 1e-70 <= scale <= 1e75:
+        assert (hiding >= 0).any()
+    if scale == 1e-150 or (scale == 1e100 and not tied):  # products of squares are out of range
+        assert (hiding == -1).all()
+    for b, a, v in zip(*np.tril_indices(60, -1), hiding, strict=True):
         if v >= 0:
             in_lune = np.maximum(distances[a], distances[b]) <= distances[a, b]
             assert distances[v, in_lune].max() < distances[a, b]

@@ -20,6 +20,7 @@ from skmorse._reduction.algebra.matrix import (
 from skmorse._reduction.algebra.sorting import (
     increasing_order,
     inverse_permutation,
+    lexicographic_order,
     one_sample,
     starts_of,
 )
@@ -64,7 +65,10 @@ def blank_skeleton(vertex_starts: Ints, most_edges: int) -> Skeleton:
 def sparse_skeleton(pairs: Ints, lengths: Floats, order: Ints) -> tuple[Skeleton, Lengths]:
     """Return the skeleton of one sample with some pairs of points. Vertex i is point `order[i]`."""
     n_vertices = len(order)
-    by_length = increasing_order(lengths)
+    if lengths.min(initial=0) < 0:  # as the values on a graph's edges may be
+        by_length = lexicographic_order(lengths[:, None])
+    else:
+        by_length = increasing_order(lengths)
     vertex_of_point = inverse_permutation(order.astype(Index))
     ends = vertex_of_point.take(pairs.take(by_length, axis=0))
     earlier = np.minimum(*ends.T).astype(np.int64)

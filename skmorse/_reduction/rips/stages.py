@@ -76,12 +76,12 @@ def flag_chains(
 ) -> Chains:
     """Return the Morse complex of the flag filtration of one graph.
 
-    An edge enters at its scale, which is not negative, and a vertex at its birth and its heights.
+    A vertex enters at its birth and its heights, and an edge at its scale and its ends' heights.
     """
     order = lexicographic_order(heights)
     heights = heights.take(order, axis=0)
     skeleton, lengths = sparse_skeleton(pairs, scales, order)
-    takes_bitsets = ways.list_takes_bitsets(len(order), len(pairs))
+    takes_bitsets = ways.list_takes_bitsets(len(order), len(pairs), max_degree)
     if max_degree > 1:
         skeleton = made_dense(skeleton) if takes_bitsets else skeleton
         chains = high_degree_chains(skeleton, lengths, heights, max_degree, field)

@@ -14,6 +14,7 @@ from skmorse._reduction.algebra.matrix import Matrix, matrix_of, span
 from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of
 from skmorse._reduction.rips.descent import critical_simplices
 from skmorse._reduction.rips.skeleton import Skeleton, blank_skeleton
+from skmorse._reduction.rips.tracing import require_tracing
 from skmorse._support.kernel import NONE, Floats, Index, Ints, inline, kernel
 
 _PAIRS_AT_ONCE = 1 << 19
@@ -39,6 +40,7 @@ def sparse_critical_simplices(skeleton: Skeleton, heights: Floats, max_degree: i
         found[:, 0] = edges[found[:, 0]]
         found[:, 1:] = np.where(found[:, 1:] == NONE, NONE, vertices[found[:, 1:]])
         parts.append(found)
+        require_tracing(sum(map(len, parts)), max_degree + 1)
     found = np.concatenate(parts)
     return found.take(lexicographic_order(found[:, :1]), axis=0)
 

@@ -42,9 +42,7 @@ class _Numbering:
     def _make_room(self, n_simplices: int) -> None:
         known = self.simplices[: self.count]
         width = known.shape[1]
-        what = f"Following the gradient through {n_simplices:,} simplices"
-        n_bytes = float(self.count) * (width + 1) * (_BYTES_PER_FACET + 4 * width)
-        require_memory(n_bytes, what, _WAY_OUT)
+        require_tracing(self.count, width)
         require_indexable(n_simplices, "The simplices along the gradient", _WAY_OUT)
         capacity = 1 << n_simplices.bit_length()
         self.simplices = np.empty((capacity, width), Index)
@@ -67,6 +65,7 @@ def trace(
 ) -> tuple[Flow, Matrix]:
     """Return the flow on the simplices that `cofacets` reach, and their boundary in those."""
     width = critical.shape[1]
+    require_tracing(len(critical) + len(cofacets), width)
     first_vertex = skeleton.vertex_starts[:-1].repeat(np.diff(skeleton.vertex_starts))
     numbering = _Numbering(width)
     numbering.numbers_of(critical)
@@ -92,6 +91,11 @@ def trace(
     facet_rows = row_of.take(np.concatenate(facets)).reshape(-1, width + 1)
     flow = Flow(select_columns(matrix, order), critical_numbers)
     return flow, simplicial_boundary(facet_rows, field)
+
+
+def require_tracing(n_simplices: int, width: int) -> None:
+    n_bytes = float(n_simplices) * (width + 1) * (_BYTES_PER_FACET + 4 * width)
+    require_memory(n_bytes, f"Following the gradient through {n_simplices:,} simplices", _WAY_OUT)
 
 
 def _steps_of(

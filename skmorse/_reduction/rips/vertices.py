@@ -11,6 +11,7 @@ import numpy as np
 
 from skmorse._reduction.rips.bitsets import blank_sets, intersect, subtract, toggle
 from skmorse._support.kernel import NONE, Bitset, Floats, Ints, choose, fill, inline
+from skmorse._support.limits import require_memory
 
 
 class Vertices(NamedTuple):
@@ -33,6 +34,11 @@ def blank_vertices(most_vertices: int, n_functions: int, n_spare: int) -> Vertic
     n_others = max(n_functions - 1, 0)
     not_above = most_vertices * np.arange(1, n_others + 1)
     spare = most_vertices * (2 * n_others + 1)
+    require_memory(
+        (spare + n_spare) * most_vertices / 8,
+        f"The sets of neighbours among {most_vertices:,} vertices",
+        "Use fewer points, or leave out those that are joined to very many.",
+    )
     return Vertices(
         blank_sets(spare + n_spare, most_vertices),
         np.empty(most_vertices, np.int64),

@@ -4,18 +4,19 @@ Every way gives the same diagrams. Each choice goes by one sample alone, so that
 critical cells depend on the batch. `python -m benchmarks ways` has a row for each line of this
 table, which runs one input with that way and without it.
 
-| way        | what it does                            | when                                     |
-| ---------- | --------------------------------------- | ---------------------------------------- |
-| bitsets    | sweeps all pairs: `lunes`, `descent`    | few points, or a share of all pairs      |
-| lists      | goes by neighbours: `neighbours`        | otherwise, up to H1                      |
-| stars      | bitsets around each vertex: `stars`     | otherwise, from H2 on                    |
-| cone       | drops the edges that come after a cone  | bitsets, and at most one function        |
-| duplicates | drops points at the place of lower ones | a large cloud with coordinates           |
-| shadows    | skips most lunes: `shadows`             | bitsets up to H1, a large Euclidean cloud|
-| crowds     | the same, around crowded vertices       | lists, a Euclidean cloud                 |
-| components | sorts and sweeps nothing: `components`  | bitsets for H0 alone, a large cloud      |
+| way        | what it does                            | when                                      |
+| ---------- | --------------------------------------- | ----------------------------------------- |
+| bitsets    | sweeps all pairs: `lunes`, `descent`    | few points, or a large share of all pairs |
+| lists      | goes by neighbours: `neighbours`        | otherwise, up to H1                       |
+| stars      | bitsets around each vertex: `stars`     | otherwise, from H2 on                     |
+| cone       | drops the edges that come after a cone  | bitsets, and at most one function         |
+| duplicates | drops points at the place of lower ones | a large cloud with coordinates            |
+| shadows    | skips most lunes: `shadows`             | bitsets up to H1, a large Euclidean cloud |
+| crowds     | the same, around crowded vertices       | lists, a Euclidean cloud                  |
+| components | sorts and sweeps nothing: `components`  | bitsets for H0 alone, a large cloud       |
+| swept      | does not list a `Graph`'s cliques       | many edges, each in several triangles     |
 
-A graph that comes as a list of edges, such as a telescope, has only the first three.
+A telescope or a swept graph comes as a list of edges, and chooses only among the first three.
 """
 
 import math
@@ -23,26 +24,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._reading.clouds.precomputed import SparseSpace, sparse_distances
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
-from skmorse._reduction.cliques import estimate_cliques
+from skmorse._reduction.cliques import estimate_cliques, triangles_per_edge
 from skmorse._reduction.rips.telescope import count_edges
 from skmorse._support.kernel import Ints
 from skmorse._support.limits import require_indexable, require_memory
 
 FEW_POINTS = 256
 DENSE_SHARE = 1 / 16  # of all pairs, from which bitsets are taken for a cloud
-LISTED_SHARE = 1 / 256  # the same for a list of edges, which needs no matrix of distances
+LIST_SHARE = 1 / 256  # the same for a list of edges up to H1, which needs no table of pairs
 CONE_FUNCTIONS = 1  # at most: with more, an earlier vertex need not be lower
 DUPLICATES_FROM = 1000  # points
 SHADOWS_FROM = 1000
 COMPONENTS_FROM = 1000
 CROWD = 150  # neighbours
+SWEPT_FROM = 300  # edges
+SWEPT_TRIANGLES = 4  # on an edge, on average
+_MOST_IMBALANCE = 4  # the mean degree at both ends of an edge, over that at the lesser one
 
 _BYTES_PER_PAIR = 20
 _DENSE_BYTES_PER_EDGE = 40  # and parameter
 _SPARSE_BYTES_PER_EDGE = 120
 _BYTES_PER_COPY = 30  # of a point, in a telescope
 _MAX_VISITS = 1e9
+_FEWER_VISITS = "Lower the degree or max_scale, subsample, or use Alpha."
 _TUPLES_AT_ONCE = 2e6  # of vertices, as many in each as a simplex of the highest degree has
 
 
@@ -84,8 +90,31 @@ def choose_ways(space: Space, max_scale: float, max_degree: int, n_functions: in
     )
 
 
-def list_takes_bitsets(n_vertices: int, n_edges: int) -> bool:
-    return n_edges >= LISTED_SHARE * math.comb(n_vertices, 2)
+def list_takes_bitsets(n_vertices: int, n_edges: int, max_degree: int) -> bool:
+    share = LIST_SHARE if max_degree <= 1 else DENSE_SHARE
+    return n_edges >= share * math.comb(n_vertices, 2)
+
+
+def graph_is_swept(n_nodes: int, edges: Ints, max_degree: int) -> bool:
+    """Return whether the cliques of a graph are reduced here, rather than listed."""
+    if max_degree == 0 or len(edges) < SWEPT_FROM:
+        return False
+    if triangles_per_edge(n_nodes, edges) < SWEPT_TRIANGLES:
+        return False
+    if max_degree > 1 or list_takes_bitsets(n_nodes, len(edges), max_degree):
+        return True
+    # Lists of neighbours are read from either end of an edge, which is slow around hubs.
+    degrees = np.bincount(edges.ravel())[edges]
+    return bool(degrees.mean() <= _MOST_IMBALANCE * np.minimum(*degrees.T).mean())
+
+
+def require_graph(n_nodes: int, edges: Ints, max_degree: int, way_out: str) -> None:
+    """Refuse a graph whose cliques are too many to be swept."""
+    what = f"The cliques of a graph with {len(edges):,} edges"
+    require_memory(_SPARSE_BYTES_PER_EDGE * len(edges), what, way_out)
+    if max_degree > 1:
+        space = SparseSpace(sparse_distances(n_nodes, edges, np.zeros(len(edges))))
+        _require_visits(space, 0, space.sample_degrees(0)[1], max_degree, way_out)
 
 
 def _takes_bitsets(space: Space, max_scale: float, max_degree: int, n_functions: int) -> bool:
@@ -143,13 +172,14 @@ def _visits(n_points: int, degrees: Ints, max_degree: int) -> float:
     return n_points * total / len(degrees)
 
 
-def _require_visits(space: Space, max_scale: float, degrees: Ints, max_degree: int) -> None:
+def _require_visits(
+    space: Space, max_scale: float, degrees: Ints, max_degree: int, way_out: str = _FEWER_VISITS
+) -> None:
     if _visits(len(space), degrees, max_degree) <= _MAX_VISITS:
         return
     visits = estimate_cliques(space, max_scale, max_degree)[2:].sum()
     if visits > _MAX_VISITS:
         raise ValueError(
             f"H{max_degree} of {len(space):,} points means visiting about {visits:.2g} simplices, "
-            f"and the limit is {_MAX_VISITS:.0g}. Lower the degree or max_scale, subsample, or "
-            "use Alpha."
+            f"and the limit is {_MAX_VISITS:.0g}. {way_out}"
         )
