@@ -19,6 +19,7 @@ SECTIONS = (
     "everyday",
     "many",
     "distances",
+    "gradients",
     "startup",
     "accuracy",
 )

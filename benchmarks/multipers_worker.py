@@ -7,6 +7,7 @@ import os
 import pickle
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -91,27 +92,68 @@ def matching_distances(job: dict[str, Any]) -> list[tuple[float, Any, float, flo
     return sorted(results)
 
 
-def time_diagrams(job: dict[str, Any]) -> Any:
-    """Return the best time of each setting, and the diagrams of the quickest."""
+def gradient(
+    job: dict[str, Any], setting: tuple[str, bool, str], n_points: int | None = None
+) -> Any:
+    """Return the gradient of the sum of the squared lengths of H1 bars, under Rips and DTM.
+
+    The default threshold saves time, and cuts off none of these bars.
+    """
+    import torch
+
+    torch.set_num_threads(1)
+    construction, presents, backend = setting
+    points = torch.tensor(job["points"][:n_points], requires_grad=True)
+    distances = torch.cdist(points, points)
+    nearest = distances.topk(job["n_nearest"], largest=False, sorted=False).values
+    values = nearest.square().mean(dim=1).sqrt()
+    tree = RipsLowerstar(distance_matrix=distances, function=values)
+    tree.collapse_edges(**COLLAPSES[construction])
+    tree.expansion(2)
+    slicer = multipers.Slicer(tree)
+    if presents:
+        slicer = slicer.minpres(1, full_resolution=False)
+    # Its grades are now positions in a grid of tensors. As floats, infinite bars would fail.
+    slicer = multipers.Slicer(slicer, dtype=np.int32, **BACKENDS[backend])
+    lines = torch.tensor(job["basepoints"]), torch.tensor(job["directions"])
+    found = slicer.persistence_on_lines(*lines)
+    torch.cat([line[1] for line in found]).diff().square().sum().backward()
+    return points.grad.numpy()
+
+
+def time_settings(compute: Callable[..., Any], job: dict[str, Any]) -> Any:
+    """Return the best time of each setting, and the result of the quickest."""
     times: dict[Any, list[float]] = {}
     results = {}
     for setting in job["settings"]:
-        diagrams(job, setting, 40)
+        compute(job, setting, 40)
         times[setting] = []
         while len(times[setting]) < 3 and sum(times[setting]) < 5:
             start = time.perf_counter()
-            results[setting] = diagrams(job, setting)
+            results[setting] = compute(job, setting)
             times[setting].append(time.perf_counter() - start)
     best = {setting: min(runs) for setting, runs in times.items()}
-    plain = [
-        [bars.tolist() for bars in of_degree] for of_degree in results[min(best, key=best.get)]
-    ]
-    return best, plain
+    return best, results[min(best, key=best.get)]
+
+
+def time_diagrams(job: dict[str, Any]) -> Any:
+    best, found = time_settings(diagrams, job)
+    return best, [[bars.tolist() for bars in of_degree] for of_degree in found]
+
+
+def time_gradient(job: dict[str, Any]) -> Any:
+    best, found = time_settings(gradient, job)
+    return best, found.tolist()
 
 
 def main() -> None:
     job = pickle.loads(Path(sys.argv[1]).read_bytes())
-    result = matching_distances(job) if "files" in job else time_diagrams(job)
+    if "files" in job:
+        result = matching_distances(job)
+    elif "n_nearest" in job:
+        result = time_gradient(job)
+    else:
+        result = time_diagrams(job)
     Path(sys.argv[2]).write_bytes(pickle.dumps(result))
 
 

@@ -61,7 +61,7 @@ def _run_gradients(points: Floats) -> None:
     for estimator in (
         skmorse.FiberedLandscape(filtration=rips),
         skmorse.FiberedImage(filtration=Delaunay()),
-        skmorse.FiberedStatistics(Cubical()),
+        skmorse.FiberedStatistics(),
     ):
         features, way_back = features_of(estimator.fit(clouds), clouds)
         way_back(clouds, np.ones_like(features))

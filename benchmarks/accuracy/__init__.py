@@ -3,7 +3,7 @@
 import importlib
 from argparse import Namespace
 
-MODULES = ("orbits", "graphs", "molecules", "series", "cells", "choices")
+MODULES = ("orbits", "graphs", "molecules", "learned", "series", "cells", "choices")
 
 
 def run(options: Namespace) -> None:
