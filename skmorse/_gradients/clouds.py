@@ -1,7 +1,6 @@
 """From the gradient of critical cells to that of the clouds, as they were given."""
 
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from skmorse._gradients.functions import THROUGH_FUNCTION
 from skmorse._gradients.scales import through_balls, through_diameters
 from skmorse._gradients.spaces import Spaces, spaces_of
 from skmorse._reading.clouds.table import Table
-from skmorse._support.kernel import Floats, Ints
+from skmorse._support.kernel import Floats
 from skmorse.filtrations import Delaunay
 from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.functions import Column
@@ -35,7 +34,7 @@ def through_clouds(
             of_columns.append(sign_of(function) * of_values)
         else:
             THROUGH_FUNCTION[type(function)](function, values, of_values, spaces)
-    return _as_given(filtration, samples, spaces, of_columns)
+    return _as_given(filtration, samples, spaces, np.reshape(of_columns, (-1, len(all_values))))
 
 
 def _values_of_points(
@@ -53,43 +52,33 @@ def _values_of_points(
 
 
 def _as_given(
-    filtration: CloudFiltration, samples: Samples, spaces: Spaces, of_columns: list[Floats]
+    filtration: CloudFiltration, samples: Samples, spaces: Spaces, of_columns: Floats
 ) -> list[Floats]:
     """Put the gradients of the points and of the Columns where each cloud has those."""
 
     @cache
-    def positions(n_columns: int) -> tuple[Ints, list[int]]:
-        return _positions(filtration, n_columns)
+    def positions(n_columns: int) -> tuple[list[int], list[int]]:
+        return filtration._positions(Table(np.empty((0, n_columns)), "cloud"))
 
-    def table_of(of_points: Floats, rows: slice, n_columns: int) -> Floats:
+    def table_of(of_points: Floats, of_own_columns: Floats, n_columns: int) -> Floats:
+        """Take both with a row for each column. A column that is read twice gets the sum."""
         coordinates, columns = positions(n_columns)
-        table = np.zeros((len(of_points), n_columns))
-        np.add.at(table.T, coordinates, of_points.T)  # a column may be listed twice
-        for column, of_column in zip(columns, of_columns, strict=True):
-            table[:, column] += of_column[rows]
-        return table
+        transposed = np.zeros((n_columns, of_points.shape[1]))
+        np.add.at(transposed, coordinates + columns, np.concatenate([of_points, of_own_columns]))
+        return transposed.T
 
-    ranges = [slice(start, stop) for start, stop in pairwise(spaces.starts.tolist())]
     if not spaces.is_precomputed:
         n_columns = next(cloud.shape[1] for cloud in samples.given if len(cloud))
-        table = table_of(spaces.gradient.T, slice(None), n_columns)
-        return [
-            table[rows].reshape(cloud.shape)
-            for rows, cloud in zip(ranges, samples.given, strict=True)
-        ]
-    matrices = np.split(spaces.gradient[0], spaces.matrix_starts[1:-1])
-    return [
-        table_of(matrix.reshape(len(cloud), -1), rows, cloud.shape[1])
-        if len(cloud)
-        else np.zeros(cloud.shape)
-        for matrix, rows, cloud in zip(matrices, ranges, samples.given, strict=True)
-    ]
-
-
-def _positions(filtration: CloudFiltration, n_columns: int) -> tuple[Ints, list[int]]:
-    """Return the positions of the coordinates, and that of each Column."""
-    table = Table(np.empty((0, n_columns)), "cloud")
-    columns = [table.position(x.key) for x in filtration._functions if isinstance(x, Column)]
-    if filtration.coordinates is None:
-        return np.delete(np.arange(n_columns), columns), columns
-    return np.array(table.positions(filtration.coordinates)), columns
+        of_all = table_of(spaces.gradient, of_columns, n_columns)
+    gradients = []
+    for i, cloud in enumerate(samples.given):
+        rows = slice(spaces.starts[i], spaces.starts[i + 1])
+        if len(cloud) == 0:
+            gradients.append(np.zeros(cloud.shape))
+        elif spaces.is_precomputed:
+            entries = spaces.gradient[0, spaces.matrix_starts[i] : spaces.matrix_starts[i + 1]]
+            of_matrix = entries.reshape(len(cloud), len(cloud))
+            gradients.append(table_of(of_matrix, of_columns[:, rows], cloud.shape[1]))
+        else:
+            gradients.append(of_all[rows])
+    return gradients

@@ -10,6 +10,7 @@ from skmorse._gradients.cells import CreditedCells, Samples, credit_highest, thr
 from skmorse._reduction.algebra.sorting import sample_of_rows, starts_of
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations import Graph
+from skmorse.filtrations._graph import Network
 from skmorse.functions import Column, EdgeAttribute
 from skmorse.functions._base import sign_of
 
@@ -19,37 +20,35 @@ def through_graphs(
 ) -> list[tuple[Floats | None, ...]]:
     """Return the gradient of each graph's matrix, and of its table if it has one.
 
-    That of a part which no function reads is None, and so is that of a sparse matrix.
+    That of a matrix is None unless it is dense and a function reads its weights.
     """
     graphs = samples.readings
-    parts = [graph if isinstance(graph, tuple) else (graph,) for graph in samples.given]
-    gradients: list[list[Any]] = [[None] * len(own) for own in parts]
-
-    def gradient_of(sample: int, part: int) -> Floats:
-        if gradients[sample][part] is None:
-            gradients[sample][part] = np.zeros(parts[sample][part].shape)
-        return gradients[sample][part]
-
+    edge_starts = starts_of([len(graph.edges) for graph in graphs])
+    of_nodes = {}  # by axis
+    of_edges = {}
     for axis, function in enumerate(filtration._functions):
-        if not isinstance(function, Column | EdgeAttribute):
-            continue
-        sign = sign_of(function)
-        values = np.concatenate([graph.given[axis] for graph in graphs])
-        if isinstance(function, Column):
-            of_values = sign * through_vertices(all_cells, axis, values)
-            for i, of_own in enumerate(np.split(of_values, samples.vertex_starts[1:-1])):
-                if len(of_own):
-                    gradient_of(i, 1).reshape(len(of_own), -1)[:, function.key] += of_own
+        if isinstance(function, Column | EdgeAttribute):
+            values = np.concatenate([graph.given[axis] for graph in graphs])
+            if isinstance(function, Column):
+                of_nodes[axis] = through_vertices(all_cells, axis, values)
+            else:
+                of_edges[axis] = _through_edges(samples, edge_starts, all_cells, axis, values)
+
+    functions = filtration._functions
+    gradients: list[tuple[Floats | None, ...]] = []
+    for i, (graph, given) in enumerate(zip(graphs, samples.given, strict=True)):
+        matrix, table = given if isinstance(given, tuple) else (given, None)
+        of_matrix = None
+        if of_edges and not issparse(matrix):
+            of_own = {axis: x[edge_starts[i] : edge_starts[i + 1]] for axis, x in of_edges.items()}
+            of_matrix = _of_matrix(matrix, graph, functions, of_own)
+        if table is None:
+            gradients.append((of_matrix,))
         else:
-            edge_starts = starts_of([len(graph.edges) for graph in graphs])
-            of_values = sign * _through_edges(samples, edge_starts, all_cells, axis, values)
-            for i, of_own in enumerate(np.split(of_values, edge_starts[1:-1])):
-                if len(of_own) and not issparse(parts[i][0]):
-                    weights = sign * graphs[i].given[axis]
-                    _credit_entries(
-                        parts[i][0], graphs[i].edges, weights, of_own, gradient_of(i, 0)
-                    )
-    return [tuple(own) for own in gradients]
+            nodes = slice(samples.vertex_starts[i], samples.vertex_starts[i + 1])
+            of_own = {axis: x[nodes] for axis, x in of_nodes.items()}
+            gradients.append((of_matrix, _of_table(table, functions, of_own)))
+    return gradients
 
 
 def _through_edges(
@@ -72,9 +71,8 @@ def _through_edges(
     nodes = all_cells[0]
     of_nodes = np.zeros(n_nodes)
     of_nodes[nodes.vertices.ravel()] = nodes.gradient[axis]
-    of_values += (
-        _share_among_lowest(edges.ravel(), values.repeat(2), of_nodes).reshape(-1, 2).sum(1)
-    )
+    of_ends = _share_among_lowest(edges.ravel(), values.repeat(2), of_nodes)
+    of_values += of_ends[::2] + of_ends[1::2]
     of_nodes[edges] = 0
     of_graphs = np.zeros(len(samples.readings))
     np.add.at(of_graphs, sample_of_rows(samples.vertex_starts), of_nodes)
@@ -90,11 +88,27 @@ def _share_among_lowest(groups: Ints, values: Floats, of_lowest: Floats) -> Floa
     return np.where(is_lowest, of_lowest[groups] / n_tied[groups], 0.0)
 
 
-def _credit_entries(
-    matrix: Floats, edges: Ints, weights: Floats, of_weights: Floats, of_matrix: Floats
-) -> None:
-    """Add the gradient of each edge to those of its two entries that have its weight."""
-    both_ways = (edges, edges[:, ::-1])
-    has_weight = matrix[both_ways] == weights[:, None]
-    shares = of_weights / has_weight.sum(axis=1)
-    of_matrix[both_ways] += np.where(has_weight, shares[:, None], 0.0)
+def _of_matrix(
+    matrix: Floats, graph: Network, functions: list[Any], of_edges: dict[int, Floats]
+) -> Floats:
+    """Give the gradient of each edge to those of its two entries that have its value."""
+    of_matrix = np.zeros(matrix.shape)
+    if len(graph.edges) == 0:
+        return of_matrix
+    both_ways = (graph.edges, graph.edges[:, ::-1])
+    for axis, of_values in of_edges.items():
+        sign = sign_of(functions[axis])
+        has_value = matrix[both_ways] == sign * graph.given[axis][:, None]
+        shares = sign * of_values / has_value.sum(axis=1)
+        of_matrix[both_ways] += np.where(has_value, shares[:, None], 0.0)
+    return of_matrix
+
+
+def _of_table(table: Floats, functions: list[Any], of_nodes: dict[int, Floats]) -> Floats:
+    of_table = np.zeros(table.shape)
+    if len(table) == 0:
+        return of_table
+    by_column = of_table.reshape(len(table), -1)  # a table of one column may be flat
+    for axis, of_values in of_nodes.items():
+        by_column[:, functions[axis].key] += sign_of(functions[axis]) * of_values
+    return of_table

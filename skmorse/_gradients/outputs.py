@@ -23,6 +23,7 @@ from skmorse._vectors.statistics import statistics
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import check_lines, distinct_lines
 
+_BYTES_PER_PADDED_BAR = 17.0  # two ends and a flag
 _THROUGH_SUMMARY: dict[Any, Callable[..., Floats]] = {
     landscapes: through_landscapes,
     images: through_images,
@@ -107,13 +108,14 @@ def diagrams_of(
 
     counts = np.concatenate(by_batch)[:, 0]
     most_bars = counts.max(initial=0)
-    require_bars(17.0 * counts.size * most_bars)
+    require_bars(_BYTES_PER_PADDED_BAR * counts.size * most_bars)
     mask = np.arange(most_bars) < counts[..., None]
     bars = np.zeros((*mask.shape, 2))
     for rows, tape in with_rows(tapes):
         for _, places, barcodes in tape.blocks:
             bars[rows, places][mask[rows, places]] = barcodes.bars
-    return bars, mask, WayBack(trip, tapes, partial(np.expand_dims, axis=1))
+    with_axis_of_degrees = partial(np.expand_dims, axis=1)
+    return bars, mask, WayBack(trip, tapes, with_axis_of_degrees)
 
 
 def _count_bars(barcodes: Barcodes, lines: Ints) -> Ints:

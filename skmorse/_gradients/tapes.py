@@ -76,9 +76,10 @@ class Trip:
         sizes = [BATCH_SIZE] * len(jobs)  # which leaves each by itself
         of_samples = []
         of_lines = np.zeros((2, *self.lines.basepoints.shape))
-        for _, found in map_batches(self._batch_back, jobs, sizes, self.n_jobs, None):
-            of_samples += found[0]
-            of_lines += found[1]
+        by_batch = map_batches(self._batch_back, jobs, sizes, self.n_jobs, None)
+        for _, (of_own_samples, of_own_lines) in by_batch:
+            of_samples += of_own_samples
+            of_lines += of_own_lines
         return of_samples, of_lines
 
     def _batch_there(self, n_threads: int, readings: Sequence[Any]) -> tuple[NDArray[Any], Tape]:

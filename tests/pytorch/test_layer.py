@@ -108,6 +108,7 @@ def test_with_ties_a_step_against_the_gradient_lowers_the_loss(name, sign):
         ("image", np.full((5, 5), np.inf)),
         ("image", np.zeros((0, 5))),
         ("graph weights", np.zeros((3, 3))),
+        ("graph weights", np.zeros((0, 0))),
     ],
 )
 def test_degenerate_samples_have_finite_gradients(name, sample, kind):
