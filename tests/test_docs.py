@@ -43,6 +43,8 @@ def test_code_blocks(page):
     """Run the blocks of a page in turn. One that starts with >>> must print what it shows."""
     names, runner = {}, doctest.DocTestRunner()
     for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if "import torch" in block:
+            pytest.importorskip("torch")
         if block.startswith(">>>"):
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             runner.run(test, clear_globs=False)
