@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermevander
@@ -28,6 +28,27 @@ _DEGREE = 6
 Weight = str | Callable[[Floats, Floats], Any]
 
 
+class _Grids(NamedTuple):
+    """What the image on each line is made with."""
+
+    birth_edges: Floats
+    persistence_edges: Floats
+    bandwidths: Floats
+    deaths: Floats  # of the infinite bars
+    weights: Floats
+
+
+class _Masses(NamedTuple):
+    given: Floats  # for each bar, or empty
+    are_persistences: bool  # if none are given; they are 1 otherwise
+
+
+class _Buffers(NamedTuple):
+    across: Floats  # the shares of a bar along birth
+    up: Floats  # those along persistence
+    profile: Floats  # the sum of `up` times the mass, over the bars of one birth
+
+
 def images(
     barcodes: Barcodes,
     lines: Ints,
@@ -39,31 +60,25 @@ def images(
     line_weights: Floats,
 ) -> Floats:
     """Return an array of [fiber, birth, persistence]. Infinite bars end at `deaths[line]`."""
-    pixels = (birth_edges.shape[1] - 1, persistence_edges.shape[1] - 1)
-    result = np.zeros((barcodes.n_fibers, *pixels))
-    treated = with_deaths(barcodes, deaths[lines])
-    _add_gaussians(
-        treated.first,
-        treated.bars,
-        _masses(treated, len(lines), weight),
-        np.ascontiguousarray(birth_edges[lines]),
-        np.ascontiguousarray(persistence_edges[lines]),
-        bandwidths[lines],
-        _taylor_table(),
-        np.empty((2, max(pixels))),
-        result,
-    )
-    by_sample = result.reshape(-1, len(lines), *pixels)
-    by_sample *= line_weights[lines, None, None]
+    if isinstance(weight, str):
+        masses = _Masses(np.empty(0), weight == "persistence")
+    else:
+        barcodes = with_deaths(barcodes, deaths[lines])
+        masses = _Masses(_called_masses(barcodes, len(lines), weight), False)
+    of_all_lines = (birth_edges, persistence_edges, bandwidths, deaths, line_weights)
+    grids = _Grids(*(np.ascontiguousarray(array[lines]) for array in of_all_lines))
+    n_across = birth_edges.shape[1] - 1
+    n_up = persistence_edges.shape[1] - 1
+    buffers = _Buffers(np.empty(n_across), np.empty(n_up), np.empty(n_up))
+    result = np.zeros((barcodes.n_fibers, n_across, n_up))
+    _add_gaussians(barcodes.first, barcodes.bars, masses, grids, _taylor_table(), buffers, result)
     return result
 
 
-def _masses(barcodes: Barcodes, n_lines: int, weight: Weight) -> Floats:
-    """Return the mass of each bar. A callable gets the bars of one sample at a time."""
+def _called_masses(barcodes: Barcodes, n_lines: int, weight: Callable[..., Any]) -> Floats:
+    """Return the mass of each bar. The callable gets the bars of one sample at a time."""
     births, deaths = barcodes.bars.T
     persistence = deaths - births
-    if isinstance(weight, str):
-        return persistence if weight == "persistence" else np.ones(len(births))
     masses = np.empty(len(births))
     for start, stop in pairwise(barcodes.first[::n_lines].tolist()):
         if start < stop:
@@ -98,49 +113,73 @@ def _normal_distribution(x: float, table: Floats) -> float:
 
 
 @inline
-def _add_shares(
-    edges: Floats, centre: float, bandwidth: float, mass: float, table: Floats, shares: Floats
+def _find_shares(
+    edges: Floats, centre: float, bandwidth: float, table: Floats, shares: Floats
 ) -> None:
-    """Add the part of a Gaussian that falls between each two edges."""
+    """Write the part of a Gaussian of mass 1 that falls between each two edges."""
     below = _normal_distribution((edges[0] - centre) / bandwidth, table)
     for i in range(len(shares)):
         x = (edges[i + 1] - centre) / bandwidth
         above = _normal_distribution(x, table)
-        shares[i] += mass * (above - below)
+        shares[i] = above - below
         if x >= _REACH:
+            fill(shares[i + 1 :], 0.0)
             return
         below = above
+
+
+@inline
+def _mass(masses: _Masses, bar: int, persistence: float) -> float:
+    if len(masses.given):
+        return masses.given[bar]
+    return persistence if masses.are_persistences else 1.0
+
+
+@inline
+def _add_multiple(factor: float, values: Floats, total: Floats) -> None:
+    for i in range(len(total)):
+        total[i] += factor * values[i]
 
 
 @kernel
 def _add_gaussians(
     first: Ints,
     bars: Floats,
-    masses: Floats,
-    birth_edges: Floats,
-    persistence_edges: Floats,
-    bandwidths: Floats,
+    masses: _Masses,
+    grids: _Grids,
     table: Floats,
-    buffers: Floats,
+    buffers: _Buffers,
     out: Floats,
 ) -> None:
-    """Bars of equal birth are adjacent, and share their profile along that axis."""
-    across = buffers[0, : out.shape[1]]
-    up = buffers[1, : out.shape[2]]
-    fill(up, 0.0)
+    """Bars of equal birth are adjacent and share `across`. Equal bars share `up` as well.
+
+    Infinite bars are ended here as `with_deaths` would end them, which spares a copy of all bars.
+    """
+    across, up, profile = buffers
     for fiber in range(len(out)):
-        line = fiber % len(bandwidths)
-        bandwidth = bandwidths[line]
+        line = fiber % len(grids.bandwidths)
+        bandwidth = grids.bandwidths[line]
         image = out[fiber]
+        bar = first[fiber]
         stop = first[fiber + 1]
-        for bar in range(first[fiber], stop):
+        while bar < stop:
             birth = bars[bar, 0]
-            persistence = bars[bar, 1] - birth
-            _add_shares(persistence_edges[line], persistence, bandwidth, masses[bar], table, up)
-            if bar + 1 == stop or bars[bar + 1, 0] != birth:
-                fill(across, 0.0)
-                _add_shares(birth_edges[line], birth, bandwidth, 1.0, table, across)
+            last_persistence = 0.0  # which no bar has
+            fill(profile, 0.0)
+            while bar < stop and bars[bar, 0] == birth:
+                death = bars[bar, 1] if bars[bar, 1] < np.inf else grids.deaths[line]
+                persistence = death - birth
+                if persistence > 0:
+                    if persistence != last_persistence:
+                        edges = grids.persistence_edges[line]
+                        _find_shares(edges, persistence, bandwidth, table, up)
+                        last_persistence = persistence
+                    _add_multiple(_mass(masses, bar, persistence), up, profile)
+                bar += 1
+            if last_persistence > 0:
+                _find_shares(grids.birth_edges[line], birth, bandwidth, table, across)
                 for i in range(len(across)):
-                    for j in range(len(up)):
-                        image[i, j] += across[i] * up[j]
-                fill(up, 0.0)
+                    _add_multiple(across[i], profile, image[i])
+        for i in range(len(across)):
+            for j in range(len(up)):
+                image[i, j] *= grids.weights[line]
