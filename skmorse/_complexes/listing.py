@@ -16,7 +16,11 @@ from skmorse._support.limits import require_indexable
 
 
 class Listing(NamedTuple):
-    """Vertex i has the label `labels[i]`, which increases. The lists run over the dimensions."""
+    """Vertex i has the label `labels[i]`. The lists run over the dimensions.
+
+    `facets[d][j, i]` is where simplex j less its i-th vertex is. In a `MultiFiltration` the labels
+    increase, and the simplices are sorted; a reduction needs neither.
+    """
 
     labels: Ints
     simplices: list[Ints]
@@ -40,7 +44,8 @@ def listing_of(labels: Ints, simplices: list[Ints], grades: list[Floats]) -> Lis
     simplices = [np.require(rows, Index, ["C", "W", "E"]) for rows in simplices]
     grades = [np.require(of_dimension, np.float64, ["C", "W", "E"]) for of_dimension in grades]
     while len(simplices) > 1 and len(simplices[-1]) == 0:
-        del simplices[-1], grades[-1]
+        simplices.pop()
+        grades.pop()
     return Listing(labels, simplices, find_facets(simplices), grades)
 
 
@@ -48,7 +53,8 @@ def checked_listing(simplices: Iterable[Iterable[int]], grades: Any) -> Listing:
     """Return the listing of simplices in any order, or say why they are no filtration."""
     sizes, vertices = _flatten(simplices)
     table = check_numbers(grades, "grades")
-    table = table[:, None] if table.ndim == 1 else table
+    if table.ndim == 1:
+        table = table[:, None]
     if table.ndim != 2 or len(table) != len(sizes) or table.shape[1] == 0:
         raise ValueError(
             f"grades has shape {table.shape}, but there are {len(sizes)} simplices. "
@@ -59,15 +65,17 @@ def checked_listing(simplices: Iterable[Iterable[int]], grades: Any) -> Listing:
 
 def flat_listing(sizes: Ints, vertices: Ints, table: Floats) -> Listing:
     """The same, from each simplex's number of vertices, all vertices in turn, and the grades."""
-    labels, starts = np.unique(vertices[np.repeat(sizes == 1, sizes)]), np.cumsum(sizes) - sizes
-    all_rows, all_grades = [], []
+    labels = np.unique(vertices[np.repeat(sizes == 1, sizes)])
+    starts = np.cumsum(sizes) - sizes
+    simplices = []
+    grades = []
     for width in range(1, sizes.max(initial=1) + 1):
         chosen = np.flatnonzero(sizes == width)
         rows = np.sort(vertices[starts[chosen, None] + np.arange(width)], axis=1)
         rows, of_dimension = _distinct(rows, table[chosen], labels)
-        all_rows.append(rows)
-        all_grades.append(of_dimension)
-    listing = listing_of(labels, all_rows, all_grades)
+        simplices.append(rows)
+        grades.append(of_dimension)
+    listing = listing_of(labels, simplices, grades)
     for d in range(1, len(listing.facets)):
         _check_facets(listing, d)
     return listing
@@ -83,7 +91,8 @@ def tree_simplices(tree: Any) -> tuple[list[list[int]], Floats]:
     """Return the simplices of a gudhi SimplexTree, and their filtration values."""
     if not hasattr(tree, "get_simplices"):
         raise TypeError(f"tree must be a gudhi.SimplexTree, not {type(tree).__name__}.")
-    simplices, values = [], []
+    simplices = []
+    values = []
     for simplex, value in tree.get_simplices():
         simplices.append(simplex)
         values.append(value)
@@ -102,11 +111,13 @@ def _flatten(simplices: Iterable[Any]) -> tuple[Ints, Ints]:
         ) from error
     if (sizes == 0).any():
         raise ValueError(f"simplices[{sizes.argmin()}] is empty. A simplex needs a vertex.")
-    if len(vertices) and (
-        vertices.ndim != 1 or vertices.dtype.kind not in "iu" or vertices.max() >= 2**63
-    ):
+    if len(vertices) and not _are_labels(vertices):
         raise ValueError(f"Vertices must be integers of 64 bits, not of type {vertices.dtype}.")
     return sizes, vertices.astype(np.int64)
+
+
+def _are_labels(vertices: Ints) -> bool:
+    return vertices.ndim == 1 and vertices.dtype.kind in "iu" and vertices.max() < 2**63
 
 
 def _distinct(rows: Ints, grades: Floats, labels: Ints) -> tuple[Ints, Floats]:
@@ -115,17 +126,20 @@ def _distinct(rows: Ints, grades: Floats, labels: Ints) -> tuple[Ints, Floats]:
     if not known.all():
         row, column = np.argwhere(~known)[0]
         raise SimplexError(rows[row], f"lacks its face ({rows[row, column]},). List every face.")
-    for at_fault, fault in (
-        ((rows[:, 1:] == rows[:, :-1]).any(axis=1), "has a vertex twice."),
-        (~np.isfinite(grades).all(axis=1), "has NaN or infinity in its grade."),
-    ):
-        if at_fault.any():
-            raise SimplexError(rows[at_fault.argmax()], fault)
+    repeats = (rows[:, 1:] == rows[:, :-1]).any(axis=1)
+    if repeats.any():
+        raise SimplexError(rows[repeats.argmax()], "has a vertex twice.")
+    is_finite = np.isfinite(grades).all(axis=1)
+    if not is_finite.all():
+        raise SimplexError(rows[is_finite.argmin()], "has NaN or infinity in its grade.")
+
     numbered = labels.searchsorted(rows)
     order = lexicographic_order(numbered)
-    numbered, grades = numbered[order], grades[order]
+    numbered = numbered[order]
+    grades = grades[order]
     first = starts_of_runs(numbered)
-    if (conflicts := ~first & starts_of_runs(grades)).any():
+    conflicts = ~first & starts_of_runs(grades)
+    if conflicts.any():
         row = conflicts.argmax()
         raise SimplexError(
             labels[numbered[row]],
@@ -136,10 +150,12 @@ def _distinct(rows: Ints, grades: Floats, labels: Ints) -> tuple[Ints, Floats]:
 
 
 def _check_facets(listing: Listing, d: int) -> None:
-    facets, grades = listing.facets[d], listing.grades
+    facets = listing.facets[d]
+    grades = listing.grades
     at_fault = facets == NONE
     if not at_fault.any():
-        at_fault = np.column_stack([(grades[d - 1][i] > grades[d]).any(axis=1) for i in facets.T])
+        for i in range(d + 1):
+            at_fault[:, i] = (grades[d - 1][facets[:, i]] > grades[d]).any(axis=1)
     if at_fault.any():
         row, i = np.argwhere(at_fault)[0]
         vertices = listing.labels[listing.simplices[d][row]]

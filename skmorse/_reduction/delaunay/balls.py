@@ -14,9 +14,11 @@ _ROUNDING = 1 + 2e-15  # a ball this close to a facet's is that ball: a right an
 def ball_diameters(points: Floats, simplices: list[Ints], facets: list[Ints]) -> list[Floats]:
     """Return the diameters for each dimension, none of which is below that of a face."""
     diameters = [np.zeros(len(simplices[0]))]
-    for rows, below in zip(simplices[1:], facets[1:], strict=False):
-        result = np.empty(len(rows))
-        _enclose(points, rows, below, diameters[-1], np.empty((3, 3)), np.empty((3, 4)), result)
+    sides = np.empty((3, 3))
+    system = np.empty((3, 4))
+    for d in range(1, len(simplices)):
+        result = np.empty(len(simplices[d]))
+        _enclose(points, simplices[d], facets[d], diameters[d - 1], sides, system, result)
         diameters.append(result)
     return diameters
 
@@ -54,18 +56,21 @@ def _central_radius(sides: Floats, size: int, dimension: int, system: Floats) ->
         system[i, size] = system[i, i] / 2
     if not _solve(system, size):
         return 0.0
-    rest, variance = 1.0, 0.0
+    first_weight = 1.0  # the other vertices have theirs in the last column
     for i in range(size):
         if not system[i, size] >= 0:
             return 0.0
-        rest -= system[i, size]
+        first_weight -= system[i, size]
+    if not first_weight >= 0:
+        return 0.0
+    variance = 0.0
     for axis in range(dimension):
         mean = 0.0
         for i in range(size):
             mean += system[i, size] * sides[i, axis]
             variance += system[i, size] * sides[i, axis] ** 2
         variance -= mean**2
-    return np.sqrt(max(variance, 0.0)) if rest >= 0 else 0.0
+    return np.sqrt(max(variance, 0.0))
 
 
 @kernel
@@ -79,9 +84,11 @@ def _enclose(
     diameters: Floats,
 ) -> None:
     """The smallest ball is the circumball if its centre is inside, and else that of a facet."""
-    size, dimension = simplices.shape[1] - 1, points.shape[1]
+    size = simplices.shape[1] - 1
+    dimension = points.shape[1]
     for j in range(len(simplices)):
-        simplex, diameter = simplices[j], 0.0
+        simplex = simplices[j]
+        diameter = 0.0
         for facet in facets[j]:
             diameter = max(diameter, facet_diameters[facet])
         if size == 1:

@@ -5,7 +5,11 @@ from scipy.spatial import cKDTree
 
 from skmorse._reading.clouds.coordinates import flat_dimension
 from skmorse._reduction.algebra.chains import facets_of
-from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._reduction.algebra.sorting import (
+    inverse_permutation,
+    lexicographic_order,
+    starts_of_runs,
+)
 from skmorse._reduction.delaunay.insertion import (
     DESTROYED_BY,
     INFINITY,
@@ -22,7 +26,8 @@ from skmorse._support.steps import Rows, fill_in_steps
 
 _CELLS_PER_POINT = (0, 3, 8, 32)  # that random insertion makes, by dimension
 _FACES_PER_CELL = 4
-_LOST_PER_POINT, _LAST_PER_POINT = (0, 1, 4, 20), (1, 1, 2, 6.7)  # cells, of uniform points
+_LOST_PER_POINT = (0, 1, 4, 20)  # cells of uniform points that a later point destroys
+_LAST_PER_POINT = (1, 1, 2, 6.7)  # and those that are left at the end
 _FEW_POINTS = 10_000
 _WAY_OUT = (
     "max_scale does not make a triangulation smaller: subsample{}, or use Rips with a max_scale "
@@ -33,10 +38,15 @@ _WAY_OUT = (
 def require_history(points: Floats, with_conflicts: bool) -> None:
     """Refuse a cloud whose complex would not fit even if it were uniform and came at random."""
     dimension = flat_dimension(points) if len(points) > _FEW_POINTS else 0
-    cells = _LAST_PER_POINT[dimension] + with_conflicts * _LOST_PER_POINT[dimension]
-    per_point, top = _FACES_PER_CELL * cells, dimension + with_conflicts
+    cells_per_point = _LAST_PER_POINT[dimension]
+    top = dimension
+    if with_conflicts:
+        cells_per_point += _LOST_PER_POINT[dimension]
+        top += 1
+    per_point = _FACES_PER_CELL * cells_per_point
     fitting = 0.8 * memory_budget() / (per_point * simplex_bytes(top))
-    advice = f" to about {float(f'{fitting:.2g}'):,.0f} points"
+    two_digits = float(f"{fitting:.2g}")
+    advice = f" to about {two_digits:,.0f} points"
     require_simplices(per_point * len(points), top, _WAY_OUT.format(advice))
 
 
@@ -46,45 +56,57 @@ def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
     While the points so far lie in a line or a plane, they are triangulated in it. The first to
     leave it is joined to every cell, and destroys none.
     """
-    points, n_points = exact_points(coordinates), len(coordinates)
-    n_leaves = 1 << n_points.bit_length()
-    leaf = np.empty(n_points, np.int64)
-    leaf[cKDTree(points.floats, leafsize=2).indices] = np.arange(n_points) * n_leaves // n_points
-    locator = Locator(
-        leaf + n_leaves, np.full(2 * n_leaves, NONE, Index), np.empty(n_points, Index)
-    )
-
-    cells, conflicts = np.zeros((1, 1), Index), []
+    points = exact_points(coordinates)
+    locator = _blank_locator(points.floats)
+    cells = np.zeros((1, 1), Index)
+    conflicts = []
     first, axes = _leaving_flat(points, cells[0], np.empty(0, np.int64), 1)
-    while first < n_points:
+    while first < len(coordinates):
         cells = np.column_stack([cells, np.full(len(cells), first, Index)])
+        width = cells.shape[1]
         stop, next_axes = _leaving_flat(points, cells[0], axes, first + 1)
         history = _insert(points, axes, locator, cells, stop)
-        history = history[(history[:, : len(axes) + 1] != INFINITY).all(axis=1)]
+        is_finite = (history[:, :width] != INFINITY).all(axis=1)
+        history = history[is_finite]
         is_lost = history[:, DESTROYED_BY] != NONE
-        conflicts.append(history[is_lost][:, [*range(len(axes) + 1), DESTROYED_BY]])
-        cells, first, axes = history[~is_lost, : len(axes) + 1], stop, next_axes
+        conflicts.append(history[is_lost][:, [*range(width), DESTROYED_BY]])
+        cells = history[~is_lost, :width]
+        first = stop
+        axes = next_axes
     return cells, conflicts
 
 
 def with_faces(simplices: list[Ints]) -> tuple[list[Ints], list[Ints]]:
     """Return all faces of some simplices, sorted, by dimension, and their facets' positions."""
-    above = np.empty((0, max(rows.shape[1] for rows in simplices) + 1), Index)
-    require_simplices(
-        _FACES_PER_CELL * sum(map(len, simplices)), above.shape[1] - 2, _WAY_OUT.format("")
-    )
-    faces, facets = [], []
-    for width in range(above.shape[1] - 1, 0, -1):
+    widest = max(rows.shape[1] for rows in simplices)
+    n_faces = _FACES_PER_CELL * sum(map(len, simplices))
+    require_simplices(n_faces, widest - 1, _WAY_OUT.format(""))
+    faces: list[Ints] = []
+    facets: list[Ints] = []
+    above = np.empty((0, widest + 1), Index)  # the faces of one dimension more
+    for width in range(widest, 0, -1):
         given = [np.sort(rows, axis=1) for rows in simplices if rows.shape[1] == width]
         rows = np.concatenate([facets_of(above).reshape(-1, width), *given])
         order = lexicographic_order(rows)
         rows = rows.take(order, axis=0)
-        is_first, position = starts_of_runs(rows), np.empty(len(rows), Index)
-        position[order] = np.cumsum(is_first, dtype=Index) - 1
-        facets.append(position[: above.size].reshape(above.shape))
+        is_first = starts_of_runs(rows)
+        if width < widest:
+            position = np.empty(len(rows), Index)
+            position[order] = np.cumsum(is_first, dtype=Index) - 1
+            facets.insert(0, position[: above.size].reshape(above.shape))
         above = rows[is_first]
-        faces.append(above)
-    return faces[::-1], [np.empty((len(above), 0), Index), *facets[:0:-1]]
+        faces.insert(0, above)
+    facets.insert(0, np.empty((len(above), 0), Index))
+    return faces, facets
+
+
+def _blank_locator(coordinates: Floats) -> Locator:
+    """Spread the points evenly over the leaves, in the order that a k-d tree has them."""
+    n_points = len(coordinates)
+    n_leaves = 1 << n_points.bit_length()
+    position = inverse_permutation(cKDTree(coordinates, leafsize=2).indices.astype(np.int64))
+    leaf = n_leaves + position * n_leaves // n_points
+    return Locator(leaf, np.full(2 * n_leaves, NONE, Index), np.empty(n_points, Index))
 
 
 def _orientations(points: Points, simplices: Ints, axes: Ints) -> Ints:
@@ -110,21 +132,14 @@ def _leaving_flat(points: Points, simplex: Ints, axes: Ints, first: int) -> tupl
 
 def _insert(points: Points, axes: Ints, locator: Locator, cells: Ints, stop: int) -> Ints:
     """Return the table of all cells, from a triangulation of the first points to one of `stop`."""
-    cells = cells.copy()
-    is_negative = _orientations(points, cells, axes) < 0
-    cells[is_negative, :2] = cells[is_negative, 1::-1]
-    cell, i = np.nonzero(_neighbours(cells) == NONE)
-    outer = cells[cell]
-    outer[np.arange(len(cell)), i] = INFINITY
-    outer[:, :2] = outer[:, 1::-1].copy()
-    cells = np.concatenate([cells, outer])
-
+    cells = _closed_off(points, axes, cells)
     width = cells.shape[1]
     entries = np.empty((len(cells) + _CELLS_PER_POINT[width - 1] * stop, N_COLUMNS), Index)
     entries[: len(cells)] = NONE
     entries[: len(cells), :width] = cells
     entries[: len(cells), NEIGHBOURS : NEIGHBOURS + width] = _neighbours(cells)
-    locator.cell_at[:] = locator.latest[:] = NONE
+    locator.cell_at[:] = NONE
+    locator.latest[:] = NONE
     cell, i = np.nonzero(cells != INFINITY)
     locator.cell_at[cells[cell, i]] = cell
     table = fill_in_steps(
@@ -134,6 +149,21 @@ def _insert(points: Points, axes: Ints, locator: Locator, cells: Ints, stop: int
         at_once=1 << 9,
     )
     return table.entries[: table.used[0]]
+
+
+def _closed_off(points: Points, axes: Ints, cells: Ints) -> Ints:
+    """Return the cells and an infinite one on each facet of their hull, all positively oriented.
+
+    Swapping the first two vertices reverses an orientation.
+    """
+    cells = cells.copy()
+    is_negative = _orientations(points, cells, axes) < 0
+    cells[is_negative, :2] = cells[is_negative, 1::-1]
+    cell, i = np.nonzero(_neighbours(cells) == NONE)
+    outer = cells[cell]
+    outer[np.arange(len(cell)), i] = INFINITY
+    outer[:, :2] = outer[:, 1::-1].copy()
+    return np.concatenate([cells, outer])
 
 
 def _neighbours(cells: Ints) -> Ints:

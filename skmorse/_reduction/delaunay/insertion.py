@@ -5,6 +5,8 @@ are positively oriented; an infinite one is when that vertex is any point beyond
 
 A point on a cell's sphere does not destroy it. That is the triangulation of points lifted to the
 paraboloid and then, the later the more, a little higher, so ties are broken consistently.
+
+The cells that a point destroys are its *cavity*. A cell's *width* is its number of vertices.
 """
 
 from typing import NamedTuple
@@ -43,14 +45,16 @@ def orientation(points: Points, simplex: Ints, axes: Ints) -> int:
 @inline
 def _side(points: Points, cell: Ints, i: int, point: int, axes: Ints) -> int:
     """Return the orientation of a cell in which `point` has replaced vertex i."""
-    vertex, cell[i] = cell[i], point
+    vertex = cell[i]
+    cell[i] = point
     sign = orientation(points, cell[: len(axes) + 1], axes)
     cell[i] = vertex
     return sign
 
 
 @inline
-def _place_of(cell: Ints, first: int, width: int, value: int) -> int:
+def _position_of(cell: Ints, first: int, width: int, value: int) -> int:
+    """Return where a value is among `width` columns from `first` on, or NONE."""
     for i in range(width):
         if cell[first + i] == value:
             return i
@@ -61,30 +65,34 @@ def _place_of(cell: Ints, first: int, width: int, value: int) -> int:
 def _is_destroyed(points: Points, cells: Ints, cell: int, point: int, axes: Ints) -> bool:
     """Return whether a point is inside the sphere of a cell, or beyond an infinite cell's facet."""
     width = len(axes) + 1
-    i = _place_of(cells[cell], 0, width, INFINITY)
+    i = _position_of(cells[cell], 0, width, INFINITY)
     if i != NONE:
         side = _side(points, cells[cell], i, point, axes)
         if side:
             return side > 0
         cell = cells[cell, NEIGHBOURS + i]
-    return determinant_sign(points, cells[cell][:width], point, axes) == (1 if width & 1 else -1)
+    sign_inside = 1 if width & 1 else -1
+    return determinant_sign(points, cells[cell][:width], point, axes) == sign_inside
 
 
 @inline
 def _locate(points: Points, cells: Ints, locator: Locator, point: int, axes: Ints) -> int:
     """Walk to a cell that the point destroys: one that holds it, or an infinite one below it."""
-    node, width = locator.leaf[point], len(axes) + 1
+    width = len(axes) + 1
+    node = locator.leaf[point]
     while locator.latest[node] == NONE:
         node >>= 1
-    cell, came_from = locator.cell_at[locator.latest[node]], NONE
-    i = _place_of(cells[cell], 0, width, INFINITY)
+    cell = locator.cell_at[locator.latest[node]]
+    came_from = NONE
+    i = _position_of(cells[cell], 0, width, INFINITY)
     if i != NONE:
         cell = cells[cell, NEIGHBOURS + i]
-    while _place_of(cells[cell], 0, width, INFINITY) == NONE:
+    while _position_of(cells[cell], 0, width, INFINITY) == NONE:
         for i in range(width):
             beyond = cells[cell, NEIGHBOURS + i]
             if beyond != came_from and _side(points, cells[cell], i, point, axes) < 0:
-                cell, came_from = beyond, cell
+                came_from = cell
+                cell = beyond
                 break
         else:
             break
@@ -94,16 +102,20 @@ def _locate(points: Points, cells: Ints, locator: Locator, point: int, axes: Int
 @inline
 def _mark_cavity(points: Points, cells: Ints, first: int, point: int, axes: Ints) -> int:
     """Chain the cells that a point destroys after `first`, and count the facets around them."""
-    cells[first, DESTROYED_BY], cell, last, n_facets = point, first, first, 0
+    cells[first, DESTROYED_BY] = point
+    cell = first
+    last = first
+    n_facets = 0
     while cell != NONE:
         for i in range(len(axes) + 1):
             other = cells[cell, NEIGHBOURS + i]
             if cells[other, DESTROYED_BY] == point:
                 continue
-            if cells[other, _SPARED_BY] != point and _is_destroyed(
-                points, cells, other, point, axes
-            ):
-                cells[other, DESTROYED_BY], cells[last, _NEXT_IN_CAVITY], last = point, other, other
+            was_spared = cells[other, _SPARED_BY] == point
+            if not was_spared and _is_destroyed(points, cells, other, point, axes):
+                cells[other, DESTROYED_BY] = point
+                cells[last, _NEXT_IN_CAVITY] = other
+                last = other
             else:
                 cells[other, _SPARED_BY] = point
                 n_facets += 1
@@ -114,37 +126,63 @@ def _mark_cavity(points: Points, cells: Ints, first: int, point: int, axes: Ints
 @inline
 def _across_ridge(cells: Ints, cell: int, i: int, j: int, width: int, first_new: int) -> int:
     """Turn through the cavity about the face of a cell without vertices i and j, to a new cell."""
-    kept, left = cells[cell, i], cells[cell, j]
+    # Beside that face, each cell on the way has two vertices: the next keeps one of them.
+    kept = cells[cell, i]
+    left = cells[cell, j]
     while True:
-        beyond = cells[cell, NEIGHBOURS + _place_of(cells[cell], 0, width, left)]
+        beyond = cells[cell, NEIGHBOURS + _position_of(cells[cell], 0, width, left)]
         if beyond >= first_new:
             return beyond
-        entered = left
+        entered = left  # the two cells differ in one vertex, so their sums tell which it is
         for k in range(width):
             entered += cells[beyond, k] - cells[cell, k]
-        cell, kept, left = beyond, entered, kept
+        cell = beyond
+        left = kept
+        kept = entered
+
+
+@inline
+def _unmark_cavity(cells: Ints, first: int) -> None:
+    cell = first
+    while cell != NONE:
+        following = cells[cell, _NEXT_IN_CAVITY]
+        cells[cell, DESTROYED_BY] = NONE
+        cells[cell, _NEXT_IN_CAVITY] = NONE
+        cell = following
+
+
+@inline
+def _join_to_facet(table: Rows, cell: int, i: int, point: int, width: int) -> None:
+    """Add the cell in which the point replaces vertex i of a destroyed one."""
+    cells = table.entries
+    new = table.used[0]
+    table.used[0] += 1
+    for k in range(N_COLUMNS):
+        cells[new, k] = cells[cell, k] if k < width else NONE
+    cells[new, i] = point
+    outside = cells[cell, NEIGHBOURS + i]
+    back = _position_of(cells[outside], NEIGHBOURS, width, cell)
+    cells[new, NEIGHBOURS + i] = outside
+    cells[outside, NEIGHBOURS + back] = new
+    cells[cell, NEIGHBOURS + i] = new
+    cells[new, _NEXT_IN_CAVITY] = cell  # until it is linked
 
 
 @inline
 def _fill_cavity(table: Rows, first: int, point: int, width: int, cell_at: Ints) -> None:
     """Join the point to each facet around the cavity, and link the new cells up."""
-    cells, first_new, cell = table.entries, table.used[0], first
+    cells = table.entries
+    first_new = table.used[0]
+    cell = first
     while cell != NONE:
         for i in range(width):
-            outside, new = cells[cell, NEIGHBOURS + i], table.used[0]
+            outside = cells[cell, NEIGHBOURS + i]
             if cells[outside, DESTROYED_BY] != point:
-                for k in range(N_COLUMNS):
-                    cells[new, k] = cells[cell, k] if k < width else NONE
-                cells[new, i], cells[new, NEIGHBOURS + i] = point, outside
-                cells[outside, NEIGHBOURS + _place_of(cells[outside], NEIGHBOURS, width, cell)] = (
-                    new
-                )
-                cells[cell, NEIGHBOURS + i] = new
-                cells[new, _NEXT_IN_CAVITY] = cell  # until it is linked
-                table.used[0] += 1
+                _join_to_facet(table, cell, i, point, width)
         cell = cells[cell, _NEXT_IN_CAVITY]
     for new in range(first_new, table.used[0]):
-        cell, i = cells[new, _NEXT_IN_CAVITY], _place_of(cells[new], 0, width, point)
+        cell = cells[new, _NEXT_IN_CAVITY]
+        i = _position_of(cells[new], 0, width, point)
         cells[new, _NEXT_IN_CAVITY] = NONE
         for j in range(width):
             if j != i:
@@ -162,11 +200,9 @@ def insert_points(
     for point in range(first, stop):
         if locator.cell_at[point] == NONE:
             cell = _locate(points, cells, locator, point, axes)
-            if table.used[0] + _mark_cavity(points, cells, cell, point, axes) > len(cells):
-                while cell != NONE:
-                    following = cells[cell, _NEXT_IN_CAVITY]
-                    cells[cell, DESTROYED_BY] = cells[cell, _NEXT_IN_CAVITY] = NONE
-                    cell = following
+            n_new = _mark_cavity(points, cells, cell, point, axes)
+            if table.used[0] + n_new > len(cells):
+                _unmark_cavity(cells, cell)
                 return point
             _fill_cavity(table, cell, point, len(axes) + 1, locator.cell_at)
         node = locator.leaf[point]

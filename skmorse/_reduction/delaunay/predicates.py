@@ -7,7 +7,6 @@ sums of floats, residues cannot overflow or underflow, whatever the range of the
 
 import math
 from functools import cache
-from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -35,11 +34,15 @@ class Points(NamedTuple):
 
 def exact_points(points: Floats) -> Points:
     fractions, exponents = np.frexp(points)
-    mantissas, nonzero = np.ldexp(fractions, 53).astype(np.int64), points != 0
-    zeros = np.maximum(np.frexp(mantissas & -mantissas)[1] - 1, 0)
+    mantissas = np.ldexp(fractions, 53).astype(np.int64)
+    trailing_zeros = np.maximum(np.frexp(mantissas & -mantissas)[1] - 1, 0)
+    # Each coordinate but 0 is `odd * 2**last_bits`, and below `2**highest` in size.
+    odd = mantissas >> trailing_zeros
+    last_bits = exponents - 53 + trailing_zeros
+    nonzero = points != 0
     highest = int(exponents.max(where=nonzero, initial=-1074))
-    lowest = int((exponents - 53 + zeros).min(where=nonzero, initial=highest))
-    shifts = np.where(nonzero, exponents - 53 + zeros - lowest, 0)
+    lowest = int(last_bits.min(where=nonzero, initial=highest))
+    shifts = np.where(nonzero, last_bits - lowest, 0)
 
     # A determinant has at most 72 terms, each a product of dimension + 2 differences.
     n_bits = (points.shape[1] + 2) * (highest - lowest + 1) + 8
@@ -47,27 +50,36 @@ def exact_points(points: Floats) -> Points:
     residues = np.empty((len(points), len(primes), points.shape[1]), np.int32)
     for i, prime in enumerate(primes.tolist()):
         powers = np.array([pow(2, shift, prime) for shift in range(shifts.max() + 1)])
-        residues[:, i] = (mantissas >> zeros) % prime * powers[shifts] % prime
+        residues[:, i] = ((odd % prime) * powers[shifts]) % prime
     return Points(
-        np.ascontiguousarray(np.ldexp(points, -highest)),
-        primes,
-        residues,
-        inverses,
-        np.empty((4, 4)),
-        np.ones((16, 2)),
-        np.empty((4, 4), np.int64),
-        np.ones(16, np.int64),
-        np.empty(len(primes), np.int64),
+        floats=np.ascontiguousarray(np.ldexp(points, -highest)),
+        primes=primes,
+        residues=residues,
+        inverses=inverses,
+        matrix=np.empty((4, 4)),
+        minors=np.ones((16, 2)),
+        integer_matrix=np.empty((4, 4), np.int64),
+        integer_minors=np.ones(16, np.int64),
+        digits=np.empty(len(primes), np.int64),
     )
 
 
 @cache
 def _primes(n_primes: int) -> tuple[Ints, Ints]:
-    divisors = np.arange(3, math.isqrt(2 << _PRIME_BITS) + 1, 2)
-    odd = count((2 << _PRIME_BITS) - 1, -2)
-    primes = list(islice((number for number in odd if (number % divisors).all()), n_primes))
-    inverses = [[pow(q, -1, p) if q != p else 0 for q in primes] for p in primes]
-    return np.array(primes), np.array(inverses)
+    """Return the largest primes that are small enough, and their inverses as `Points` has them."""
+    limit = 2 << _PRIME_BITS
+    divisors = np.arange(3, math.isqrt(limit) + 1, 2)
+    primes: list[int] = []
+    candidate = limit - 1
+    while len(primes) < n_primes:
+        if (candidate % divisors).all():
+            primes.append(candidate)
+        candidate -= 2
+    inverses = np.zeros((n_primes, n_primes), np.int64)
+    for i in range(n_primes):
+        for j in range(i):
+            inverses[i, j] = pow(primes[j], -1, primes[i])
+    return np.array(primes), inverses
 
 
 @subroutine
@@ -77,7 +89,9 @@ def determinant_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int
     Its columns are `axes`, and then, if there is a row more, the squared length in all axes. Points
     in a flat need only the axes onto which the flat projects one to one.
     """
-    size, matrix, minors = len(rows), points.matrix, points.minors
+    size = len(rows)
+    matrix = points.matrix
+    minors = points.minors
     for i in range(size):
         square = 0.0
         for axis in range(points.floats.shape[1]):
@@ -86,14 +100,21 @@ def determinant_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int
         for j in range(len(axes)):
             matrix[i, j] = points.floats[rows[i], axes[j]] - points.floats[origin, axes[j]]
     for columns in range(1, 1 << size):
-        row, left, minor, bound = _last_row(columns), columns, 0.0, 0.0
+        row = _last_row(columns)
+        minor = 0.0
+        bound = 0.0
+        left = columns
         while left:
-            entry, rest = matrix[row, lowest_bit(left)], columns ^ (left & -left)
-            minor = entry * minors[rest, 0] - minor
-            bound += abs(entry) * minors[rest, 1]
+            entry = matrix[row, lowest_bit(left)]
+            others = columns ^ (left & -left)
+            minor = entry * minors[others, 0] - minor
+            bound += abs(entry) * minors[others, 1]
             left = without_lowest_bit(left)
-        minors[columns, 0], minors[columns, 1] = minor, bound
-    value, bound = minors[(1 << size) - 1, 0], minors[(1 << size) - 1, 1]
+        minors[columns, 0] = minor
+        minors[columns, 1] = bound
+    all_columns = (1 << size) - 1
+    value = minors[all_columns, 0]
+    bound = minors[all_columns, 1]
     if abs(value) > _RELATIVE_ERROR * bound + _UNDERFLOW:
         return 1 if value > 0 else -1
     return _exact_sign(points, rows, origin, axes)
@@ -102,7 +123,7 @@ def determinant_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int
 @inline
 def _last_row(columns: int) -> int:
     """Return the row along which the minor with a set of columns, and the first rows, expands."""
-    return (columns & 1) + (columns >> 1 & 1) + (columns >> 2 & 1) + (columns >> 3) - 1
+    return (columns & 1) + ((columns >> 1) & 1) + ((columns >> 2) & 1) + (columns >> 3) - 1
 
 
 @inline
@@ -122,8 +143,12 @@ def _exact_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int:
 
 @inline
 def _residue(points: Points, rows: Ints, origin: int, axes: Ints, index: int) -> int:
-    size, prime, residues = len(rows), points.primes[index], points.residues
-    matrix, minors = points.integer_matrix, points.integer_minors
+    """Return the determinant modulo the prime at `index`."""
+    size = len(rows)
+    prime = points.primes[index]
+    residues = points.residues
+    matrix = points.integer_matrix
+    minors = points.integer_minors
     for i in range(size):
         square = 0
         for axis in range(residues.shape[2]):
@@ -133,9 +158,13 @@ def _residue(points: Points, rows: Ints, origin: int, axes: Ints, index: int) ->
         for j in range(len(axes)):
             matrix[i, j] = residues[rows[i], index, axes[j]] - residues[origin, index, axes[j]]
     for columns in range(1, 1 << size):
-        row, left, minor = _last_row(columns), columns, 0
+        row = _last_row(columns)
+        minor = 0
+        left = columns
         while left:
-            minor = matrix[row, lowest_bit(left)] * minors[columns ^ (left & -left)] - minor
+            entry = matrix[row, lowest_bit(left)]
+            others = columns ^ (left & -left)
+            minor = entry * minors[others] - minor
             left = without_lowest_bit(left)
         minors[columns] = minor % prime
     return minors[(1 << size) - 1]
