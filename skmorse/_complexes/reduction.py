@@ -42,10 +42,23 @@ def small_groups(items: Iterable[_Item], size: Callable[[_Item], int]) -> Iterat
 
 
 def reduce_listings(
-    listings: Sequence[Listing], legends: Sequence[Legend], max_degree: int | None, field: int
+    listings: Iterable[Listing],
+    legends: Sequence[Legend],
+    max_degree: int | None,
+    field: int,
+    by_gradient: bool = True,
 ) -> list[MorseComplex]:
-    """Return the Morse complex of each of some filtrations with equally many parameters."""
-    return reduce_union(*_union_of_listings(listings), legends, max_degree, field)
+    """Return the Morse complex of each of some filtrations with equally many parameters.
+
+    `by_gradient` says whether the pairs of `find_gradient` are the first to cancel. Otherwise they
+    are not looked for, and cells of equal grade are paired in the order of the listing.
+    """
+    complexes: list[MorseComplex] = []
+    for group in small_groups(listings, lambda listing: sum(map(len, listing.simplices))):
+        union, starts = _union_of_listings(group)
+        own_legends = legends[len(complexes) : len(complexes) + len(group)]
+        complexes += reduce_union(union, starts, own_legends, max_degree, field, by_gradient)
+    return complexes
 
 
 def reduce_union(
@@ -54,14 +67,15 @@ def reduce_union(
     legends: Sequence[Legend],
     max_degree: int | None,
     field: int,
+    by_gradient: bool = True,
 ) -> list[MorseComplex]:
     """The same for their disjoint union, where `starts[d]` says where each has its d-simplices.
 
-    The labels of the vertices need only increase within each sample.
+    Each sample has its own labels for its vertices.
     """
     cells = simplicial_chains(listing, field).cells
     cells = tuple(own._replace(sample_starts=at) for own, at in zip(cells, starts, strict=True))
-    orders = _gradient_orders(listing, starts, max_degree)
+    orders = _gradient_orders(listing, starts, max_degree) if by_gradient else None
     reduced = reduce_chains(Chains(cells, field), max_degree, orders)
 
     labels = listing.labels
@@ -71,9 +85,8 @@ def reduce_union(
     has_dimension = np.diff(starts) > 0
     n_dimensions = np.maximum(has_dimension.sum(axis=0), 1).tolist()
     bounds = _bounds(listing.grades, starts)
-    return complexes_of(
-        batch_of(with_labels(reduced, labels), max_degree, bounds, legends, n_dimensions)
-    )
+    batch = batch_of(with_labels(reduced, labels), max_degree, bounds, legends, n_dimensions)
+    return complexes_of(batch)
 
 
 def _gradient_orders(listing: Listing, starts: list[Ints], max_degree: int | None) -> list[Ints]:

@@ -7,7 +7,22 @@ extension of a facet of the prefix.
 
 import numpy as np
 
-from skmorse._support.kernel import NONE, Index, Ints, kernel
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of
+from skmorse._support.kernel import NONE, Floats, Index, Ints, kernel
+
+
+def sorted_simplices(
+    simplices: list[Ints], scales: list[Floats]
+) -> tuple[list[Ints], list[Floats]]:
+    """Return the simplices of each dimension in the order that `find_facets` needs, and scales."""
+    in_order = []
+    scales_in_order = []
+    for of_dimension, own_scales in zip(simplices, scales, strict=True):
+        increasing = np.sort(of_dimension, axis=1)
+        order = lexicographic_order(increasing)
+        in_order.append(increasing.take(order, axis=0))
+        scales_in_order.append(own_scales[order])
+    return in_order, scales_in_order
 
 
 def find_facets(simplices: list[Ints]) -> list[Ints]:
@@ -21,9 +36,8 @@ def find_facets(simplices: list[Ints]) -> list[Ints]:
         facets.append(np.ascontiguousarray(simplices[1][:, ::-1], Index))
     first_extension: list[Ints] = []
     for d in range(2, len(simplices)):
-        # The simplices that extend one by a last vertex are adjacent: together they form a trie.
         counts = np.bincount(facets[-1][:, -1], minlength=len(simplices[d - 2]))
-        first_extension.append(np.append(0, np.cumsum(counts)))
+        first_extension.append(starts_of(counts))
         found = np.empty(simplices[d].shape, Index)
         prefix = simplices[d][:, 0].copy()
         for level in range(1, d):
@@ -49,7 +63,9 @@ def _extend(faces: Ints, simplices: Ints, column: int, first: Ints, extensions: 
     for j in range(len(faces)):
         if faces[j] == NONE:
             continue
-        vertex, low, stop = simplices[j, column], first[faces[j]], first[faces[j] + 1]
+        vertex = simplices[j, column]
+        low = first[faces[j]]
+        stop = first[faces[j] + 1]
         high = stop
         while low < high:
             middle = (low + high) >> 1
@@ -57,4 +73,5 @@ def _extend(faces: Ints, simplices: Ints, column: int, first: Ints, extensions: 
                 low = middle + 1
             else:
                 high = middle
-        faces[j] = low if low < stop and extensions[low, last] == vertex else NONE
+        is_found = low < stop and extensions[low, last] == vertex
+        faces[j] = low if is_found else NONE

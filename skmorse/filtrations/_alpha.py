@@ -6,15 +6,18 @@ from itertools import chain
 
 import numpy as np
 
+from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.reduction import reduce_listings
 from skmorse._reading.clouds.coordinates import flat_dimension, within_flat
 from skmorse._reading.clouds.space import Space
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
-from skmorse.filtrations._clouds import CloudFiltration
+from skmorse.filtrations._clouds import Cloud, CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
 
 _BYTES_PER_SIMPLEX = 400
+_LARGEST_LOGARITHM = 600  # of a count, which must fit a float
 
 
 @public("skmorse.filtrations")
@@ -44,6 +47,13 @@ class Alpha(CloudFiltration):
     [0.0, 0.0, 0.0, 3.0, 4.0, 5.0, 5.0]
     """
 
+    def _reduce_batch(
+        self, readings: list[Cloud], max_degree: int, field: int
+    ) -> list[MorseComplex]:
+        listings = (self._build(cloud, max_degree + 1)._listing for cloud in readings)
+        legends = [cloud.legend for cloud in readings]
+        return reduce_listings(listings, legends, max_degree, field)
+
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
@@ -52,7 +62,7 @@ class Alpha(CloudFiltration):
         return with_duplicates(
             points,
             values(),
-            lambda rows: _alpha_complex(points[rows], max_dimension),
+            lambda distinct: _alpha_complex(distinct, max_dimension),
             self._scale_limit,
             max_dimension,
         )
@@ -60,9 +70,12 @@ class Alpha(CloudFiltration):
 
 def _require_room(points: Floats) -> None:
     """Refuse a triangulation that would not fit, judged by that of uniform points."""
-    n_points, dimension = len(points), flat_dimension(points)
-    per_point = math.lgamma(dimension + 2) + 0.25 * (dimension - 2)
-    count = math.exp(min(per_point + math.log(n_points or 1), n_points * math.log(2), 600))
+    n_points = len(points)
+    dimension = flat_dimension(points)
+    log_per_point = math.lgamma(dimension + 2) + 0.25 * (dimension - 2)
+    log_simplices = log_per_point + math.log(max(n_points, 1))
+    log_subsets = n_points * math.log(2)
+    count = math.exp(min(log_simplices, log_subsets, _LARGEST_LOGARITHM))
     require_memory(
         count * _BYTES_PER_SIMPLEX,
         f"The alpha complex of {n_points:,} points in {dimension} dimensions",
@@ -82,10 +95,11 @@ def _alpha_complex(points: Floats, max_dimension: int) -> tuple[list[Ints], list
     for simplex, square in tree.get_skeleton(n_dimensions - 1):
         vertices[len(simplex) - 1].append(simplex)
         squares[len(simplex) - 1].append(square)
-    return (
-        [
-            np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, d + 1)
-            for d, rows in enumerate(vertices)
-        ],
-        [np.ldexp(np.sqrt(of_dimension), exponent + 1) for of_dimension in squares],
-    )
+
+    simplices = []
+    diameters = []
+    for d in range(n_dimensions):
+        flat = np.fromiter(chain.from_iterable(vertices[d]), np.int64)
+        simplices.append(flat.reshape(-1, d + 1))
+        diameters.append(np.ldexp(np.sqrt(squares[d]), exponent + 1))
+    return simplices, diameters

@@ -1,22 +1,37 @@
 """The sublevel Delaunay bifiltration."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmorse._complexes.listing import Listing, simplicial_chains
-from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
+from skmorse._complexes.listing import Listing
+from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.reduction import reduce_listings
+from skmorse._complexes.simplices import sorted_simplices
 from skmorse._reading.clouds.space import Space
-from skmorse._reduction.algebra.cancel import reduce_chains
-from skmorse._reduction.algebra.chains import with_functions, with_labels
-from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
+from skmorse._reduction.algebra.chains import with_functions
+from skmorse._reduction.algebra.sorting import inverse_permutation
 from skmorse._reduction.delaunay.balls import ball_diameters
 from skmorse._reduction.delaunay.history import insertion_history, require_history, with_faces
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
 from skmorse.filtrations._clouds import Cloud, CloudFiltration
-from skmorse.filtrations._duplicates import with_duplicates
+from skmorse.filtrations._duplicates import find_places
+
+
+class _Complex(NamedTuple):
+    """Vertex i is the point `labels[i]`. The lists run over the dimensions, as in a `Listing`.
+
+    The vertices are numbered by their places, duplicates last, so that neighbours are close in
+    memory. Only `build` pays for sorting the simplices by the points' own numbers.
+    """
+
+    labels: Ints
+    simplices: list[Ints]
+    facets: list[Ints]
+    scales: list[Floats]
 
 
 @public("skmorse.filtrations")
@@ -69,45 +84,85 @@ class Delaunay(CloudFiltration):
             )
         return read
 
-    def _reduce(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:
-        """With no duplicate to add and no simplex to drop, the complex need not be sorted again."""
-        rows = lexicographic_order(cloud.points).astype(Index)
-        points = cloud.points.take(rows, axis=0)
-        if self.max_scale is not None or len(rows) == 0 or not starts_of_runs(points).all():
-            return super()._reduce(cloud, max_degree, field)
+    def _reduce_batch(
+        self, readings: list[Cloud], max_degree: int, field: int
+    ) -> list[MorseComplex]:
+        listings = (self._listing(cloud, max_degree + 1) for cloud in readings)
+        legends = [cloud.legend for cloud in readings]
+        return reduce_listings(listings, legends, max_degree, field, by_gradient=False)
+
+    def _listing(self, cloud: Cloud, max_dimension: int) -> Listing:
         space = self._space(cloud)
-        require_history(space.points, with_conflicts=bool(self._functions))
-        values = self._values(cloud, space).take(rows, axis=0)
-        simplices, scales, facets = _sublevel_complex(points, values, max_degree + 1)
-        grades = [with_functions(*pair, values) for pair in zip(scales, simplices, strict=True)]
-        chains = simplicial_chains(Listing(rows, simplices, facets, grades), field)
-        chains = with_labels(reduce_chains(chains, max_degree), rows)
-        return morse_complex(chains, max_degree, bounds_of(np.concatenate(grades)), cloud.legend)
+        values = cache(partial(self._values, cloud, space))  # not before the size has been checked
+        labels, simplices, facets, scales = self._complex(space, values, max_dimension)
+        of_vertices = values().take(labels, axis=0)
+        grades = [with_functions(*x, of_vertices) for x in zip(scales, simplices, strict=True)]
+        return Listing(labels, simplices, facets, grades)
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:
+        labels, simplices, _, scales = self._complex(space, values, max_dimension)
+        return sorted_simplices([labels[of_dimension] for of_dimension in simplices], scales)
+
+    def _complex(self, space: Space, values: Callable[[], Floats], max_dimension: int) -> _Complex:
+        if len(space) == 0:
+            vertices = np.empty((0, 1), Index)
+            return _Complex(vertices[:, 0], [vertices], [vertices[:, :0]], [np.empty(0)])
         require_history(space.points, with_conflicts=bool(self._functions))
-        return with_duplicates(
-            space.points,
-            values(),
-            lambda rows: _sublevel_complex(space.points[rows], values()[rows], max_dimension)[:2],
-            self._scale_limit,
-            max_dimension,
-        )
+        # Under one function a place has one minimum, from which all its other points hang.
+        firsts, _, hanging = find_places(space.points, values())
+        found = _sublevel_complex(space.points, values(), firsts, max_dimension)
+        found = _up_to_scale(found, self._scale_limit)
+        if hanging:
+            found = _with_hanging(found, np.array(hanging, Index), max_dimension)
+        return found
 
 
-def _sublevel_complex(
-    points: Floats, values: Floats, max_dimension: int
-) -> tuple[list[Ints], list[Floats], list[Ints]]:
-    """Return the simplices of distinct points, their scales and their facets."""
+def _sublevel_complex(points: Floats, values: Floats, labels: Ints, max_dimension: int) -> _Complex:
+    """Return the complex on the points `labels`, which are distinct."""
+    points = points.take(labels, axis=0)
+    has_function = values.shape[1] > 0
     # Points of equal value may come in any order, and a random one destroys the fewest cells.
     order = np.random.default_rng(0).permutation(len(points)).astype(Index)
-    if values.shape[1]:
-        order = order[np.argsort(values[order, 0], kind="stable")]
+    if has_function:
+        order = order[np.argsort(values[labels[order], 0], kind="stable")]
     cells, conflicts = insertion_history(points[order])
-    largest = [cells, *conflicts] if values.shape[1] else [cells]
-    # Back to the given numbering, in which points are sorted by place: neighbours stay in cache.
-    simplices, facets = with_faces([order[rows] for rows in largest])
-    simplices, facets = simplices[: max_dimension + 1], facets[: max_dimension + 1]
-    return simplices, ball_diameters(points, simplices, facets), facets
+    largest = [cells, *conflicts] if has_function else [cells]
+    simplices, facets = with_faces([order[of_dimension] for of_dimension in largest])
+    simplices = simplices[: max_dimension + 1]
+    facets = facets[: max_dimension + 1]
+    return _Complex(labels, simplices, facets, ball_diameters(points, simplices, facets))
+
+
+def _up_to_scale(whole: _Complex, max_scale: float) -> _Complex:
+    """Leave out the simplices of a larger scale. No vertex is among them."""
+    if all(scales.max(initial=0) <= max_scale for scales in whole.scales):
+        return whole
+    result = _Complex(whole.labels, [], [], [])
+    new_number = np.empty(0, Index)  # of the simplices one dimension down
+    for simplices, facets, scales in zip(whole.simplices, whole.facets, whole.scales, strict=True):
+        enters = scales <= max_scale
+        result.simplices.append(simplices[enters])
+        result.facets.append(new_number[facets[enters]])
+        result.scales.append(scales[enters])
+        new_number = np.cumsum(enters, dtype=Index) - 1
+    return result
+
+
+def _with_hanging(distinct: _Complex, hanging: Ints, max_dimension: int) -> _Complex:
+    """Add a vertex and an edge for each pair of a point that is there and its duplicate."""
+    labels = np.concatenate([distinct.labels, hanging[:, 1]])
+    edges = inverse_permutation(labels)[hanging]
+    new_simplices = [edges[:, 1:], edges]
+    new_facets = [edges[:, :0], edges[:, ::-1]]
+    result = _Complex(labels, [*distinct.simplices], [*distinct.facets], [*distinct.scales])
+    for d in range(min(max_dimension, 1) + 1):
+        if d == len(result.simplices):  # all points are at one place
+            result.simplices.append(edges[:0])
+            result.facets.append(edges[:0])
+            result.scales.append(np.empty(0))
+        result.simplices[d] = np.concatenate([result.simplices[d], new_simplices[d]])
+        result.facets[d] = np.concatenate([result.facets[d], new_facets[d]])
+        result.scales[d] = np.concatenate([result.scales[d], np.zeros(len(edges))])
+    return result

@@ -1,111 +1,137 @@
 """Giving duplicate points their own vertices in a complex that is built on distinct points.
 
-The points at one place are its *copies*. A copy that is not below another in any function adds
-nothing, and hangs from that one by an edge of scale 0. Where several copies remain, as they can
-with several functions, the place is there as soon as any of them is, so each simplex is repeated
-with every non-empty set of them.
+Equal points share a *place*. One that is not below another at its place in any function adds
+nothing, and *hangs* from that one by an edge of scale 0. The others are the place's *minima*. Where
+there are several, as there can be with several functions, the place is there as soon as any of them
+is, so each simplex has a *version* with every non-empty set of them.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._complexes.simplices import sorted_simplices
 from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import require_simplices
 
-_Complex = tuple[list[Ints], list[Floats]]
+_Complex = tuple[list[Ints], list[Floats]]  # the simplices of each dimension, and their scales
+_Simplex = tuple[int, ...]
 _PYTHON_OVERHEAD = 3  # the memory of a simplex as a tuple, over that of one in arrays
+
+
+class Places(NamedTuple):
+    """The points of a cloud, by their numbers in it."""
+
+    firsts: Ints  # the first minimum of each place, in the lexicographic order of the places
+    minima: dict[int, list[int]]  # those of each place that has several, by the first
+    hanging: list[tuple[int, int]]  # a minimum, and a point that hangs from it
+
+
+def find_places(points: Floats, values: Floats) -> Places:
+    order = lexicographic_order(np.column_stack([points, values]))
+    starts = np.flatnonzero(starts_of_runs(points.take(order, axis=0)))
+    stops = np.append(starts[1:], len(order))
+    places = Places(order[starts].astype(Index), {}, [])
+    for place in np.flatnonzero(stops - starts > 1):
+        remaining = order[starts[place] : stops[place]]
+        minima = []
+        while len(remaining):
+            minimum = int(remaining[0])
+            minima.append(minimum)
+            others = remaining[1:]
+            hangs = (values[others] >= values[minimum]).all(axis=1)
+            places.hanging.extend((minimum, point) for point in others[hangs].tolist())
+            remaining = others[~hangs]
+        if len(minima) > 1:
+            places.minima[minima[0]] = minima
+    return places
 
 
 def with_duplicates(
     points: Floats,
     values: Floats,
-    triangulate: Callable[[Ints], _Complex],
+    triangulate: Callable[[Floats], _Complex],
     max_scale: float,
     max_dimension: int,
 ) -> _Complex:
-    """Return the simplices up to `max_scale` on all rows, sorted, and their scales.
+    """Return the simplices up to `max_scale` on all points, sorted, and their scales.
 
-    `triangulate(rows)` gives those on one lowest row of each place, by position in `rows`.
+    `triangulate` gives those of distinct points.
     """
     if len(points) == 0:
         return [np.empty((0, 1), Index)], [np.empty(0)]
-    order = lexicographic_order(np.column_stack([points, values]))
-    starts = np.flatnonzero(starts_of_runs(points[order]))
-    copies, hanging = _sort_out_copies(order, starts, values)
+    places = find_places(points, values)
+    simplices, scales = triangulate(points[places.firsts])
+    for d in range(len(simplices)):
+        enters = scales[d] <= max_scale
+        simplices[d] = places.firsts[simplices[d][enters]]
+        scales[d] = scales[d][enters]
 
-    rows = order[starts].astype(Index)
-    simplices, scales = triangulate(rows)
-    parts: list[list[tuple[Ints, Floats]]] = [
-        [(rows[of_dimension[at <= max_scale]], at[at <= max_scale])]
-        for of_dimension, at in zip(simplices, scales, strict=True)
-    ]
-    extra = _repeated([part[0] for part in parts], copies, max_dimension)
-    extra += [((low, high), 0.0) for low, high in hanging if max_dimension > 0]
-    extra += [((high,), 0.0) for _, high in hanging]
-    for width in sorted({len(simplex) for simplex, _ in extra}):
-        chosen, at = zip(*(pair for pair in extra if len(pair[0]) == width), strict=True)
-        parts += [[] for _ in range(width - len(parts))]
-        parts[width - 1].append((np.array(chosen, Index), np.array(at)))
-
-    simplices, scales = [], []
-    for part in parts:
-        vertices, sizes = map(np.concatenate, zip(*part, strict=True))
-        vertices.sort(axis=1)
-        by_vertex = lexicographic_order(vertices)
-        simplices.append(vertices.take(by_vertex, axis=0))
-        scales.append(sizes[by_vertex])
-    return simplices, scales
+    added = _other_versions(simplices, scales, places.minima, max_dimension)
+    for minimum, point in places.hanging:
+        added[(point,)] = 0.0
+        if max_dimension > 0:
+            added[minimum, point] = 0.0
+    _add_simplices(added, simplices, scales)
+    return sorted_simplices(simplices, scales)
 
 
-def _sort_out_copies(
-    order: Ints, starts: Ints, values: Floats
-) -> tuple[dict[int, list[int]], list[tuple[int, int]]]:
-    """Return the copies left of each place with several, by its first, and the hanging edges."""
-    copies, hanging, stops = {}, [], np.append(starts[1:], len(order))
-    for place in np.flatnonzero(stops - starts > 1):
-        left, lowest = order[starts[place] : stops[place]], []
-        while len(left):
-            lowest.append(int(left[0]))
-            hangs = (values[left[1:]] >= values[left[0]]).all(axis=1)
-            hanging += [(lowest[-1], row) for row in left[1:][hangs].tolist()]
-            left = left[1:][~hangs]
-        if len(lowest) > 1:
-            copies[lowest[0]] = lowest
-    return copies, hanging
+def _add_simplices(
+    added: dict[_Simplex, float], simplices: list[Ints], scales: list[Floats]
+) -> None:
+    by_dimension = defaultdict(list)
+    for simplex in added:
+        by_dimension[len(simplex) - 1].append(simplex)
+    for d, own in sorted(by_dimension.items()):
+        if d == len(simplices):
+            simplices.append(np.empty((0, d + 1), Index))
+            scales.append(np.empty(0))
+        simplices[d] = np.concatenate([simplices[d], np.array(own, Index)])
+        scales[d] = np.concatenate([scales[d], [added[simplex] for simplex in own]])
 
 
-def _repeated(
-    parts: list[tuple[Ints, Floats]], copies: dict[int, list[int]], max_dimension: int
-) -> list[tuple[tuple[int, ...], float]]:
-    """Return the other versions of the simplices that meet a place with several copies."""
-    if not copies:
-        return []
-    touched: list[tuple[tuple[int, ...], float]] = []
-    for simplices, scales in parts:
-        meets = np.isin(simplices, list(copies)).any(axis=1)
-        touched += zip(map(tuple, simplices[meets].tolist()), scales[meets].tolist(), strict=True)
-    options = [[copies.get(vertex, [vertex]) for vertex in simplex] for simplex, _ in touched]
-    sizes = (sum(map(len, places)) for places in options)
-    count = sum(math.comb(size, min(max_dimension + 1, size // 2)) for size in sizes)
+def _other_versions(
+    simplices: list[Ints], scales: list[Floats], minima: dict[int, list[int]], max_dimension: int
+) -> dict[_Simplex, float]:
+    """Return the other versions of the simplices that meet a place with several minima."""
+    if not minima:
+        return {}
+    touched: dict[_Simplex, float] = {}
+    for of_dimension, own_scales in zip(simplices, scales, strict=True):
+        meets = np.isin(of_dimension, list(minima)).any(axis=1)
+        chosen = map(tuple, of_dimension[meets].tolist())
+        touched.update(zip(chosen, own_scales[meets].tolist(), strict=True))
+
+    def choices(simplex: _Simplex) -> list[list[int]]:
+        return [minima.get(vertex, [vertex]) for vertex in simplex]
+
+    count = 0
+    for simplex in touched:
+        n_points = sum(map(len, choices(simplex)))
+        count += math.comb(n_points, min(max_dimension + 1, n_points // 2))
     require_simplices(min(_PYTHON_OVERHEAD * count, 10**100), max_dimension)
-    return [
-        (version, scale)
-        for (simplex, scale), places in zip(touched, options, strict=True)
-        for version in _versions(places, max_dimension + 1)
-        if version != simplex
-    ]
+
+    versions = {}
+    for simplex, scale in touched.items():
+        for version in _versions(choices(simplex), max_dimension + 1):
+            if version != simplex:
+                versions[version] = scale
+    return versions
 
 
-def _versions(places: list[list[int]], room: int) -> Iterator[tuple[int, ...]]:
-    """Yield the sets of at most `room` vertices that have one or more from each place."""
-    if not places:
+def _versions(choices: list[list[int]], room: int) -> Iterator[_Simplex]:
+    """Yield the sets of at most `room` vertices that have one or more from each list."""
+    if not choices:
         yield ()
         return
-    for size in range(1, min(len(places[0]), room - len(places) + 1) + 1):
-        for chosen in combinations(places[0], size):
-            for rest in _versions(places[1:], room - size):
+    first, *others = choices
+    most = min(len(first), room - len(others))
+    for size in range(1, most + 1):
+        for chosen in combinations(first, size):
+            for rest in _versions(others, room - size):
                 yield (*chosen, *rest)

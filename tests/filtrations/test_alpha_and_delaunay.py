@@ -1,16 +1,13 @@
-from fractions import Fraction
-
 import gudhi
 import numpy as np
 import oracles
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from splits import assert_any_split_gives
 from strategies import columns, fields, generators, numbers, random_lines
 
 from skmorse import MultiFiltration
-from skmorse._reduction.delaunay.insertion import orientations
-from skmorse._reduction.delaunay.predicates import exact_points
 from skmorse.filtrations import Alpha, Delaunay
 from skmorse.functions import DTM, Column, Eccentricity
 from skmorse.lines import Lines
@@ -19,8 +16,10 @@ KINDS = ["uniform", "lattice", "tenths", "sphere", "collinear", "flat", "flat st
 
 
 def points_of_kind(kind, random, n_points, dimension):
-    shape, side = (n_points, dimension), max(3, int(1.2 * n_points ** (1 / dimension)))
-    lattice, normal = random.integers(0, side, shape).astype(float), random.normal(size=shape)
+    shape = (n_points, dimension)
+    side = max(3, int(1.2 * n_points ** (1 / dimension)))
+    lattice = random.integers(0, side, shape).astype(float)
+    normal = random.normal(size=shape)
     if kind == "flat start":
         lattice[: n_points // 2, 1:] = lattice[: 3 * n_points // 4, 2:] = 0
     if kind == "flat":
@@ -47,11 +46,13 @@ def long_bars(bars):
 @settings(max_examples=20)
 @given(generators, st.integers(0, 8), st.integers(1, 3), st.booleans(), fields, st.booleans())
 def test_delaunay_equals_the_sublevel_cech_complex(kind, random, n, dimension, tied, field, cut):
-    points, values = points_of_kind(kind, random, n, dimension), numbers(random, (n, 1), tied)
+    points = points_of_kind(kind, random, n, dimension)
+    values = numbers(random, (n, 1), tied)
     if kind == "flat start":
         values.sort(axis=0)
     slices = Lines(np.column_stack([np.zeros(n), values]), [1, 0])
-    max_scale, cloud = 1.7 if cut else np.inf, np.hstack([points, values])
+    max_scale = 1.7 if cut else np.inf
+    cloud = np.hstack([points, values])
     delaunay = Delaunay(Column(dimension), max_scale=max_scale)
     cech = oracles.cech_complex(points, values, dimension + 1, max_scale)
     built = delaunay.build(cloud, dimension + 1)
@@ -94,17 +95,30 @@ def test_ordinary_persistence_at_any_magnitude(filtration, scale, shift):
     oracles.assert_same_diagrams(ours, alpha_barcodes(points, 3), 1e-2 if shift else 1e-8)
 
 
-@given(generators, st.sampled_from([0, 30, 1000]))
-def test_orientation_is_exact_on_nearly_flat_triangles(random, spread):
-    points = (
-        random.random((3, 1)) * [0.3, 0.7] * 2.0 ** random.integers(-spread, spread + 1, (3, 1))
-    )
-    (ax, ay), (bx, by), (cx, cy) = (map(Fraction, point) for point in points.tolist())
-    area, signs = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax), np.empty(2, np.int64)
-    orientations(
-        exact_points(points), np.array([[0, 1, 2], [1, 0, 2]], np.int32), np.arange(2), signs
-    )
-    assert signs.tolist() == [np.sign(area), -np.sign(area)]
+@pytest.mark.parametrize("filtration_type", [Alpha, Delaunay])
+@given(generators, st.integers(1, 3), st.integers(0, 2), st.integers(0, 2), fields, st.booleans())
+def test_any_split_gives_the_same_complexes(
+    filtration_type, random, dimension, n_functions, max_degree, field, cut
+):
+    if filtration_type is Delaunay:
+        n_functions = min(n_functions, 1)
+    X = []
+    for n_points in random.choice([0, 1, 2, 3, 8, 20], 6):
+        points = points_of_kind(random.choice(KINDS), random, n_points, dimension)
+        values = numbers(random, (n_points, n_functions), tied=random.random() < 0.5)
+        X.append(np.hstack([points, values]))
+    filtration = filtration_type(columns(dimension, n_functions), max_scale=1.2 if cut else None)
+    alone = [filtration.reduce(cloud, max_degree, field) for cloud in X]
+    assert_any_split_gives(alone, filtration, X, random)
+
+
+@pytest.mark.parametrize("filtration_type", [Alpha, Delaunay])
+def test_points_at_one_place_hang_from_the_lowest(filtration_type):
+    filtration = filtration_type(Column(2))
+    cloud = [[1, 1, 5], [1, 1, 3], [1, 1, 4]]
+    assert filtration.build(cloud).simplices == [(0,), (1,), (2,), (0, 1), (1, 2)]
+    assert filtration.build(cloud, 0).simplices == [(0,), (1,), (2,)]
+    assert filtration.reduce(cloud).cells == ((1,),)
 
 
 def test_delaunay_points_to_other_filtrations():
@@ -116,7 +130,8 @@ def test_delaunay_points_to_other_filtrations():
 
 @given(generators, st.integers(1, 25), st.integers(1, 3), st.integers(0, 3), st.booleans())
 def test_alpha_is_gudhis_complex_with_diameters(random, n_points, dimension, n_functions, cut):
-    points, values = random.random((n_points, dimension)), random.random((n_points, n_functions))
+    points = random.random((n_points, dimension))
+    values = random.random((n_points, n_functions))
     max_scale = 0.5 if cut else np.inf
     alpha = Alpha(columns(dimension, n_functions), max_scale=max_scale)
     built = alpha.build(np.hstack([points, values]), 3)
@@ -128,10 +143,8 @@ def test_alpha_is_gudhis_complex_with_diameters(random, n_points, dimension, n_f
     }
     assert set(built.simplices) == set(expected)
     np.testing.assert_allclose(built.grades, [expected[x] for x in built.simplices], rtol=1e-5)
-    morse, lines = (
-        alpha.reduce(np.hstack([points, values]), 2),
-        random_lines(random, n_functions + 1),
-    )
+    morse = alpha.reduce(np.hstack([points, values]), 2)
+    lines = random_lines(random, n_functions + 1)
     oracles.assert_matches_gudhi(morse, built.simplices, built.grades, lines, 3)
 
 
@@ -140,22 +153,22 @@ def test_in_alpha_a_place_is_there_once_any_point_at_it_is(random, kind, n, dime
     places = np.unique(points_of_kind(kind, random, n, dimension), axis=0)
     place_of = np.append(np.arange(len(places)), random.integers(len(places), size=5))
     values = numbers(random, (len(place_of), n_functions), tied=True)
-    alpha, cloud = Alpha(columns(dimension, n_functions)), np.hstack([places[place_of], values])
-    built, plain = alpha.build(cloud, 3), Alpha([]).build(places, 3)
+    alpha = Alpha(columns(dimension, n_functions))
+    cloud = np.hstack([places[place_of], values])
+    built = alpha.build(cloud, 3)
+    plain = Alpha([]).build(places, 3)
     MultiFiltration(built.simplices, built.grades)
     np.testing.assert_array_equal(built.grades[: len(values), 1:], values)
     level = numbers(random, n_functions, tied=True) + 1
     present = set(place_of[(values <= level).all(axis=1)].tolist())
     kept = [i for i, simplex in enumerate(plain.simplices) if present.issuperset(simplex)]
-    simplices, line = (
-        [plain.simplices[i] for i in kept],
-        Lines([0, *level], np.eye(len(level) + 1)[0]),
-    )
+    simplices = [plain.simplices[i] for i in kept]
+    line = Lines([0, *level], np.eye(len(level) + 1)[0])
     expected = oracles.gudhi_diagrams(simplices, plain.grades[kept], Lines([0], [1]), 3)
+    morse = alpha.reduce(cloud, 2)
+    # A flat cloud is projected onto axes that its duplicates have a say in, which rounds otherwise.
     for degree in range(3):
-        oracles.assert_same_diagrams(
-            alpha.reduce(cloud, 2).diagrams(line, degree), expected[degree]
-        )
+        oracles.assert_same_diagrams(morse.diagrams(line, degree), expected[degree], 1e-12)
 
 
 def test_alpha_refuses_a_triangulation_that_cannot_fit():
