@@ -16,6 +16,7 @@ SECTIONS = (
     "degree_rips",
     "images",
     "graphs",
+    "cycles",
     "everyday",
     "many",
     "distances",
