@@ -7,9 +7,10 @@ import numpy as np
 from skmorse._complexes.cycles import times_on
 from skmorse._complexes.simplices import find_facets
 from skmorse._fibers.cycles.clusters import locate_clusters
-from skmorse._fibers.cycles.flags import collapsed, locate_flag_loops, ranks_of
+from skmorse._fibers.cycles.flags import locate_flag_loops, ranks_of
 from skmorse._fibers.cycles.layers import NO_BARS, Layer, Located, edge_layer, with_vertices
 from skmorse._fibers.cycles.listed import locate_listed
+from skmorse._fibers.cycles.voids import locate_flag_voids
 from skmorse._reading.clouds.precomputed import sparse_distances
 from skmorse._reading.clouds.space import Space
 from skmorse._reduction.algebra.chains import Chains
@@ -42,16 +43,18 @@ def locate_in_flag_complex(rips: "Rips", cloud: Cloud, line: Lines, degree: int)
     if degree == 0:
         located = locate_clusters(vertex_times, edges)
     elif degree == 1:
-        located = locate_flag_loops(edges, n_points, _reduced_by_rank(edges, n_points))
+        located = locate_flag_loops(edges, n_points, _reduced_by_rank)
+    elif degree == 2:
+        has_lasting = bool(np.isinf(bars).any())
+        located = locate_flag_voids(edges, n_points, _reduced_by_rank, has_lasting)
     else:
-        located = _locate_voids(edges, vertex_times, degree)
+        located = _locate_in_cliques(edges, vertex_times, degree)
     return with_vertices(located, np.arange(n_points), vertex_times)
 
 
-def _locate_voids(edges: Layer, vertex_times: Floats, degree: int) -> Located:
+def _locate_in_cliques(edges: Layer, vertex_times: Floats, degree: int) -> Located:
     n_points = len(vertex_times)
-    edge_times, ends, _ = collapsed(edges, n_points)
-    simplices, times = cliques(n_points, ends, edge_times, degree + 1, FEWER_SIMPLICES)
+    simplices, times = cliques(n_points, edges.facets, edges.times, degree + 1, FEWER_SIMPLICES)
     times[0] = vertex_times
     return locate_listed(list(map(Layer, times, simplices, find_facets(simplices))), degree)
 
@@ -95,7 +98,7 @@ def _edges_until(
     return edge_layer(times[kept], pairs.take(kept, axis=0))
 
 
-def _reduced_by_rank(edges: Layer, n_points: int) -> Chains:
+def _reduced_by_rank(edges: Layer, n_points: int, degree: int) -> Chains:
     from skmorse.filtrations._rips import Rips  # which imports this module
 
     ranks = ranks_of(edges)
@@ -109,4 +112,4 @@ def _reduced_by_rank(edges: Layer, n_points: int) -> Chains:
         matrix[b, a] = ranks
     plain = Rips(functions=[], metric="precomputed")
     cloud = Cloud(plain._legend, matrix, np.empty((n_points, 0)))
-    return plain._reduce_batch([cloud], 1, 2)[0]._core.chains
+    return plain._reduce_batch([cloud], degree, 2)[0]._core.chains

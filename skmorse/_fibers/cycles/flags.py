@@ -1,4 +1,4 @@
-"""The cycles of a flag complex, from its edges alone.
+"""Degree 1 of a flag complex, from its edges alone.
 
 The *rank* of an edge is its number plus 1. With ranks for lengths no two edges tie, and no edge
 enters with a vertex, so the Morse complex of that Rips filtration cancels no vertex: its edges are
@@ -7,11 +7,12 @@ edges join to both its ends. Those boundaries, and one triangle for each other e
 fillings that degree 1 needs.
 """
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy.sparse import coo_matrix
 
 from skmorse._fibers.cycles.basis import basis_of
-from skmorse._fibers.cycles.layers import Layer, Located, edge_layer, stars_of
+from skmorse._fibers.cycles.layers import Layer, Located, stars_of
 from skmorse._fibers.cycles.loops import locate_loops
 from skmorse._fibers.incidence import incidence_of
 from skmorse._fibers.templates import staged_pairs
@@ -25,17 +26,27 @@ from skmorse._reduction.algebra.matrix import (
 )
 from skmorse._support.kernel import NONE, Floats, Index, Ints, kernel
 
+ByRank = Callable[[Layer, int, int], Chains]
+"""From edges, the number of vertices and a degree to that Morse complex."""
+
 
 def ranks_of(edges: Layer) -> Floats:
     return np.arange(1.0, len(edges.times) + 1)
 
 
-def locate_flag_loops(edges: Layer, n_vertices: int, by_rank: Chains) -> Located:
-    """`by_rank` is the Morse complex, up to degree 1, of the edges with their ranks for lengths."""
-    ranks = [cells.grades[:, 0].astype(np.int64) for cells in by_rank.cells]
+def rank_pairs(morse: Chains, degree: int) -> Ints:
+    """Return the ranks at which each bar starts and ends. A bar that never dies ends at 0."""
+    ranks = np.concatenate([cells.grades[:, 0] for cells in morse.cells]).astype(np.int64)
+    pairs = staged_pairs(incidence_of(morse), ranks, [degree])[0]
+    return np.where(pairs == NONE, 0, ranks[pairs])
+
+
+def locate_flag_loops(edges: Layer, n_vertices: int, by_rank: ByRank) -> Located:
+    morse = by_rank(edges, n_vertices, 1)
+    ranks = [cells.grades[:, 0].astype(np.int64) for cells in morse.cells]
     critical = ranks[1] - 1
-    pairs = staged_pairs(incidence_of(by_rank), np.concatenate(ranks), [1])[0]
-    lasting = critical[pairs[pairs[:, 1] == NONE, 0] - len(ranks[0])]
+    births, deaths = rank_pairs(morse, 1).T
+    lasting = births[deaths == 0] - 1
 
     sides = np.full((len(edges.times), 2), NONE, Index)
     _find_apexes(stars_of(edges, n_vertices), np.full(n_vertices, len(sides), Index), sides)
@@ -45,9 +56,9 @@ def locate_flag_loops(edges: Layer, n_vertices: int, by_rank: Chains) -> Located
     rows = [np.column_stack([coned, sides[coned]]).ravel()]
     last_edges = [coned]
 
-    if len(by_rank.cells) > 2:
+    if len(morse.cells) > 2:
         order = np.argsort(ranks[2], kind="stable")
-        boundary = renumber_rows(select_columns(by_rank.cells[2].boundary, order), critical)
+        boundary = renumber_rows(select_columns(morse.cells[2].boundary, order), critical)
         sizes.append(boundary.size)
         rows.append(boundary.entries[:, 0])
         last_edges.append(ranks[2][order] - 1)
@@ -55,19 +66,6 @@ def locate_flag_loops(edges: Layer, n_vertices: int, by_rank: Chains) -> Located
     fillings = matrix_of(np.concatenate(sizes), np.concatenate(rows), 1)
     basis = basis_of(edges, fillings, edges.times[np.concatenate(last_edges)], lasting)
     return locate_loops(basis, n_vertices, least_length=4)
-
-
-def collapsed(edges: Layer, n_vertices: int) -> Layer:
-    """Return few of the edges, some of them later, whose flag complex has the same homology.
-
-    It is a subcomplex at every time, so its cycles are cycles of the whole.
-    """
-    from gudhi.flag_filtration.edge_collapse import reduce_graph
-
-    graph = coo_matrix((ranks_of(edges), tuple(edges.facets.T)), (n_vertices, n_vertices))
-    kept = reduce_graph(graph, nb_iterations=2)
-    ends = np.sort(np.column_stack([kept.row, kept.col]), axis=1)
-    return edge_layer(edges.times[kept.data.astype(np.int64) - 1], ends)
 
 
 @kernel

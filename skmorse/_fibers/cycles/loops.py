@@ -78,7 +78,7 @@ class _Loops:
             loops.append(self._loop(bar, sorted(witness, reverse=True)))
             if not witnesses:
                 break
-            odd: set[int] = set()
+            odd: set[int] = set()  # the bars of whose witnesses this loop has an odd number
             for term in self._terms(loops[-1], edges[0]):
                 odd ^= holders[term]
             for other in odd - {edge}:

@@ -252,3 +252,16 @@ def test_images_of_rings_within_rings(random, n_levels):
     grades = [image.ravel()[list(cube)].max() for cube in facets]
     listed = list(facets), grades, [Lines([0], [1])]
     check_filtration(Cubical(), image, *listed, degree=1, facets_of=facets.get)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("degree", "n_points", "max_scale"), [(1, 45, 0.9), (2, 22, 1.9)])
+@pytest.mark.parametrize("decimals", [1, 9])
+def test_many_holes_at_once_where_the_shortest_cycle_is_often_wrong(
+    seed, degree, n_points, max_scale, decimals
+):
+    distances = random_distances(np.random.default_rng(seed), n_points, False).round(decimals)
+    listed = rips_complex(distances, np.empty((n_points, 0)), degree + 1, max_scale)
+    rips = Rips([], metric="precomputed", max_scale=max_scale)
+    assert len(rips.cycles(distances, Lines([0], [1]), degree)) > 10
+    check_filtration(rips, distances, *listed, [Lines([0], [1])], degree=degree)
