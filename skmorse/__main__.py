@@ -14,7 +14,8 @@ from skmorse._distances.bottleneck import Ends
 from skmorse._gradients.outputs import features_of
 from skmorse._support.kernel import Floats
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
-from skmorse.functions import DTM, Codensity, Eccentricity, Height
+from skmorse.functions import DTM, Codensity, Degree, Eccentricity, Height
+from skmorse.lines import Lines
 
 
 def _run_filtrations(points: Floats) -> None:
@@ -35,6 +36,20 @@ def _run_filtrations(points: Floats) -> None:
     ):
         skmorse.FiberedDiagrams(filtration, homology_dimensions=max_degree).fit_transform([sample])
     Rips().build(few).reduce()
+
+
+def _run_cycles(points: Floats) -> None:
+    octahedron = np.vstack([np.eye(3), -np.eye(3)])
+    for filtration, sample, degree in (
+        (Rips([]), points[:100], 0),
+        (Rips([]), points[:100], 1),
+        (Rips([], max_scale=0.04), points[:1000], 1),
+        (Rips([]), octahedron, 2),
+        (Alpha([]), octahedron, 2),
+        (Cubical(), points.reshape(-1, 100)[:10], 1),
+        (Graph(Degree()), 1 - np.eye(5), 1),
+    ):
+        filtration.cycles(sample, Lines([0], [1]), degree)
 
 
 def _run_features(points: Floats) -> None:
@@ -74,6 +89,7 @@ def _main() -> None:
     start, points = time.perf_counter(), np.random.default_rng(0).random((4000, 2))
     _run_features(points)
     _run_filtrations(points)
+    _run_cycles(points)
     _run_gradients(points)
     print(f"The kernels are ready, after {time.perf_counter() - start:.0f} s.")
 
