@@ -65,7 +65,8 @@ def dense() -> None:
 
 def crowds() -> None:
     heading("Crowds", "20,000 uniform points, and", "reduce", "over the time without")
-    random, rips = np.random.default_rng(0), Rips(DTM(0.002), max_scale=0.02)
+    random = np.random.default_rng(0)
+    rips = Rips(DTM(0.002), max_scale=0.02)
     points = random.random((20_000, 2))
     extras = {
         "nothing": points[:0],
@@ -124,7 +125,8 @@ def files() -> None:
     lists = [list(simplex) for simplex in built.simplices], built.grades.tolist()
     with tempfile.TemporaryDirectory() as folder:
         for write, read in ((write_scc, read_scc), (write_rivet, read_rivet)):
-            write(path := Path(folder, "file"), built)
+            path = Path(folder, "file")
+            write(path, built)
             ours, plain = best_times(
                 partial(read, path), partial(MultiFiltration, *lists), rounds=2
             )

@@ -33,14 +33,16 @@ def _alpha() -> None:
         return morse.diagrams(lines, range(3))
 
     ours, building = best_times(fibers, partial(alpha.build, cloud, 3))
-    making, computing, found = 0.0, 0.0, []
+    making = computing = 0.0
+    found = []
     for line in zip(lines.basepoints, lines.directions, strict=True):
         start = time.perf_counter()
         tree = filtration.to_simplex_tree(*line)
         made = time.perf_counter()
         tree.compute_persistence(homology_coeff_field=2)
         found.append([tree.persistence_intervals_in_dimension(degree) for degree in range(3)])
-        making, computing = making + made - start, computing + time.perf_counter() - made
+        making += made - start
+        computing += time.perf_counter() - made
     gap = max(map(largest_gap, fibers(), zip(*found, strict=True)))
     heading(
         "Alpha",

@@ -183,13 +183,12 @@ def _shares(job: partial, n_runs: int) -> list[str]:
 
 
 def _against_gudhi(filtration: Rips, cloud: Array, points: Array, lines: Lines) -> list[str]:
-    values, found = filtration.build(cloud, 0).grades[:, 1:], []
+    values = filtration.build(cloud, 0).grades[:, 1:]
+    found = []
 
     def line_by_line() -> None:
-        distances, pairs = (
-            cdist(points, points),
-            zip(lines.basepoints, lines.directions, strict=True),
-        )
+        distances = cdist(points, points)
+        pairs = zip(lines.basepoints, lines.directions, strict=True)
         found[:] = [peers.gudhi_rips_line(distances, values, *line) for line in pairs]
 
     ours, theirs = best_times(partial(fibers, filtration, cloud, lines), line_by_line, rounds=2)

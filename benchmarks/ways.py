@@ -36,8 +36,8 @@ def cases() -> Iterator[tuple[str, str, Callable[[], Any], dict[str, float]]]:
     yield "lists", "degree-Rips, 10,000 points", job, {"LIST_SHARE": 0}
     job = partial(Rips(DTM(0.002), max_scale=0.1).reduce, cube[:5000], 2)
     yield "stars", "H2, 5,000 points, 20 neighbours", job, {"DENSE_SHARE": 0}
-    job = partial(dense, random.normal(size=(800, 10)))
-    yield "cone", "Gaussian in 10-D, 800 points", job, {"CONE_FUNCTIONS": -1}
+    job = partial(Rips([]).reduce, cube[:200], 2)
+    yield "cone", "H2, 200 points in a cube, no function", job, {"CONE_FUNCTIONS": -1}
     job = partial(sparse, np.vstack([square, np.tile(square[0], (500, 1))]))
     yield "duplicates", "10,000 points and 500 equal ones", job, {"DUPLICATES_FROM": NEVER}
     job = partial(dense, noisy_circle(3000, 2))

@@ -38,7 +38,8 @@ def route(request, monkeypatch):
 @pytest.fixture
 def clouds():
     """Six noisy circles of different sizes, with integer coordinates and an integer function."""
-    random, result = np.random.default_rng(0), []
+    random = np.random.default_rng(0)
+    result = []
     for size in range(20, 38, 3):
         angles = random.uniform(0, 2 * np.pi, size)
         circle = np.column_stack([np.cos(angles), np.sin(angles), random.random(size)])

@@ -311,6 +311,15 @@ def test_what_cannot_fit_is_refused_with_an_estimate(attempt, message):
         attempt(np.random.default_rng(0).random((200_000, 2)))
 
 
+def test_a_high_degree_is_refused_for_a_small_cloud_only_if_it_is_dense():
+    X = np.random.default_rng(0).random((2, 200, 2))
+    X[0] *= 20
+    reduction = FiberedLandscape(filtration=Rips(max_scale=1), homology_dimensions=6)
+    assert not reduction.fit_transform(X[[0, 0]]).any()
+    with pytest.raises(ValueError, match=r"X\[1\]: H6 of 200 points"):
+        reduction.fit(X)
+
+
 def test_a_degree_above_the_number_of_points_is_empty():
     morse = Rips([]).reduce(noisy_circle(5), max_degree=40)
     assert morse.diagrams(Lines([0], [1]), 40)[0].shape == (0, 2)

@@ -118,27 +118,29 @@ def require_graph(n_nodes: int, edges: Ints, max_degree: int, way_out: str) -> N
 
 
 def _takes_bitsets(space: Space, max_scale: float, max_degree: int, n_functions: int) -> bool:
+    """Return that for a cloud or a stack, or refuse it."""
     n_points = len(space)
     is_few = is_small(n_points) and not space.is_sparse
-    if is_few and _visits(n_points, np.array([max(n_points - 1, 0)]), max_degree) <= _MAX_VISITS:
+    if is_few:
+        complete = np.array([max(n_points - 1, 0)])
+        if _visits(n_points, complete, max_degree) > _MAX_VISITS:
+            for cloud in space.clouds():
+                _require_visits(cloud, max_scale, complete, max_degree)
         return True
 
-    # Small clouds come in stacks, and each must be asked by itself.
-    for cloud in space.clouds():
-        degrees = cloud.sample_degrees(max_scale)[1]
-        n_pairs = math.comb(n_points, 2)
-        n_edges = n_points * degrees.mean() / 2
-        bitsets = is_few or (not space.is_sparse and n_edges >= DENSE_SHARE * n_pairs)
-
-        what = f"The Rips filtration of {n_points:,} points, with about {n_edges:.3g} edges,"
-        way_out = f"{_fewer_edges(max_scale)}, or in up to three dimensions use Delaunay or Alpha."
-        if bitsets:
-            edge_bytes = _DENSE_BYTES_PER_EDGE * max(1, n_functions)
-            require_memory(_BYTES_PER_PAIR * n_pairs + edge_bytes * n_edges, what, way_out)
-        else:
-            require_memory(_SPARSE_BYTES_PER_EDGE * n_edges, what, way_out)
-        require_indexable(n_edges, "The edges", way_out)
-        _require_visits(cloud, max_scale, degrees, max_degree)
+    degrees = space.sample_degrees(max_scale)[1]
+    n_pairs = math.comb(n_points, 2)
+    n_edges = n_points * degrees.mean() / 2
+    bitsets = not space.is_sparse and n_edges >= DENSE_SHARE * n_pairs
+    if bitsets:
+        n_bytes = _BYTES_PER_PAIR * n_pairs + _DENSE_BYTES_PER_EDGE * n_edges * max(1, n_functions)
+    else:
+        n_bytes = _SPARSE_BYTES_PER_EDGE * n_edges
+    what = f"The Rips filtration of {n_points:,} points, with about {n_edges:.3g} edges,"
+    way_out = f"{_fewer_edges(max_scale)}, or in up to three dimensions use Delaunay or Alpha."
+    require_memory(n_bytes, what, way_out)
+    require_indexable(n_edges, "The edges", way_out)
+    _require_visits(space, max_scale, degrees, max_degree)
     return bitsets
 
 
