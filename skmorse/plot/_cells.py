@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from skmorse._complexes.cycles import check_one_line
+from skmorse._complexes.cycles import check_one_line, times_on
 from skmorse._complexes.morse import MorseComplex
 from skmorse._support.checks import is_integer
-from skmorse._support.kernel import NONE
-from skmorse.lines._lines import Lines, entry_times
+from skmorse._support.kernel import NONE, Floats
+from skmorse.lines._lines import Lines
 from skmorse.plot._common import as_morse, axes_or_new, legend_beside
 from skmorse.plot._samples import sample_picture
 
@@ -47,33 +47,47 @@ def critical_cells(
     """
     morse = as_morse(morse)
     line = check_one_line(line, morse._n_parameters)
-    (bars,), (pairs,) = morse.diagrams(line, degree), morse.critical_pairs(line, degree)
-    if len(bars) == 0:
-        raise ValueError(f"This line has no bar in degree {degree}.")
-    bar = int((bars[:, 1] - bars[:, 0]).argmax()) if bar is None else bar
-    if not is_integer(bar) or not -len(bars) <= bar < len(bars):
-        raise ValueError(f"bar must be a row of a diagram with {len(bars)} bars, not {bar!r}.")
+    (bars,) = morse.diagrams(line, degree)
+    (pairs,) = morse.critical_pairs(line, degree)
+    bar = _check_bar(bar, bars, degree)
+    birth, death = bars[bar]
+    birth_cell, death_cell = pairs[bar]
+
     cells = morse._core.chains.cells
-    times = entry_times(cells[0].grades, line.basepoints[0], line.directions[0])
-    late = cells[0].vertices[(times > bars[bar, 1]) | (times == np.inf)].ravel()
+    times = times_on(line, cells[0].grades)
+    late = cells[0].vertices[(times > death) | (times == np.inf)].ravel()
     picture = sample_picture(points, morse._legend)
-    rows = np.concatenate([part.vertices.ravel() for part in cells])
-    if len(rows) == 0 or rows.min() < 0 or rows.max() >= len(picture.places):
+    places = picture.places
+    vertices = np.concatenate([part.vertices.ravel() for part in cells])
+    if len(vertices) == 0 or vertices.min() < 0 or vertices.max() >= len(places):
         raise ValueError(
-            f"The cells of this complex are not made of the {len(picture.places)} rows of points."
+            f"The cells of this complex are not made of the {len(places)} rows of points."
         )
 
-    ax, places = axes_or_new(ax), picture.places
+    ax = axes_or_new(ax)
     picture.draw(ax, late)
-    events = zip(("birth", "death"), pairs[bar], bars[bar], ("C2", "C3"), (4, 3), strict=True)
-    for event, cell, time, colour, layer in events:
-        if cell != NONE:
-            corners = places[list(morse.cells[cell])]
-            style: dict[str, Any] = {"color": colour, "zorder": layer}
-            ax.add_collection(PolyCollection(list(combinations(corners, 3)), alpha=0.2, **style))
-            ax.add_collection(LineCollection(list(combinations(corners, 2)), linewidths=2, **style))
-            ax.scatter(
-                corners[:, 0], corners[:, 1], s=30, label=f"{event} at t = {time:.3g}", **style
-            )
+    corners = places[list(morse.cells[birth_cell])]
+    _draw_cell(ax, corners, f"birth at t = {birth:.3g}", color="C2", zorder=4)
+    if death_cell != NONE:
+        corners = places[list(morse.cells[death_cell])]
+        _draw_cell(ax, corners, f"death at t = {death:.3g}", color="C3", zorder=3)
     legend_beside(ax)
     return ax
+
+
+def _check_bar(bar: int | None, bars: Floats, degree: int) -> int:
+    if len(bars) == 0:
+        raise ValueError(f"This line has no bar in degree {degree}.")
+    if bar is None:
+        return int((bars[:, 1] - bars[:, 0]).argmax())
+    if not is_integer(bar) or not -len(bars) <= bar < len(bars):
+        raise ValueError(f"bar must be a row of a diagram with {len(bars)} bars, not {bar!r}.")
+    return bar
+
+
+def _draw_cell(ax: Axes, corners: Floats, label: str, **style: Any) -> None:
+    triangles = list(combinations(corners, 3))
+    edges = list(combinations(corners, 2))
+    ax.add_collection(PolyCollection(triangles, alpha=0.2, **style))
+    ax.add_collection(LineCollection(edges, linewidths=2, **style))
+    ax.scatter(corners[:, 0], corners[:, 1], s=30, label=label, **style)

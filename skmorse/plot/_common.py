@@ -1,5 +1,6 @@
 """What the pictures share: their axes, colours and checks."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,8 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axe
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=size)[1]
+    _, new_axes = pyplot.subplots(figsize=size)
+    return new_axes
 
 
 def legend_beside(ax: Axes, n_columns: int = 2) -> None:
@@ -33,7 +35,7 @@ def legend_beside(ax: Axes, n_columns: int = 2) -> None:
         columnspacing=1,
         handletextpad=0.3,
     )
-    n_rows = -(-len(legend.get_texts()) // n_columns)
+    n_rows = math.ceil(len(legend.get_texts()) / n_columns)
     ax.set_title(ax.get_title(), pad=8 + 13 * n_rows)
 
 
@@ -82,10 +84,8 @@ def frame_plane(
     ax: Axes, box: Floats, plane: list[int], names: tuple[str, ...], margin: float = 0.02
 ) -> None:
     lower, upper = box[:, plane]
-    (left, bottom), (right, top) = (
-        lower - margin * (upper - lower),
-        upper + margin * (upper - lower),
-    )
+    left, bottom = lower - margin * (upper - lower)
+    right, top = upper + margin * (upper - lower)
     ax.set(xlim=(left, right), ylim=(bottom, top), xlabel=names[plane[0]], ylabel=names[plane[1]])
 
 

@@ -236,15 +236,17 @@ def _projected(places: Floats, shown: Ints, n_axes: int) -> Floats:
 
 
 def _pixel_picture(image: Any, shown: Ints, n_axes: int) -> Picture:
-    shape, channels, is_masked = image.pixels.shape, image.pixels.channels, image.pixels.is_masked
+    shape = image.pixels.shape
+    channels = image.pixels.channels
     if n_axes == 3 or channels.size == 0:
-        places = first_axes(np.indices(shape, float).reshape(len(shape), len(channels)).T, n_axes)
-        return Picture(places, lambda ax, faint: None)
+        indices = np.indices(shape, float).reshape(len(shape), len(channels))
+        return Picture(first_axes(indices.T, n_axes), lambda ax, faint: None)
     masked = np.ma.masked_invalid(channels)
-    masked[is_masked] = np.ma.masked
+    masked[image.pixels.is_masked] = np.ma.masked
     masked = masked.reshape(*shape, -1)
     if len(shape) < 3 or len(shown) == 0:
         return image_picture(masked)
-    indices = np.array(np.unravel_index(shown, shape))
-    along = int(np.ptp(indices, axis=1).argmin())
-    return image_picture(masked, along, slice(indices[along].min(), indices[along].max() + 1))
+    of_shown = np.array(np.unravel_index(shown, shape))
+    along = int(np.ptp(of_shown, axis=1).argmin())
+    slices = slice(of_shown[along].min(), of_shown[along].max() + 1)
+    return image_picture(masked, along, slices)

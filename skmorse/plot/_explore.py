@@ -51,7 +51,9 @@ def explore(
     morse = as_morse(morse)
     degrees = [check_degree(d, morse.max_degree) for d in degrees_to_draw(morse, degree)]
     view = view_of(morse, box)
-    ax = parameter_plane(morse, box=view, ax=axes_or_new(ax, (10, 4.5 + 0.6 * (view.shape[1] - 2))))
+    n_further_parameters = view.shape[1] - 2
+    ax = axes_or_new(ax, size=(10, 4.5 + 0.6 * n_further_parameters))
+    parameter_plane(morse, box=view, ax=ax)
     explorer = _Explorer(morse, degrees, view, ax)
     # A canvas holds methods only weakly; these functions keep the explorer alive with its figure.
     ax.figure.canvas.mpl_connect("button_press_event", lambda event: explorer.grab(event))
@@ -62,10 +64,13 @@ def explore(
 
 class _Explorer:
     def __init__(self, morse: MorseComplex, degrees: list[int], view: Floats, ax: Axes) -> None:
-        self._morse, self._degrees, self._view, self._ax = morse, degrees, view, ax
+        self._morse = morse
+        self._degrees = degrees
+        self._view = view
+        self._ax = ax
         self._widths = view[1] - view[0]
         self._handles = view[0, :2] + np.array([[0.1, 0.2], [0.6, 0.7]]) * self._widths[:2]
-        self._held: list[int] = []
+        self._held: list[int] = []  # the handles that move with the pointer
         self._grip = np.zeros((2, 2))  # from the pointer to the handles, when it was pressed
 
         (self._line,) = ax.plot([], [], color="k", linewidth=0.8)
@@ -79,19 +84,22 @@ class _Explorer:
         self._sliders: list[Slider] = []
         for parameter in range(2, len(self._widths)):
             low, high = view[:, parameter]
-            for label, limits, start in (
-                (morse.parameter_names[parameter], (low, high), high),
-                ("its slope", (0, _MAX_SLOPE), 0),
-            ):
-                room = divider.append_axes("bottom", 0.18, pad=0.08 if self._sliders else 0.55)
-                self._sliders.append(Slider(room, label, *limits, valinit=start, valfmt="%.3g"))
-                self._sliders[-1].on_changed(lambda _: self._update())
+            self._add_slider(divider, morse.parameter_names[parameter], low, high, start=high)
+            self._add_slider(divider, "its slope", 0, _MAX_SLOPE, start=0)
         self._update()
+
+    def _add_slider(self, divider: Any, label: str, low: float, high: float, start: float) -> None:
+        gap = 0.08 if self._sliders else 0.55  # the first clears the label of the axis
+        room = divider.append_axes("bottom", 0.18, pad=gap)
+        slider = Slider(room, label, low, high, valinit=start, valfmt="%.3g")
+        slider.on_changed(lambda _: self._update())
+        self._sliders.append(slider)
 
     def grab(self, event: Any) -> None:
         is_zooming = self._ax.figure.canvas.widgetlock.locked()
         if event.inaxes is self._ax and event.button == MouseButton.LEFT and not is_zooming:
-            gaps = np.hypot(*(self._ax.transData.transform(self._handles) - (event.x, event.y)).T)
+            on_screen = self._ax.transData.transform(self._handles)
+            gaps = np.linalg.norm(on_screen - (event.x, event.y), axis=1)
             self._held = [int(gaps.argmin())] if gaps.min() <= _GRIP else [0, 1]
             self._grip = self._handles - (event.xdata, event.ydata)
 
@@ -99,7 +107,8 @@ class _Explorer:
         if not self._held or event.inaxes is not self._ax:
             return
         handles = self._handles.copy()
-        handles[self._held] = (self._grip + np.array([event.xdata, event.ydata]))[self._held]
+        pointer = np.array([event.xdata, event.ydata])
+        handles[self._held] = pointer + self._grip[self._held]
         if self._held == [0]:  # a line cannot fall, so a handle stops level with the other
             handles[0] = handles.min(axis=0)
         else:
@@ -113,13 +122,17 @@ class _Explorer:
 
     def _update(self) -> None:
         values, slopes = np.reshape([slider.val for slider in self._sliders], (-1, 2)).T
-        start, step = self._handles[0], self._handles[1] - self._handles[0]
-        pace = (step / self._widths[:2]).max()
-        line = Lines(np.append(start, values), np.append(step, slopes * pace * self._widths[2:]))
+        start = self._handles[0]
+        step = self._handles[1] - start
+        pace = (step / self._widths[:2]).max()  # in widths of the box for each unit of t
+        basepoint = np.append(start, values)
+        direction = np.append(step, slopes * pace * self._widths[2:])
+        line = Lines(basepoint, direction)
         diagrams = [bars for (bars,) in self._morse.diagrams(line, self._degrees)]
 
         self._marks.set_data(*self._handles.T)
-        self._line.set_data(*(start + np.outer([-3 / pace, 3 / pace], step)).T)
+        far_ends = start + np.outer([-3 / pace, 3 / pace], step)
+        self._line.set_data(*far_ends.T)
         in_plane = Lines(start, step)
         self._bars.set_segments(
             bar_segments(in_plane, 0, diagrams[-1], self._view[:, :2], [0, 1], _MAX_BARS)

@@ -47,7 +47,8 @@ def landscape(
     values = _of_degree(estimator, (FiberedLandscape, MultiparameterLandscape), features, degree)
     if isinstance(estimator, MultiparameterLandscape):
         return _heat_map(estimator, _member(values, index, "index"), [0, 1], "landscape", ax)
-    curves, ax = _member(values, index, "index"), axes_or_new(ax)
+    curves = _member(values, index, "index")
+    ax = axes_or_new(ax)
     for k, curve in enumerate(curves):
         ax.plot(estimator.grid_[index], curve, label=rf"$\lambda_{{{k + 1}}}$")
     ax.set(xlabel="t", ylabel=f"$H_{degree}$ landscapes of line {index}")
@@ -80,15 +81,17 @@ def image(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    values = _of_degree(
-        estimator, (FiberedImage, FiberedStatistics, BettiSurface), features, degree
-    )
+    kinds = (FiberedImage, FiberedStatistics, BettiSurface)
+    values = _of_degree(estimator, kinds, features, degree)
     if isinstance(estimator, FiberedStatistics):
         return _table(values, f"$H_{degree}$, as a share of the largest", ax)
     if isinstance(estimator, BettiSurface):
-        top = values[(slice(None),) * min(2, values.ndim) + (-1,) * (values.ndim - 2)]
-        return _heat_map(estimator, top, check_plane((0, 1), values.ndim), rf"$\beta_{degree}$", ax)
-    pixels, ax = _member(values, line, "line"), axes_or_new(ax)
+        plane = check_plane((0, 1), values.ndim)
+        while values.ndim > 2:
+            values = values[..., -1]  # the top of a further parameter
+        return _heat_map(estimator, values, plane, rf"$\beta_{degree}$", ax)
+    pixels = _member(values, line, "line")
+    ax = axes_or_new(ax)
     mesh = ax.pcolormesh(estimator.birth_edges_[line], estimator.persistence_edges_[line], pixels.T)
     ax.figure.colorbar(mesh, ax=ax, label=f"$H_{degree}$ image of line {line}")
     ax.set(xlabel="birth", ylabel="persistence")
@@ -125,19 +128,28 @@ def feature_importances(
     on_lines = (FiberedLandscape, FiberedImage, FiberedStatistics, FiberedVectorizer)
     kinds = (*on_lines, MultiparameterLandscape, BettiSurface)
     _check_estimator(estimator, kinds)
-    sizes = np.abs(np.atleast_2d(check_finite(importances, "importances"))).sum(axis=0)
+    by_class = np.atleast_2d(check_finite(importances, "importances"))
+    sizes = np.abs(by_class).sum(axis=0)
     degrees = feature_layout(estimator)[0] if degree is None else [degree]
     total = np.sum([_of_degree(estimator, kinds, sizes, d) for d in degrees], axis=0)
-    lines, plane = estimator.lines_, check_plane(parameters, estimator.box_.shape[1])
+    plane = check_plane(parameters, estimator.box_.shape[1])
     if not isinstance(estimator, on_lines):
         on_grid = total if isinstance(estimator, BettiSurface) else total.sum(axis=0)
-        in_plane = np.einsum(on_grid, list(range(on_grid.ndim)), plane)
+        in_plane = np.einsum(on_grid, list(range(on_grid.ndim)), plane)  # sums the other axes
         return _heat_map(estimator, in_plane, plane, "importance", ax)
 
-    if isinstance(estimator, FiberedLandscape | FiberedImage):
-        along = total.sum(axis=1 if isinstance(estimator, FiberedLandscape) else 2)
+    if isinstance(estimator, FiberedLandscape):
+        along = total.sum(axis=1)  # over the landscapes
+    elif isinstance(estimator, FiberedImage):
+        along = total.sum(axis=2)  # over the persistences
     else:
         along = total.sum(axis=1, keepdims=True)
+    return _colour_lines(estimator, along, plane, ax)
+
+
+def _colour_lines(estimator: Any, along: Floats, plane: list[int], ax: Axes | None) -> Axes:
+    """`along[line, i]` is the importance of the i-th of equal pieces of a line's span."""
+    lines = estimator.lines_
     start, end = time_spans(lines, estimator.box_).T
     edges = np.linspace(start, end, along.shape[1] + 1, axis=1)
     pieces = np.stack([edges[:, :-1], edges[:, 1:]], axis=2)
@@ -167,7 +179,8 @@ def _check_estimator(estimator: Any, kinds: tuple[type, ...]) -> None:
 def _of_degree(estimator: Any, kinds: tuple[type, ...], features: ArrayLike, degree: int) -> Floats:
     """Return the features of one degree, by their axes; for a vectorizer, each line's sum."""
     _check_estimator(estimator, kinds)
-    row, names = check_finite(features, "features"), estimator.get_feature_names_out()
+    row = check_finite(features, "features")
+    names = estimator.get_feature_names_out()
     if row.shape not in ((len(names),), (1, len(names))):
         raise ValueError(f"Expected one row of {len(names)} features, not shape {row.shape}.")
     degrees, axes = feature_layout(estimator)
@@ -175,10 +188,10 @@ def _of_degree(estimator: Any, kinds: tuple[type, ...], features: ArrayLike, deg
         raise ValueError(f"degree must be one of the estimator's, {degrees}, not {degree}.")
     if isinstance(estimator, FiberedVectorizer):
         starts = [i for i, name in enumerate(names) if name.endswith("_x0")]
-        return np.add.reduceat(row.ravel(), starts).reshape(len(degrees), -1, 1)[
-            degrees.index(degree)
-        ]
-    return row.reshape(len(degrees), *lengths_of(axes))[degrees.index(degree)]
+        by_degree = np.add.reduceat(row.ravel(), starts).reshape(len(degrees), -1, 1)
+    else:
+        by_degree = row.reshape(len(degrees), *lengths_of(axes))
+    return by_degree[degrees.index(degree)]
 
 
 def _member(array: Floats, index: int, name: str) -> Floats:
@@ -192,16 +205,21 @@ def _heat_map(
 ) -> Axes:
     if values.ndim != 2:
         raise ValueError(f"A heat map has 2 parameters, and this estimator {values.ndim}.")
-    ax, n_edges = axes_or_new(ax), len(values) + isinstance(estimator, BettiSurface)
+    n_marks = len(values)  # a landscape has its values at nodes
+    if isinstance(estimator, BettiSurface):
+        n_marks += 1  # the edges of its bins
     lower, upper = estimator.box_[:, plane]
-    xs, ys = np.linspace(lower, upper, n_edges).T  # or nodes, for a landscape
-    ax.figure.colorbar(ax.pcolormesh(xs, ys, values.T, cmap="magma_r"), ax=ax, label=label)
+    xs, ys = np.linspace(lower, upper, n_marks).T
+    ax = axes_or_new(ax)
+    mesh = ax.pcolormesh(xs, ys, values.T, cmap="magma_r")
+    ax.figure.colorbar(mesh, ax=ax, label=label)
     frame_plane(ax, estimator.box_, plane, estimator.parameter_names_, margin=0)
     return ax
 
 
 def _table(values: Floats, label: str, ax: Axes | None) -> Axes:
-    ax, largest = axes_or_new(ax), np.abs(values).max(axis=0)
+    ax = axes_or_new(ax)
+    largest = np.abs(values).max(axis=0)
     shares = (values / np.where(largest > 0, largest, 1)).T
     picture = ax.imshow(shares, aspect="auto", interpolation="nearest", cmap="magma_r")
     ax.figure.colorbar(picture, ax=ax, label=label)

@@ -26,7 +26,8 @@ def diagram(
         None makes a new figure.
     """
     morse = as_morse(morse)
-    line, degrees = check_one_line(line, morse._n_parameters), degrees_to_draw(morse, degree)
+    line = check_one_line(line, morse._n_parameters)
+    degrees = degrees_to_draw(morse, degree)
     diagrams = [bars for (bars,) in morse.diagrams(line, degrees)]
     picture = DiagramPicture(axes_or_new(ax), degrees)
     picture.show(diagrams)
@@ -47,11 +48,14 @@ class DiagramPicture:
     def show(self, diagrams: list[Floats]) -> None:
         ends = np.concatenate(diagrams).ravel()
         ends = ends[ends < np.inf] if len(ends) else np.zeros(1)
-        unit = 0.05 * (np.ptp(ends) or max(1, abs(ends[0])))
-        low, infinity = ends.min() - unit, ends.max() + 2 * unit
+        width = float(np.ptp(ends))
+        if width == 0:
+            width = max(1, abs(ends[0]))
+        margin = 0.05 * width
+        infinity = ends.max() + 2 * margin  # the height of the dashed line
         for points, bars in zip(self._points, diagrams, strict=True):
             points.set_offsets(np.minimum(bars, infinity))
-        limits = (low, infinity + unit)
+        limits = (ends.min() - margin, infinity + margin)
         self._diagonal.set_data(limits, limits)
         self._infinity.set_data(limits, [infinity, infinity])
         self.ax.set(xlim=limits, ylim=limits)

@@ -56,15 +56,18 @@ def parameter_plane(
         None makes a new figure.
     """
     morse = as_morse(morse)
-    plane, view = check_plane(parameters, len(morse.parameter_names)), view_of(morse, box)
-    max_bars, ax = check_integer(max_bars, "max_bars", 0), axes_or_new(ax)
+    plane = check_plane(parameters, len(morse.parameter_names))
+    view = view_of(morse, box)
+    max_bars = check_integer(max_bars, "max_bars", 0)
+    ax = axes_or_new(ax)
     for dimension in np.unique(morse.dimensions):
         marker, colour = _CELL_STYLES[dimension % len(_CELL_STYLES)]
         x, y = morse.grades[morse.dimensions == dimension][:, plane].T
         ax.scatter(x, y, 9, colour, marker=marker, linewidths=0.6, label=f"{dimension}-cells")
     if lines is not None:
         lines = check_lines(lines, len(morse.parameter_names))
-        spans, bars = time_spans(lines, view), []
+        spans = time_spans(lines, view)
+        bars = []
         for line, of_line in enumerate(morse.diagrams(lines, degree)):
             bars += bar_segments(lines, line, of_line, view, plane, max_bars)
         ends = [points_on(lines, line, span, plane) for line, span in enumerate(spans)]
@@ -87,9 +90,14 @@ def bar_segments(
     if run == rise == 0:
         return []
     aside = _BAR_GAP * np.array([-rise, run]) / np.hypot(run, rise) * widths
-    bars = np.minimum(bars, time_spans(lines[line], view)[0, 1])
-    longest = np.sort(np.argsort(bars[:, 0] - bars[:, 1], kind="stable")[:max_bars])
-    segments, lane_ends = [], np.full(max_bars, -np.inf)
+    _, time_of_leaving = time_spans(lines[line], view)[0]
+    bars = np.minimum(bars, time_of_leaving)
+    longest_first = np.argsort(bars[:, 0] - bars[:, 1], kind="stable")
+    longest = np.sort(longest_first[:max_bars])
+
+    # A lane runs beside the line. Each bar goes into the first lane that is free at its birth.
+    lane_ends = np.full(max_bars, -np.inf)
+    segments = []
     for bar in bars[longest]:
         lane = (lane_ends <= bar[0]).argmax()
         lane_ends[lane] = bar[1]
@@ -124,17 +132,23 @@ def betti_numbers(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    morse, resolution = as_morse(morse), check_integer(resolution, "resolution")
-    plane, view = check_plane(parameters, len(morse.parameter_names)), view_of(morse, box)
+    morse = as_morse(morse)
+    resolution = check_integer(resolution, "resolution")
+    plane = check_plane(parameters, len(morse.parameter_names))
+    view = view_of(morse, box)
     fixed = view[1] if at is None else check_finite(at, "at")
     if fixed.shape != view[1].shape:
         raise ValueError(
             f"at must be a grade of {len(morse.parameter_names)} parameters, not {at!r}."
         )
     lower, upper = view[:, plane]
-    xs, ys = np.linspace(lower, upper, 2 * resolution + 1)[1::2].T
-    grid = [xs if i == plane[0] else ys if i == plane[1] else [x] for i, x in enumerate(fixed)]
-    counts = np.moveaxis(morse.betti_numbers(grid, degree), plane, (1, 0)).reshape(len(ys), -1)
+    edges_and_centres = np.linspace(lower, upper, 2 * resolution + 1)
+    xs, ys = edges_and_centres[1::2].T
+    grid = list(fixed[:, None])
+    grid[plane[0]] = xs
+    grid[plane[1]] = ys
+    counts = morse.betti_numbers(grid, degree)
+    counts = np.moveaxis(counts, plane, (1, 0)).reshape(len(ys), len(xs))
 
     ax = axes_or_new(ax)
     picture = ax.imshow(

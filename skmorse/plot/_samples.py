@@ -83,8 +83,10 @@ def graph_layout(graph: GivenGraph) -> Floats:
             return check_finite(given, "pos").reshape(len(given), -1)
     adjacency = sparse_distances(graph.n_nodes, graph.edges, np.ones(len(graph.edges)))
     places = first_axes(layout_of_distances(adjacency), 2)
+    if len(places) == 0:
+        return places
     jitter = np.random.default_rng(0).normal(size=places.shape)  # parts nodes with the same hops
-    return places + 0.015 * np.ptp(places) * jitter if len(places) else places
+    return places + 0.015 * np.ptp(places) * jitter
 
 
 def layout_of_distances(matrix: Any) -> Floats:
@@ -101,7 +103,8 @@ def layout_of_distances(matrix: Any) -> Floats:
     else:
         distances = matrix[landmarks].T
     farthest = distances.max(where=distances < np.inf, initial=0)
-    squares = np.minimum(distances, 1.2 * farthest or 1) ** 2
+    apart = 1.2 * farthest if farthest > 0 else 1  # for points that no path joins
+    squares = np.minimum(distances, apart) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     vectors, sizes, _ = np.linalg.svd(squares, full_matrices=False)
