@@ -19,6 +19,8 @@ PAGES = [
     if "```python" in page.read_text("utf-8")
 ]
 
+without_warnings = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*non-interactive")
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
@@ -37,7 +39,7 @@ def test_docstrings(name):
     assert runner.failures == 0
 
 
-@pytest.mark.filterwarnings("ignore:.*non-interactive")
+@without_warnings
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks(page):
     """Run the blocks of a page in turn. One that starts with >>> must print what it shows."""
@@ -55,20 +57,42 @@ def test_code_blocks(page):
     assert runner.failures == 0
 
 
-@pytest.mark.parametrize(
-    ("script", "expected"),
-    [
-        ("quickstart", r"scale, value and time: (0\.9[6-9]|1\.0)"),
-        ("time_series", r"both: (0\.9|1\.0)"),
-        ("dataframes", r"\['oxygen', 'stain'\]: (0\.9|1\.0)"),
-        ("images", r"ink, row and column: 0\.[89]"),
-        ("graphs", r"Accuracy: (0\.9|1\.0)"),
-        ("search_with_memory", "30 evaluations for 30 clouds"),
-        ("paper_step_by_step", r"classes of three lines: \[0 0 2\]"),
-        ("simplex_tree", r"Accuracy: (0\.9|1\.0)"),
-    ],
-    ids=lambda value: value.partition(" ")[0],
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.MULTILINE)
+    assert {name for name, thing in PUBLIC.items() if callable(thing)} <= set(listed)
+
+
+def test_the_readme_links_every_page():
+    linked = re.findall(r"\(docs/(\w+)\.md\)", (ROOT / "README.md").read_text("utf-8"))
+    only_on_the_site = {"api", "background", "guide", "index", "start"}
+    assert set(linked) == {page.stem for page in ROOT.glob("docs/*.md")} - only_on_the_site
+
+
+HIGH = r"(0\.9|1\.0)"
+PRINTED = {
+    "binary_image": r"Sides only: 2 holes.*With diagonals: 3 holes",
+    "dataframes": rf"\['oxygen'\]: 0\.[3-6].*\['oxygen', 'stain'\]: {HIGH}",
+    "graphs": rf"skmorse: {HIGH}",
+    "gudhi_and_persim": r"gudhi: (0\.5\d+)\n.*persim: \1\n",
+    "images": r"raw pixels: 0\.9.*ink, row and column: 0\.8",
+    "molecules": rf"skmorse: {HIGH}.*chain: [^\n]* \[\[1\.4\d*, 2\.\d+\]\].*ring: [^\n]* \[\]",
+    "paper_step_by_step": r"classes of three lines: \[0 0 2\]",
+    "periodic_box": r"plain coordinates: 1\n.*periodic distances: 3\n",
+    "quickstart": r"scale, value and time: (0\.9[6-9]|1\.0)",
+    "search_with_memory": "30 evaluations for 30 clouds",
+    "simplex_tree": rf"skmorse: {HIGH}",
+    "time_series": rf"both: {HIGH}",
+    "tissue": r"skmorse: (0\.8[5-9]|0\.9|1\.0)",
+    "two_groups": r"landscapes: 0\.00",
+}
+EXAMPLES = sorted(
+    script.stem for script in ROOT.glob("examples/*.py") if not script.stem.startswith("torch_")
 )
-def test_examples(script, expected, capsys):
+
+
+@without_warnings
+@pytest.mark.parametrize("script", EXAMPLES)
+def test_examples(script, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
-    assert re.search(expected, capsys.readouterr().out)
+    assert re.search(PRINTED[script], capsys.readouterr().out, re.DOTALL)
+    assert pyplot.get_fignums()
