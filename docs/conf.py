@@ -1,22 +1,57 @@
-"""Build with: sphinx-build docs docs/_build"""
+"""Build with: sphinx-build docs docs/_build. It runs the examples, and fetches nothing."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import skmorse
+
+sys.path.insert(0, str(Path(__file__).parent))  # for extension.py
 
 project = "skmorse"
 author = copyright = "the skmorse developers"
 release = skmorse.__version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
-exclude_patterns = ["_build"]
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "sphinx_gallery.gen_gallery",
+    "extension",
+]
+exclude_patterns = ["_build", "_templates"]
+templates_path = ["_templates"]
 default_role = "py:obj"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+
 autodoc_default_options = {
     "members": True,
-    "inherited-members": True,
+    "inherited-members": "Module",  # all but those of PyTorch's base class
     "exclude-members": "get_metadata_routing, set_output",  # scikit-learn documents these
 }
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
-html_theme_options = {"page_width": "1100px"}
+toc_object_entries_show_parents = "hide"
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples",
+    "gallery_dirs": "gallery",
+    "filename_pattern": r"\.py$",
+    "within_subsection_order": "extension.place_in_gallery",
+    "download_all_examples": False,
+    "write_computation_times": False,
+    "show_signature": False,
+    "capture_repr": (),
+}
+if find_spec("torch") is None:
+    autodoc_mock_imports = ["torch"]
+    sphinx_gallery_conf["filename_pattern"] = r"[\\/](?!torch_)\w+\.py$"
+
+html_theme = "pydata_sphinx_theme"
+html_title = "skmorse"
+html_math_renderer = "mathml"
+html_show_sourcelink = False
+html_theme_options = {"footer_start": ["copyright"], "footer_end": []}
