@@ -15,23 +15,24 @@ from skmorse.lines._families import Family
 from skmorse.lines._lines import Lines
 
 _SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
-        How a sample becomes a filtration. None is ``Rips()``. Samples that are a `MultiFiltration`
-        or a `MorseComplex` are taken as they are.
+        How a sample grows, and by which functions. Pass it by name. None is ``Rips()``. Samples
+        that are a `MultiFiltration` or a `MorseComplex` are taken as they are.
     homology_dimensions : int or sequence of int, default=(0, 1)
-        The degrees of homology, in the order of the output.
+        What to count, in the order of the output: 0 is clusters, 1 loops and 2 cavities.
     field : int, default=2
         The prime p of the coefficients Z/p.
     n_jobs : int, default=None
         The number of threads, or of workers of the backend of a ``joblib.parallel_config``.
         -1 is all processors.
     memory : path or joblib.Memory, default=None
-        A cache on disk, in which each cloud is reduced once for all estimators and processes.
+        A cache on disk, in which each sample is reduced once for all estimators and processes.
     verbose : bool or int, default=False
         Whether to show progress bars."""
 _LINES_PARAMETER = """lines : Lines, family of lines or list of those, default=None
-        From `skmorse.lines`. None is ``LineGrid()``."""
+        The paths through the parameters along which bars are found, from `skmorse.lines`. None is
+        ``LineGrid()``. With one parameter, pass ``ParallelLines(1)``."""
 _BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
-        ``[lower, upper]``, the part of the parameter space to look at. None learns it.
+        ``[lower, upper]``, the range of each parameter to look at. None learns it.
     keep_complexes : bool, default=True
         Whether to hold the reduced training samples. If not, the fitted estimator does not grow
         with them, but each is reduced twice unless there is a ``box`` or a ``memory``."""

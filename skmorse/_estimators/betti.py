@@ -20,10 +20,13 @@ from skmorse.lines._grids import GridSlices, upper_ends
 
 @public("skmorse")
 class BettiSurface(Fibered):
-    """The Betti numbers of each sample on a grid over the box: its Hilbert function.
+    """The numbers of clusters and loops of each sample, on a grid over the box.
 
-    A row of the output runs over (degree, axis 0, axis 1, ...), for any number of parameters. Each
-    axis of the box is cut into equal bins, and the numbers are those at their upper ends.
+    X is a list of samples, such as clouds or images, and each becomes a row. These counts are known
+    as Betti numbers, or as the Hilbert function.
+
+    A row runs over (degree, axis 0, axis 1, ...), for any number of parameters. Each axis of the
+    box is cut into equal bins, and the numbers are those at their upper ends.
 
     Parameters
     ----------

@@ -13,10 +13,11 @@ from skmorse._support.stored import public
 
 @public("skmorse")
 class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # type: ignore[call-arg]
-    """The persistence diagrams of each cloud along lines.
+    """The bars of each sample along lines, as persistence diagrams.
 
-    ``transform`` returns ``out[sample][position of degree][line]``, each an array of (birth, death)
-    in the line's parameter. An int ``homology_dimensions`` drops the middle level, as in gudhi.
+    X is a list of samples, such as clouds or images. ``transform`` returns
+    ``out[sample][position of degree][line]``, each an array of (birth, death) in t, the position
+    along the line. An int ``homology_dimensions`` drops the middle level, as in gudhi.
 
     Parameters
     ----------

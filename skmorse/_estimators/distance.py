@@ -30,6 +30,9 @@ _BLOCKS_PER_WORKER = 4
 class FiberedDistance(Fibered):
     """The distances from each sample to the training samples, for ``metric="precomputed"``.
 
+    X is a list of samples, such as clouds or images. Each becomes a row with a column for each
+    training sample, as nearest neighbours or a clustering need.
+
     The distance is the largest or the mean, over degrees and lines, of the line's weight times the
     distance of the two diagrams. The default is the matching distance over those lines, in units of
     the box. That only bounds the true one from below; `matching_distance` bounds it from above too.
@@ -37,8 +40,9 @@ class FiberedDistance(Fibered):
     Parameters
     ----------
     metric : {"bottleneck", "sliced_wasserstein", "wasserstein"}, default="bottleneck"
-        The exact bottleneck distance; the sliced Wasserstein distance on persim's 50 directions; or
-        the exact Wasserstein distance of order 1, as gudhi defines it, which is much slower.
+        How two diagrams are compared: by the exact bottleneck distance; the sliced Wasserstein
+        distance on persim's 50 directions; or the exact Wasserstein distance of order 1, as gudhi
+        defines it, which is much slower.
     infinite_bars : {"keep", "clip", "drop"}, default=None
         Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
         Under "keep", samples with different numbers of such bars are infinitely far apart. None is

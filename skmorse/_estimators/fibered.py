@@ -77,13 +77,14 @@ class Fibered(Transformer):
         self.keep_complexes = keep_complexes
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Reduce every sample, learn the box, lay out the lines and find their representatives.
+        """Reduce every sample, learn the box, and spread the lines over it.
 
         Parameters
         ----------
         X : sequence of samples
-            What the filtration reads, such as clouds of shape (n_points, n_columns), or
-            `MultiFiltration` or `MorseComplex` objects.
+            One entry for each row of the output: a cloud of shape (n_points, n_columns), or an
+            image, series or graph, as the filtration takes it. A `MultiFiltration` or a
+            `MorseComplex` is a sample too.
         y : ignored
         """
         self._fit(X, with_output=False)

@@ -22,10 +22,13 @@ _PIXELS_PER_BANDWIDTH = 1.0
 
 @public("skmorse")
 class FiberedImage(Fibered):
-    """The persistence images of each cloud along lines.
+    """Persistence images: the bars of each sample along lines, as blurred histograms.
 
-    A row of the output runs over (degree, line, birth, persistence). Each bar is a Gaussian that is
-    integrated over the pixels, as in persim, and each image is multiplied by its line's weight.
+    X is a list of samples, such as clouds or images, and each becomes a row. A histogram counts
+    bars by their birth and by their length, the persistence. So it shows many short bars too.
+
+    A row runs over (degree, line, birth, persistence). Each bar is a Gaussian that is integrated
+    over the pixels, as in persim, and each image is multiplied by its line's weight.
 
     Parameters
     ----------
@@ -33,8 +36,8 @@ class FiberedImage(Fibered):
         The number of pixels along birth and along persistence. Births cover the line's way through
         the box, and persistence runs from 0 to the length of that way.
     bandwidth : float, default=None
-        The standard deviation of the Gaussians, in the lines' parameter. None is, on each line, the
-        longer side of a pixel.
+        The standard deviation of the Gaussians, in units of t, the position along a line. None is,
+        on each line, the longer side of a pixel.
     weight : {"persistence", "uniform"} or callable, default="persistence"
         The mass of a bar's Gaussian. A callable is given arrays of births and of persistences.
     infinite_bars : {"clip", "drop"}, default="clip"

@@ -22,18 +22,22 @@ from skmorse.lines._lines import time_spans
 
 @public("skmorse")
 class FiberedLandscape(Fibered):
-    """The persistence landscapes of each cloud along lines.
+    """Persistence landscapes: the bars of each sample along lines, as curves.
 
-    A row of the output runs over (degree, line, landscape, t). Its entry is the line's weight times
-    the k-th largest ``max(0, min(t - birth, death - t))`` at ``t = grid_[line]``. gudhi's
-    landscapes are ``sqrt(2)`` times larger.
+    X is a list of samples, such as clouds or images, and each becomes a row. Each bar is a peak
+    over t, the position along the line, and the k-th landscape follows the k-th highest peak. So
+    landscapes show the longest bars, and where they lie.
+
+    A row runs over (degree, line, landscape, t). Its entry is the line's weight times the k-th
+    largest ``max(0, min(t - birth, death - t))`` at ``t = grid_[line]``. gudhi's landscapes are
+    ``sqrt(2)`` times larger.
 
     Parameters
     ----------
     n_landscapes : int, default=5
         The number of landscapes on each line.
     resolution : int, default=20
-        The number of samples on each line.
+        The number of values of t on each line.
     infinite_bars : {"keep", "clip", "drop"}, default="keep"
         Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
     {shared parameters}
@@ -112,10 +116,12 @@ class FiberedLandscape(Fibered):
 class MultiparameterLandscape(Fibered):
     """Vipond's multiparameter persistence landscapes, on a grid over the box.
 
-    A row of the output runs over (degree, landscape, axis 0, axis 1, ...). At the grid point x, the
-    k-th landscape is the largest e for which the map from ``x - e * w`` to ``x + e * w`` has rank
-    at least k, where ``w = upper - lower`` is the diagonal of the box. So it is in units of the
-    box.
+    X is a list of samples, such as clouds or images, and each becomes a row. The k-th landscape is
+    high where at least k clusters or loops last over a wide range of all parameters.
+
+    A row runs over (degree, landscape, axis 0, axis 1, ...). At the grid point x, the k-th
+    landscape is the largest e for which the map from ``x - e * w`` to ``x + e * w`` has rank at
+    least k, where ``w = upper - lower`` is the diagonal of the box. So it is in units of the box.
 
     Parameters
     ----------

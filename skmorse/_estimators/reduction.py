@@ -14,10 +14,11 @@ from skmorse._support.stored import public
 
 @public("skmorse")
 class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
-    """Reduce each cloud to its Morse complex.
+    """Reduce each sample to its Morse complex, a small summary with the same bars.
 
-    It learns nothing, so it may run once outside a cross-validation. Every other estimator takes
-    its output as X.
+    X is a list of samples, such as clouds or images, and each becomes a `MorseComplex`. That is the
+    costly step of every estimator. This one learns nothing, so it may run once outside a
+    cross-validation. Every other estimator takes its output as X.
 
     Parameters
     ----------

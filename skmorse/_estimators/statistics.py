@@ -13,9 +13,12 @@ from skmorse.lines._lines import time_spans
 class FiberedStatistics(Fibered):
     """Nine numbers about the bars of each sample along each line.
 
-    A row of the output runs over (degree, line, statistic), with names such as
-    ``h1_line3_longest``. Bars are first clipped to the line's way through the box. The statistics
-    are in the line's parameter, without its weight, and all 0 where no bar is left:
+    X is a list of samples, such as clouds or images, and each becomes a row. A bar is the life of
+    one cluster or loop as the sample grows. This is the estimator to try first.
+
+    A row runs over (degree, line, statistic), with names such as ``h1_line3_longest``. Bars are
+    first clipped to the line's way through the box. The statistics are in t, the position along the
+    line, without the line's weight. All are 0 where no bar is left:
 
     - ``count``, ``total_length``, ``norm`` (Euclidean, of the lengths) and ``longest``;
     - ``entropy``, of the bars' shares of the total length, in nats;
@@ -39,7 +42,8 @@ class FiberedStatistics(Fibered):
     >>> from skmorse import FiberedStatistics
     >>> from skmorse.filtrations import Rips
     >>> from skmorse.lines import Lines
-    >>> estimator = FiberedStatistics(Rips([]), lines=Lines([0], [1]), homology_dimensions=1)
+    >>> scale = Lines([0], [1])
+    >>> estimator = FiberedStatistics(filtration=Rips([]), lines=scale, homology_dimensions=1)
     >>> estimator.fit_transform([[[0, 0], [3, 0], [3, 4], [0, 4]]]).tolist()  # the bar (4, 5)
     [[1.0, 1.0, 1.0, 1.0, 0.0, 4.0, 0.0, 5.0, 0.0]]
     """

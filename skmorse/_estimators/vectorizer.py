@@ -33,10 +33,13 @@ from skmorse.lines._lines import distinct_lines, time_spans
 class FiberedVectorizer(Fibered):
     """A vectorizer of diagrams, such as gudhi's or persim's, fitted for each degree and line.
 
-    A row of the output is the vectors of each degree and line, one after another, without the
-    lines' weights. A value that the vectorizer leaves undefined is 0, as is the normalised entropy
-    of one bar, and the vector of an empty diagram if it cannot take one. Complex numbers give their
-    real and then their imaginary parts.
+    X is a list of samples, such as clouds or images, and each becomes a row. A vectorizer turns the
+    bars of one line into a fixed number of features.
+
+    A row is the vectors of each degree and line, one after another, without the lines' weights. A
+    value that the vectorizer leaves undefined is 0, as is the normalised entropy of one bar, and
+    the vector of an empty diagram if it cannot take one. Complex numbers give their real and then
+    their imaginary parts.
 
     Parameters
     ----------
@@ -101,7 +104,7 @@ class FiberedVectorizer(Fibered):
         self.infinite_bars = infinite_bars
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Return the parameters by name; with `deep`, those of nested objects too."""
+        """Return the options by name; with `deep`, those of nested objects too."""
         params = super().get_params(deep)
         for path, part in list(params.items()):
             if deep and is_imager(part):
@@ -110,7 +113,7 @@ class FiberedVectorizer(Fibered):
         return params
 
     def set_params(self, **params: Any) -> Self:
-        """Set parameters by name, nested ones as ``outer__inner``, and return the object."""
+        """Set options by name, nested ones as ``outer__inner``, and return the object."""
         nested = [key for key in params if key.startswith("vectorizer__")]
         super().set_params(**{key: params[key] for key in params if key not in nested})
         for key in sorted(nested, key=len):  # a part comes before its options

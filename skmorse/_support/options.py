@@ -24,7 +24,7 @@ class Options(BaseEstimator):
         return {}
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Return the parameters by name; with `deep`, those of nested objects too."""
+        """Return the options by name; with `deep`, those of nested objects too."""
         params = super().get_params(deep=deep)
         if not deep:
             return params
@@ -42,7 +42,7 @@ class Options(BaseEstimator):
         return params
 
     def set_params(self, **params: Any) -> Self:
-        """Set parameters by name, nested ones as ``outer__inner``, and return the object."""
+        """Set options by name, nested ones as ``outer__inner``, and return the object."""
         super().set_params(**{key: value for key, value in params.items() if "__" not in key})
         own = super().get_params(deep=False)
         for name, inner in _nested_by_owner(params).items():
