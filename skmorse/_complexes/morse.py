@@ -40,10 +40,12 @@ from skmorse.lines._lines import Lines, check_lines
 
 @public("skmorse")
 class MorseComplex:
-    """The critical cells of a filtration, and the boundary between them. It is immutable.
+    """A reduced sample: a small summary that gives the bars along any line. It is immutable.
 
-    At every grade it has the homology of the filtration that it came from, up to ``max_degree``.
-    Get one from the ``reduce`` of a filtration, from `MorseReduction` or from `skmorse.io`.
+    It has the few cells (vertices, edges, triangles and so on) that can start or end a bar, the
+    critical cells, and the boundary between them. A grade is a value for each parameter. At every
+    grade it has the homology of the filtration that it came from, up to ``max_degree``. Get one
+    from the ``reduce`` of a filtration, from `MorseReduction` or from `skmorse.io`.
 
     Examples
     --------
@@ -105,19 +107,19 @@ class MorseComplex:
         return self._legend.names
 
     def diagrams(self, lines: Lines, degree: int | Sequence[int]) -> list[Any]:
-        """Return the persistence diagram of each line.
+        """Return the bars of each line, as a persistence diagram.
 
         Parameters
         ----------
         lines : Lines
         degree : int or sequence of int
-            The degree of homology, at most ``max_degree``. Several are found in one pass, which is
-            quicker than one by one, and give ``out[position of degree][line]``.
+            0 for clusters, 1 for loops, and so on up to ``max_degree``. Several are found in one
+            pass, which is quicker than one by one, and give ``out[position of degree][line]``.
 
         Returns
         -------
         list of arrays of shape (n_bars, 2)
-            (birth, death) in the line's parameter, sorted, with ``inf`` for a bar that never dies.
+            (birth, death) in the line's t, sorted, with ``inf`` for a bar that never dies.
         """
         found = self._summarise(lines, degree, as_diagrams)[0].tolist()
         return found if np.ndim(degree) else found[0]
@@ -134,7 +136,7 @@ class MorseComplex:
         return found if np.ndim(degree) else found[0]
 
     def betti_numbers(self, grid: Sequence[ArrayLike], degree: int | Sequence[int]) -> Ints:
-        """Return the dimension of the homology at each node of a grid: the Hilbert function.
+        """Return the number of clusters or loops at each node of a grid: the Hilbert function.
 
         Parameters
         ----------

@@ -33,7 +33,10 @@ from skmorse.lines._lines import Lines, check_lines, entry_times
 
 @public("skmorse")
 class MultiFiltration:
-    """A simplicial complex in which each simplex enters at one grade. It is immutable.
+    """A growing shape of your own, such as a mesh, as a sample. It is immutable.
+
+    It is a simplicial complex: a list of vertices, edges, triangles and so on, the simplices. Each
+    enters at one grade, which has a value for each parameter.
 
     Parameters
     ----------

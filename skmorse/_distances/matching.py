@@ -38,10 +38,11 @@ def matching_distance(
     atol: float = 0.0,
     max_lines: int = 1_000_000,
 ) -> MatchingDistance:
-    """Return an interval that holds the matching distance of two modules, up to rounding.
+    """Return how far apart two reduced samples are, on the line where they differ most.
 
-    That is the supremum, over all lines of positive slope, of the bottleneck distance of the two
-    diagrams, times the smallest component of the line's direction.
+    The result is an interval that holds their matching distance, up to rounding. That is the
+    supremum, over all lines of positive slope, of the bottleneck distance of the two diagrams,
+    times the smallest component of the line's direction.
 
     Parameters
     ----------

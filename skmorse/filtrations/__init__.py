@@ -1,4 +1,4 @@
-"""Ways to turn a sample with functions into a multifiltration.
+"""Ways in which a sample grows. Pass one to an estimator as ``filtration=``.
 
 For a cloud, parameter 0 is the scale, which is a diameter in every filtration; then comes one
 parameter for each function. Images and graphs have no scale: their parameters are their functions.

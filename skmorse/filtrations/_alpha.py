@@ -22,19 +22,20 @@ _LARGEST_LOGARITHM = 600  # of a count, which must fit a float
 
 @public("skmorse.filtrations")
 class Alpha(CloudFiltration):
-    """The alpha complex of the whole cloud, filtered by scale and by any number of functions.
+    """Grow a ball around each point of a cloud, with any number of functions.
 
-    A simplex enters at twice its alpha radius, and at the largest value of each function on its
-    vertices. It is quick in two and three dimensions. But all sublevel sets share one
-    triangulation, so an outlier cuts the triangles of the dense part even before it enters;
-    `Delaunay` and `Rips` do not have this weakness. Duplicate points keep their own function values
-    and join at scale 0.
+    A sample is an array or a DataFrame with a row for each point. This is quick in two and three
+    dimensions. But the whole cloud is cut into triangles once, so an outlier changes those of the
+    dense part even before it enters; `Delaunay` and `Rips` do not have this weakness.
+
+    It is the alpha complex: a simplex enters at twice its alpha radius, and at the largest value of
+    each function on its vertices. Duplicate points keep their own values, and join at scale 0.
 
     Parameters
     ----------
     functions : function or list of functions, default=None
         From `skmorse.functions`, or callables ``f(points) -> (n_points,)``. None is ``DTM()``, and
-        ``[]`` is ordinary persistence.
+        ``[]`` leaves the scale as the only parameter.
     max_scale : float, default=None
         Simplices of a larger scale never enter. None is exact.
     coordinates : list of int or str, default=None

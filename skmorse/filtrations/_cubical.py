@@ -80,15 +80,15 @@ class Image(NamedTuple):
 
 @public("skmorse.filtrations")
 class Cubical(Filtration):
-    """The sublevel sets of any number of functions on the pixels of a series, image or volume.
+    """Let the pixels of a series, image or volume enter by their values, from low to high.
 
     A sample is an array of 1, 2 or 3 axes, and one more if it has channels. It may also come as
     nested lists, a tensor, a DataFrame or a PIL image.
 
-    Pixels are the vertices of a cubical complex, and a cube enters at the largest value of each
-    function on its corners, as with gudhi's ``CubicalComplex(vertices=...)``. There is no scale:
-    the parameters are the functions. A pixel that is masked, or ``+inf`` in a channel that is read,
-    is left out.
+    A pixel is joined to those beside it, but not diagonally. A square or cube of pixels is filled
+    at the largest value of each function on its corners, as with gudhi's
+    ``CubicalComplex(vertices=...)``. There is no scale: the parameters are the functions. A pixel
+    that is masked, or ``+inf`` in a channel that is read, is left out.
 
     The ``cells`` of a reduced image are tuples of flat pixel indices. `build` cuts the cubes into
     simplices, each of which enters with its cube.

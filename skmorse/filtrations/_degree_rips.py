@@ -31,12 +31,15 @@ _DEFAULT_DEGREES = np.linspace(0, 0.2, 10)
 
 @public("skmorse.filtrations")
 class DegreeRips(Rips):
-    """The Rips complexes of the points that have enough neighbours: density without a bandwidth.
+    """Join the points of a cloud as `Rips` does, but only those that have enough neighbours.
 
-    At ``(r, -k)`` it is the Rips complex at r of the points with at least k others within r. That
-    is multi-critical, so it is computed from a one-critical complex with the same homology, which
-    has a copy of each point for each degree. The ``cells`` of `reduce` name the rows. In `build`,
-    vertex ``i * n + j`` is row i at the j-th highest of n distinct degrees.
+    A sample is an array or a DataFrame with a row for each point. Crowded points enter first, with
+    no bandwidth to choose. A point's degree is its number of neighbours: at ``(r, -k)`` this is the
+    Rips complex at the scale r of the points with at least k others within r.
+
+    That is multi-critical, so it is computed from a one-critical complex with the same homology,
+    which has a copy of each point for each degree. The ``cells`` of `reduce` name the rows. In
+    `build`, vertex ``i * n + j`` is row i at the j-th highest of n distinct degrees.
 
     Parameters
     ----------

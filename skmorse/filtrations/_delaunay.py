@@ -36,18 +36,21 @@ class _Complex(NamedTuple):
 
 @public("skmorse.filtrations")
 class Delaunay(CloudFiltration):
-    """The sublevel Delaunay bifiltration, for one function on points in up to three dimensions.
+    """Grow a ball around each point of a large cloud in up to three dimensions, with one function.
 
-    At each grade it has the homology of the union of the balls of that diameter around the points
-    of that sublevel set, so outliers change nothing until they enter. Its size is close to linear
-    in the number of points. A simplex enters at the diameter of its smallest enclosing ball and at
-    the largest function value on its vertices.
+    A sample is an array or a DataFrame with a row for each point. The scale is the diameter of the
+    balls, and only the points up to the function's threshold have one. So outliers change nothing
+    until they enter. The work is close to linear in the number of points.
+
+    This is the sublevel Delaunay bifiltration, which has exactly the homology of those balls. A
+    simplex enters at the diameter of its smallest enclosing ball and at the largest function value
+    on its vertices.
 
     Parameters
     ----------
     functions : function or list of at most one function, default=None
         From `skmorse.functions`, or a callable ``f(points) -> (n_points,)``. None is ``DTM()``, and
-        ``[]`` is ordinary persistence.
+        ``[]`` leaves the scale as the only parameter.
     max_scale : float, default=None
         Simplices of a larger scale never enter. None is exact.
     coordinates : list of int or str, default=None

@@ -68,7 +68,7 @@ class Network(NamedTuple):
 
 @public("skmorse.filtrations")
 class Graph(Filtration):
-    """The sublevel sets of any number of functions on the nodes or edges of a graph.
+    """Let the nodes and edges of a graph enter by their values, from low to high.
 
     A sample is a networkx graph, a square adjacency matrix (dense or sparse, with 0 for no edge),
     or a pair of such a matrix and a table with a row for each node. Node i is the i-th in the
@@ -86,7 +86,8 @@ class Graph(Filtration):
         as a dict or Series. On edges: `FormanCurvature` or `EdgeAttribute`. None is
         ``[FormanCurvature(), HeatKernel()]``.
     cliques : bool, default=False
-        Whether each clique is filled in when its last edge enters. If not, no cycle ever dies.
+        Whether each triangle, and each larger set of nodes that are all joined, is filled in when
+        its last edge enters. If not, no loop ever dies.
 
     Examples
     --------

@@ -30,17 +30,21 @@ from skmorse.lines._lines import Lines
 
 @public("skmorse.filtrations")
 class Rips(CloudFiltration):
-    """The Vietoris-Rips complexes of the sublevel sets of any number of functions.
+    """Join the points of a cloud that are within a growing distance, the scale.
 
-    A simplex enters at its diameter and at the largest value of each function on its vertices.
-    `reduce` does not list the complex, and uses neighbour queries instead of a distance matrix when
-    ``max_scale`` leaves few edges.
+    A sample is an array or a DataFrame with a row for each point. Each function adds a parameter,
+    along which points enter from low values to high. This is the filtration to try first.
+
+    These are the Vietoris-Rips complexes of the functions' sublevel sets. A simplex enters at its
+    diameter and at the largest value of each function on its vertices. `reduce` does not list the
+    complex, and uses neighbour queries instead of a distance matrix when ``max_scale`` leaves few
+    edges.
 
     Parameters
     ----------
     functions : function or list of functions, default=None
         From `skmorse.functions`, or callables ``f(points) -> (n_points,)``. None is ``DTM()``, and
-        ``[]`` is ordinary persistence.
+        ``[]`` leaves the scale as the only parameter.
     max_scale : float, default=None
         Edges longer than this never enter. None is exact.
     metric : str or callable, default="euclidean"

@@ -37,9 +37,9 @@ class CloudFunction(BuiltIn):
 
 @public("skmorse.functions")
 class DTM(CloudFunction):
-    """Distance to measure: the root mean square distance to the nearest share of the points.
+    """How sparse a cloud is around each point, so that outliers enter last.
 
-    It is low where the cloud is dense, so outliers enter last.
+    It is the distance to measure: the root mean square distance to the nearest share of the points.
 
     Parameters
     ----------
@@ -73,9 +73,10 @@ class DTM(CloudFunction):
 
 @public("skmorse.functions")
 class Codensity(CloudFunction):
-    """Minus the logarithm of a Gaussian kernel density estimate.
+    """How sparse a cloud is around each point, by a Gaussian kernel density estimate.
 
-    With precomputed distances the dimension is unknown, and the kernel is not normalised.
+    The value is minus the logarithm of the density, so outliers enter last. With precomputed
+    distances the dimension is unknown, and the kernel is not normalised.
 
     Parameters
     ----------
@@ -126,7 +127,7 @@ class Eccentricity(CloudFunction):
 
 @public("skmorse.functions")
 class Height(CloudFunction):
-    """The inner product of a point with a direction.
+    """How far along a direction each point or pixel lies: their inner product.
 
     Parameters
     ----------

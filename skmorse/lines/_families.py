@@ -57,7 +57,7 @@ class ParallelLines(Family):
         The number of lines, whatever the number of parameters.
     direction : array-like of shape (n_parameters,), default=None
         The direction in the box rescaled to a unit cube; None is its diagonal. Zero components give
-        slices: ``(1, 0)`` is ordinary persistence at ``n_lines`` thresholds of the function.
+        slices: ``(1, 0)`` lets only the scale grow, at ``n_lines`` thresholds of the function.
     """
 
     def __init__(self, n_lines: int = 12, direction: ArrayLike | None = None) -> None:
@@ -134,10 +134,11 @@ class RandomLines(Family):
 
 @public("skmorse.lines")
 class RepresentativeLines(Family):
-    """Lines from distinct classes of the training set's critical values, rounded to a grid.
+    """Lines that are chosen to cross the training samples in different ways.
 
-    Unlike the other families, this one depends on which cells the reduction kept, so a release with
-    a better reduction may choose other lines. A fitted estimator keeps its own.
+    They come from distinct classes of the training set's critical values, rounded to a grid. Unlike
+    the other families, this one depends on which cells the reduction kept, so a release with a
+    better reduction may choose other lines. A fitted estimator keeps its own.
 
     Parameters
     ----------

@@ -22,13 +22,14 @@ class ExactLine(NamedTuple):
 class Lines:
     """Lines ``basepoint + t * direction``, in the data's own units.
 
-    A grade ``u`` enters a line at ``t = max_i (u_i - basepoint_i) / direction_i``. A zero component
-    of the direction makes a slice at a fixed value: ``u`` enters only if ``u_i <= basepoint_i``.
+    A grade ``u``, which has a value for each parameter, enters a line at
+    ``t = max_i (u_i - basepoint_i) / direction_i``. A zero component of the direction makes a slice
+    at a fixed value: ``u`` enters only if ``u_i <= basepoint_i``.
 
     Parameters
     ----------
     basepoints : array-like of shape (n_lines, n_parameters) or (n_parameters,)
-        The point of each line at ``t = 0``. Parameter 0 is the scale.
+        The point of each line at ``t = 0``. For a cloud, parameter 0 is the scale.
     directions : array-like of shape (n_lines, n_parameters) or (n_parameters,)
         Not negative, not zero and not normalised. One direction may serve all lines.
     weights : array-like of shape (n_lines,), default=None

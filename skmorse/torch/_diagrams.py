@@ -35,8 +35,8 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
     Returns
     -------
     bars : tensor of shape (n_samples, n_lines, most bars, 2)
-        (birth, death) in the line's parameter, sorted, and padded with zeros. A bar that never dies
-        has the death ``inf``, which has no gradient.
+        (birth, death) in the line's t, sorted, and padded with zeros. A bar that never dies has the
+        death ``inf``, which has no gradient.
     mask : boolean tensor of shape (n_samples, n_lines, most bars)
         Which bars are real.
 

@@ -41,7 +41,12 @@ def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
 
 @public("skmorse._complexes.atlas")
 class Atlas:
-    """The templates of all classes of lines of one complex, from `MorseComplex.atlas`."""
+    """The bars of one complex on every line, worked out ahead.
+
+    Get one from `MorseComplex.atlas`; it is not made or imported directly. Lines on which the same
+    cells start and end the bars form a class, and those pairs of cells are its template. An atlas
+    has the template of every class, and its length is their number.
+    """
 
     def __init__(self, incidence: Incidence, lines: Lines, max_degree: int | None) -> None:
         """Compute the templates on `lines`, which has one line of each class."""
