@@ -38,7 +38,7 @@ def _clouds() -> None:
     }
     settings = {
         "the scale alone": (Rips([]), Lines([0], [1])),
-        "slanted, with DTM": (Rips(DTM(0.05)), Lines([0, 0.1], [1, 0.3])),
+        "slanted, with DTM": (Rips(DTM(0.05)), Lines([0, 0.2], [1, 0.3])),
     }
     for name, cloud in clouds.items():
         jobs = [partial(rips.cycles, cloud, line) for rips, line in settings.values()]
