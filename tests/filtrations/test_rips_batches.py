@@ -13,7 +13,7 @@ from skmorse import MorseReduction
 from skmorse._estimators.batches.samples import read_samples
 from skmorse._reading.clouds.smallest import sorted_smallest
 from skmorse._reading.clouds.space import Space
-from skmorse._reduction.rips import lunes, shadows, ways
+from skmorse._reduction.rips import lunes, shadows, tracing, ways
 from skmorse._reduction.rips.dense import dense_skeleton, distances_of, joined_distances
 from skmorse._reduction.rips.skeleton import vertices_of
 from skmorse.filtrations import Delaunay, Rips
@@ -155,3 +155,16 @@ def test_what_is_wrong_with_one_of_them_names_it():
     X[4][0, 0] = -9999
     with pytest.warns(UserWarning, match=r"X\[4\] has the value -9999"):
         MorseReduction().transform(X)
+
+
+def test_the_flow_never_leaves_its_cloud(monkeypatch):
+    traced = []
+    numbers_of = tracing._Numbering.numbers_of
+    monkeypatch.setattr(
+        tracing._Numbering, "numbers_of", lambda *a: traced.append(a[1] // 8) or numbers_of(*a)
+    )
+    MorseReduction(Rips([]), homology_dimensions=2).transform(
+        np.random.default_rng(0).random((60, 8, 3))
+    )
+    assert max(clouds.max(initial=0) for clouds in traced) == 59
+    assert all((clouds == clouds[:, :1]).all() for clouds in traced)

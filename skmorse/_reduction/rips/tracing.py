@@ -12,7 +12,11 @@ import numpy as np
 from skmorse._reduction.algebra.chains import facets_of
 from skmorse._reduction.algebra.flow import Flow
 from skmorse._reduction.algebra.matrix import Matrix, matrix_of, select_columns, simplicial_boundary
-from skmorse._reduction.algebra.sorting import inverse_permutation, lexicographic_order
+from skmorse._reduction.algebra.sorting import (
+    inverse_permutation,
+    lexicographic_order,
+    sample_of_rows,
+)
 from skmorse._reduction.rips.skeleton import Skeleton, edge_between
 from skmorse._support.kernel import NONE, Floats, Index, Ints, inline, kernel
 from skmorse._support.limits import require_indexable, require_memory
@@ -66,7 +70,7 @@ def trace(
     """Return the flow on the simplices that `cofacets` reach, and their boundary in those."""
     width = critical.shape[1]
     require_tracing(len(critical) + len(cofacets), width)
-    first_vertex = skeleton.vertex_starts[:-1].repeat(np.diff(skeleton.vertex_starts))
+    sample_of = sample_of_rows(skeleton.vertex_starts)
     numbering = _Numbering(width)
     numbering.numbers_of(critical)
     chunks = np.split(cofacets, range(_AT_ONCE, len(cofacets), _AT_ONCE))
@@ -78,7 +82,7 @@ def trace(
         stop_if_abandoned()
         simplices = numbering.simplices[n_done : min(n_done + _AT_ONCE, numbering.count)]
         n_done += len(simplices)
-        steps = _steps_of(skeleton, heights, first_vertex, simplices, field)
+        steps = _steps_of(skeleton, heights, sample_of, simplices, field)
         parts.append(steps._replace(targets=numbering.numbers_of(steps.targets)))
     steps = _Steps(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -99,7 +103,7 @@ def require_tracing(n_simplices: int, width: int) -> None:
 
 
 def _steps_of(
-    skeleton: Skeleton, heights: Floats, first_vertex: Ints, simplices: Ints, field: int
+    skeleton: Skeleton, heights: Floats, sample_of: Ints, simplices: Ints, field: int
 ) -> _Steps:
     n_simplices, width = simplices.shape
     steps = _Steps(
@@ -108,7 +112,7 @@ def _steps_of(
         np.empty((n_simplices * width, width), Index),
         np.empty(n_simplices * width, Index),
     )
-    count = _find_steps(skeleton, heights, first_vertex, simplices, field, steps)
+    count = _find_steps(skeleton, heights, sample_of, simplices, field, steps)
     return steps._replace(targets=steps.targets[:count], coefficients=steps.coefficients[:count])
 
 
@@ -144,7 +148,8 @@ def _number(simplices: Ints, slots: Ints, known: Ints, n_known: int, numbers: In
 @inline
 def _last_edge(skeleton: Skeleton, simplex: Ints) -> tuple[int, int, int]:
     """Return its number and its ends."""
-    last_edge = a = b = NONE
+    last_edge = NONE
+    a, b = NONE, NONE
     for j in range(len(simplex)):
         for i in range(j):
             edge = edge_between(skeleton, simplex[i], simplex[j])
@@ -170,10 +175,10 @@ def _cones_off(skeleton: Skeleton, heights: Floats, simplex: Ints, last_edge: in
 
 @inline
 def _apex(
-    skeleton: Skeleton, heights: Floats, first: int, simplex: Ints, edge: int, a: int, b: int
+    skeleton: Skeleton, heights: Floats, sample: int, simplex: Ints, edge: int, a: int, b: int
 ) -> int:
     """Return the vertex that the gradient adds to a simplex with the last edge `ab`, or NONE."""
-    stop = len(heights)
+    stop = skeleton.vertex_starts[sample + 1]
     for i in range(len(simplex)):
         if simplex[i] != a and simplex[i] != b:
             stop = min(stop, simplex[i])
@@ -181,7 +186,7 @@ def _apex(
     is_dense = len(skeleton.first_pair) > 0
     neighbours = skeleton.neighbours
     if is_dense:
-        start = first
+        start = skeleton.vertex_starts[sample]
         end = stop
     else:
         lonelier = a if neighbours.size[a] < neighbours.size[b] else b
@@ -215,7 +220,7 @@ def _write_other_facet(simplex: Ints, dropped: int, apex: int, facet: Ints) -> i
 def _find_steps(
     skeleton: Skeleton,
     heights: Floats,
-    first_vertex: Ints,
+    sample_of: Ints,
     simplices: Ints,
     field: int,
     steps: _Steps,
@@ -226,7 +231,7 @@ def _find_steps(
         simplex = simplices[j]
         last_edge, a, b = _last_edge(skeleton, simplex)
         steps.last_edges[j] = last_edge
-        apex = _apex(skeleton, heights, first_vertex[a], simplex, last_edge, a, b)
+        apex = _apex(skeleton, heights, sample_of[a], simplex, last_edge, a, b)
         if apex == NONE:
             continue
         steps.sizes[j] = len(simplex)
