@@ -6,14 +6,12 @@ from itertools import chain
 
 import numpy as np
 
-from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.reduction import reduce_listings
 from skmorse._reading.clouds.coordinates import flat_dimension, within_flat
 from skmorse._reading.clouds.space import Space
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
-from skmorse.filtrations._clouds import Cloud, CloudFiltration
+from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
 
 _BYTES_PER_SIMPLEX = 400
@@ -47,13 +45,6 @@ class Alpha(CloudFiltration):
     >>> Alpha(functions=[]).build([[0, 0], [3, 0], [0, 4]]).grades.ravel().tolist()
     [0.0, 0.0, 0.0, 3.0, 4.0, 5.0, 5.0]
     """
-
-    def _reduce_batch(
-        self, readings: list[Cloud], max_degree: int, field: int
-    ) -> list[MorseComplex]:
-        listings = (self._build(cloud, max_degree + 1)._listing for cloud in readings)
-        legends = [cloud.legend for cloud in readings]
-        return reduce_listings(listings, legends, max_degree, field)
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int

@@ -10,6 +10,7 @@ from skmorse._complexes.cycles import check_one_line, chosen_cycles, locate_in_l
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
+from skmorse._complexes.reduction import reduce_listings
 from skmorse._fibers.cycles.layers import Located
 from skmorse._support.checks import check_field, check_integer
 from skmorse._support.kernel import Ints
@@ -184,8 +185,8 @@ class Filtration(Options):
     def _build(self, reading: Any, max_dimension: int) -> MultiFiltration:
         raise NotImplementedError
 
-    def _reduce(self, reading: Any, max_degree: int, field: int) -> MorseComplex:
-        return self._build(reading, max_degree + 1).reduce(max_degree, field)
-
     def _reduce_batch(self, readings: list[Any], max_degree: int, field: int) -> list[MorseComplex]:
-        return [self._reduce(reading, max_degree, field) for reading in readings]
+        """Return the complex of each reading. None may depend on the others of the batch."""
+        listings = (self._build(reading, max_degree + 1)._listing for reading in readings)
+        legends = [reading.legend for reading in readings]
+        return reduce_listings(listings, legends, max_degree, field)
