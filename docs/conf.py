@@ -1,8 +1,10 @@
 """Build with: sphinx-build docs docs/_build. It runs the examples, and fetches nothing."""
 
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import skmorse
 
@@ -47,8 +49,13 @@ sphinx_gallery_conf = {
     "capture_repr": (),
 }
 if find_spec("torch") is None:
-    autodoc_mock_imports = ["torch"]
-    sphinx_gallery_conf["filename_pattern"] = r"[\\/](?!torch_)\w+\.py$"
+    # Import skmorse.torch against a stand-in. Sphinx's own cannot take `torch.Tensor | None`.
+    stand_in = MagicMock()
+    stand_in.nn.Module = object
+    sys.modules["torch"] = stand_in
+    import_module("skmorse.torch")
+    del sys.modules["torch"]  # or scipy would take it for the real one
+    sphinx_gallery_conf["filename_pattern"] = r"[\\/](?!torch_)\w+\.py$"  # the ones to run
 
 html_theme = "pydata_sphinx_theme"
 html_title = "skmorse"
