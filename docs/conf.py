@@ -59,6 +59,8 @@ if find_spec("torch") is None:
 
 html_theme = "pydata_sphinx_theme"
 html_title = "skmorse"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_show_sourcelink = False
 html_theme_options = {"footer_start": ["copyright"], "footer_end": []}
