@@ -65,8 +65,8 @@ for name, accuracy in accuracies.items():
     print(f"Held-out accuracy, {name}: {accuracy:.3f}")
 
 # %%
-# On the left, the two classes differ mostly in the small steps before and after the main move. On
-# the right, each line is coloured by how much the forest uses its features.
+# On the left, the two classes are much alike. On the right, each line is coloured by how much the
+# forest uses its features. The darkest pass through high values late in the series.
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 for label, name, colour in (1, "gun", "C0"), (2, "finger", "C1"):

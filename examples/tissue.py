@@ -52,7 +52,8 @@ print(table.head(3))
 
 # %%
 # A sample is the T cells of one window. Each gets its distance to the nearest tumour cell. That is
-# measured on the whole slide, so that the edge of a window hides no tumour.
+# measured on the whole slide, so that the edge of a window hides no tumour. For the baseline, it
+# also gets the number of tumour cells within 50 µm.
 
 samples = []
 patients = []
@@ -60,7 +61,8 @@ for patient, cells in table.groupby("patient"):
     tumour = KDTree(cells.loc[cells.type == "tumour", ["x", "y"]])
     t_cells = cells[cells.type == "T cell"]
     distances, _ = tumour.query(t_cells[["x", "y"]])
-    t_cells = t_cells.assign(to_tumour=distances)
+    n_tumour = tumour.query_ball_point(t_cells[["x", "y"]], r=50, return_length=True)
+    t_cells = t_cells.assign(to_tumour=distances, n_tumour=n_tumour)
     for _, window in t_cells.groupby([t_cells.x // WINDOW, t_cells.y // WINDOW]):
         samples.append(window)
         patients.append(patient)
@@ -82,8 +84,12 @@ def accuracy(X, *steps):
     return cross_val_score(model, X, labels, groups=patients, cv=folds).mean()
 
 
-plain = [window.to_tumour.quantile([0.1, 0.25, 0.5, 0.75, 0.9]) for window in samples]
-print(f"Accuracy, quantiles of the distance: {accuracy(plain):.2f}")
+def quantiles(window):
+    return window[["to_tumour", "n_tumour"]].quantile([0.1, 0.25, 0.5, 0.75, 0.9]).stack()
+
+
+plain = [quantiles(window) for window in samples]
+print(f"Accuracy, quantiles of the distance and the count: {accuracy(plain):.2f}")
 print(f"Accuracy, skmorse: {accuracy(samples, FiberedStatistics(filtration=filtration)):.2f}")
 
 # %%
