@@ -1,12 +1,15 @@
 """Working through samples in batches, on whichever joblib backend is active."""
 
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from joblib.parallel import get_active_backend
+from joblib.parallel import ThreadingBackend, get_active_backend
+from sklearn import config_context, get_config
 from sklearn.utils.parallel import Parallel, delayed
 
 from skmorse._support.steps import abandoned_runs, current_run
@@ -19,6 +22,7 @@ BATCH_SIZE = 8000
 
 _SMALLEST_SIZE = 8
 _BATCHES_PER_WORKER = 3
+_AHEAD_PER_THREAD = 4  # batches that may be done before an earlier one is collected
 
 
 def count_workers(n_jobs: int | None) -> int:
@@ -80,9 +84,32 @@ def _run_jobs(jobs: list[tuple[Any, ...]], n_workers: int) -> Iterator[Any]:
     backend = get_active_backend(prefer="threads")[0]
     if len(jobs) == 1 or (n_workers == 1 and getattr(backend, "supports_sharedmem", False)):
         return (_run_batch(*job) for job in jobs)
+    if type(backend) is ThreadingBackend:
+        return _run_on_threads(jobs, n_workers)
     return_as = "generator" if backend.supports_return_generator else "list"
     parallel = Parallel(n_workers, prefer="threads", return_as=return_as)
     return iter(parallel(delayed(_run_batch)(*job) for job in jobs))
+
+
+def _run_on_threads(jobs: list[tuple[Any, ...]], n_threads: int) -> Iterator[Any]:
+    """joblib looks for its threads' results every 10 ms, which is as long as a batch may take."""
+    config = get_config()  # scikit-learn keeps one for each thread
+
+    def run(job: tuple[Any, ...]) -> Any:
+        with config_context(**config):
+            return _run_batch(*job)
+
+    pool = ThreadPoolExecutor(n_threads)
+    begun: deque[Future[Any]] = deque()
+    try:
+        for job in jobs:
+            begun.append(pool.submit(run, job))
+            if len(begun) > _AHEAD_PER_THREAD * n_threads:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _run_batch(task: Task, items: Sequence[Any], first: int, run: str) -> Any:
