@@ -154,7 +154,8 @@ class Cubical(Filtration):
         all_pixels = read_plain_values(samples, first.pixels.shape, first.channel_axis)
         if all_pixels is None:
             return None
-        return [Image(first.legend, pixels, first.channel_axis, {}, []) for pixels in all_pixels]
+        legend, _, channel_axis, by_name, label_facts = first
+        return [Image(legend, pixels, channel_axis, by_name, label_facts) for pixels in all_pixels]
 
     def _reduce_batch(self, images: list[Image], max_degree: int, field: int) -> list[MorseComplex]:
         kinds = {shape: kind_of_grid(shape) for shape in {image.pixels.shape for image in images}}

@@ -21,6 +21,9 @@ BATCH_SIZE = 8000
 """The most work in a batch, in points: enough to outweigh its Python calls, yet little memory."""
 
 _SMALLEST_SIZE = 8
+# Few samples go out in several batches a worker, in case their sizes misjudge their work. Among many
+# such errors even out, and each further batch would make the threads wait for each other's GIL.
+_MANY_PER_WORKER = 200
 _BATCHES_PER_WORKER = 3
 _AHEAD_PER_THREAD = 4  # batches that may be done before an earlier one is collected
 
@@ -69,7 +72,7 @@ def batch_ranges(sizes: Sequence[int], n_workers: int) -> list[slice]:
     work = np.maximum(sizes, _SMALLEST_SIZE)
     total = int(work.sum())
     n_each = -(-total // (BATCH_SIZE * n_workers))
-    if n_workers > 1:
+    if n_workers > 1 and len(sizes) < _MANY_PER_WORKER * n_workers:
         n_each = max(n_each, _BATCHES_PER_WORKER)
     # A sample goes to the batch that has its middle.
     middles = np.cumsum(work) - work / 2
