@@ -6,7 +6,8 @@ except ModuleNotFoundError as error:
     if error.name != "torch":
         raise
     raise ModuleNotFoundError(
-        "skmorse.torch needs PyTorch. Install the extra: pip install 'skmorse[torch]'.",
+        "skmorse.torch needs PyTorch. Install the extra skmorse[torch]: in a clone of the "
+        "project, pip install '.[torch]'.",
         name="torch",
     ) from error
 
