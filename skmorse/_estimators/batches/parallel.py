@@ -21,8 +21,8 @@ BATCH_SIZE = 8000
 """The most work in a batch, in points: enough to outweigh its Python calls, yet little memory."""
 
 _SMALLEST_SIZE = 8
-# Few samples go out in several batches a worker, in case their sizes misjudge their work. Among many
-# such errors even out, and each further batch would make the threads wait for each other's GIL.
+# Few samples go out in several batches a worker, in case their sizes misjudge their work. Among
+# many such errors even out, and each further batch would only make the threads wait for the GIL.
 _MANY_PER_WORKER = 200
 _BATCHES_PER_WORKER = 3
 _AHEAD_PER_THREAD = 4  # batches that may be done before an earlier one is collected
