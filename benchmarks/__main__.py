@@ -9,7 +9,6 @@ SECTIONS = (
     "rips",
     "ways",
     "batches",
-    "estimators",
     "scale",
     "explicit",
     "delaunay",

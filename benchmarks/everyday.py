@@ -1,4 +1,4 @@
-"""Ordinary work that is not the circle: dense clouds, crowds, small clouds, files, many samples."""
+"""Ordinary work that is not the circle: dense clouds, batches and their memory, and files."""
 
 import pickle
 import tempfile
@@ -22,7 +22,6 @@ from skmorse.io import read_rivet, read_scc, write_rivet, write_scc
 
 def run(options: Namespace) -> None:
     dense()
-    crowds()
     batches()
     files()
 
@@ -61,21 +60,6 @@ def dense() -> None:
             duration(large),
             f"{large / small:.1f}",
         )
-
-
-def crowds() -> None:
-    heading("Crowds", "20,000 uniform points, and", "reduce", "over the time without")
-    random = np.random.default_rng(0)
-    rips = Rips(DTM(0.002), max_scale=0.02)
-    points = random.random((20_000, 2))
-    extras = {
-        "nothing": points[:0],
-        "1,500 duplicates": np.tile(points[0], (1500, 1)),
-        "1,500 points with deviation 0.001": random.normal(0.5, 0.001, (1500, 2)),
-    }
-    times = best_times(*(partial(rips.reduce, np.vstack([points, x])) for x in extras.values()))
-    for name, time in zip(extras, times, strict=True):
-        row(name, duration(time), f"{time / times[0]:.1f}")
 
 
 def _alpha_barcode(points: Array) -> None:

@@ -63,13 +63,16 @@ def run(options: Namespace) -> None:
     )
     samples = {f"{name}, 256 x 256": photograph(name) for name in PHOTOGRAPHS}
     for name, image in {**samples, "smooth noise, 64 x 64 x 64": smooth_noise(64, 64, 64)}.items():
-        lines, found, others = default_lines(image), [], [""] * 4
+        lines = default_lines(image)
+        found = []
+        others = [""] * 4
         job = partial(fibers, CUBICAL, image, lines)
         ours, theirs = best_times(job, partial(_by_gudhi, image, lines, found), rounds=1)
         gap = max(map(peers.largest_gap, job(), zip(*found, strict=True)))
         if name in samples:
             again, special = best_times(job, partial(_by_top_cells, image, lines))
-            others[:2] = duration(special), f"{again / special:.2f}"
+            ours = min(ours, again)
+            others[:2] = duration(special), f"{ours / special:.2f}"
         if name in samples and options.multipers:
             settings = [("Cubical", *route) for route in peers.ROUTES]
             morse = CUBICAL.reduce(image)

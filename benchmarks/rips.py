@@ -1,7 +1,5 @@
 """Rips on 100 lines, against ripser's one barcode, gudhi line by line, and multipers."""
 
-import cProfile
-import pstats
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
@@ -17,14 +15,6 @@ from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column
 from skmorse.lines import Lines
 
-STAGES = {
-    "distances": ["matrix"],
-    "functions": ["values_on_cloud"],
-    "sorting": ["dense_skeleton"],
-    "gradient": ["hiding_vertices", "dense_gradient"],
-    "flows and pruning": ["low_degree_chains", "reduce_chains"],
-    "lines": ["diagrams"],
-}
 COLLAPSES = [
     "one strong collapse",
     "strong collapses",
@@ -75,84 +65,42 @@ def _jobs() -> list[tuple[str, Rips, Array, Array, Lines]]:
 
 
 def run(options: Namespace) -> None:
-    against_ripser()
-    stages()
-    against_gudhi()
+    all_cases = list(cases())
+    columns = ("skmorse, 100 lines", "ripser, 1 barcode", "ratio", "skmorse, MiB", "ripser, MiB")
+    heading("Against ripser", "cloud", *columns)
+    for name, *case in all_cases:
+        row(name, *_against_ripser(*case))
+
+    heading("Against gudhi", "cloud", "gudhi, line by line", "times slower", "largest difference")
+    for name, *case in all_cases:
+        if name.startswith("circle, 300 points"):
+            row(name, *_against_gudhi(*case))
+
     if options.multipers:
-        against_multipers(options.multipers)
+        _against_multipers(options.multipers)
 
 
-def against_ripser() -> None:
-    heading(
-        "Against ripser",
-        "cloud",
-        "critical cells",
-        "skmorse, 100 lines",
-        "ripser, 1 barcode",
-        "ratio",
-        "floor",
-    )
-    for name, filtration, cloud, points, lines in _jobs():
-        ours, theirs, least = best_times(
-            partial(fibers, filtration, cloud, lines),
-            partial(ripser, points),
-            partial(floor, points),
-        )
-        cells = " + ".join(f"{n:,}" for n in np.bincount(filtration.reduce(cloud).dimensions))
-        row(name, cells, duration(ours), duration(theirs), f"{ours / theirs:.3f}", duration(least))
+def _against_ripser(filtration: Rips, cloud: Array, points: Array) -> list[str]:
+    lines = hundred_lines(filtration.reduce(cloud))
+    job = partial(fibers, filtration, cloud, lines)
+    ours, theirs = best_times(job, partial(ripser, points))
+    our_peaks = peak_memory(job, partial(fibers, filtration, cloud[:40], lines))
+    their_peaks = peak_memory(partial(ripser, points), partial(ripser, points[:40]))
+    growths = [f"{after - before:.0f}" for before, after in (our_peaks, their_peaks)]
+    return [duration(ours), duration(theirs), f"{ours / theirs:.3f}", *growths]
 
 
-def stages() -> None:
-    heading("Time by stage, and memory", "cloud", *STAGES, "skmorse, MiB", "ripser, MiB")
-    for name, filtration, cloud, points, lines in _jobs():
-        ours = peak_memory(
-            partial(fibers, filtration, cloud, lines),
-            partial(fibers, filtration, cloud[:40], lines),
-        )
-        theirs = peak_memory(partial(ripser, points), partial(ripser, points[:40]))
-        shares = _shares(partial(fibers, filtration, cloud, lines), 1 + 3000 // len(cloud))
-        row(name, *shares, *(f"{after - before:.0f}" for before, after in (ours, theirs)))
-
-
-def against_gudhi() -> None:
-    jobs = _jobs()
-    heading(
-        "Against gudhi",
-        "cloud",
-        "skmorse",
-        "gudhi, line by line",
-        "times faster",
-        "largest difference",
-    )
-    for name, filtration, cloud, points, lines in (jobs[0], jobs[3], jobs[4]):
-        row(name, *_against_gudhi(filtration, cloud, points, lines))
-
-
-def against_multipers(python: str) -> None:
-    heading(
-        "Against multipers",
-        "cloud",
-        "skmorse",
-        "multipers",
-        "its best setting",
-        "times faster",
-        "largest difference",
-    )
+def _against_multipers(python: str) -> None:
+    columns = ("multipers", "times slower", "its best setting", "largest difference")
+    heading("Against multipers", "cloud", *columns)
     settings = [(collapse, *route) for collapse in COLLAPSES for route in peers.ROUTES]
     for name, filtration, points in _for_multipers():
         morse = filtration.reduce(points)
         lines = hundred_lines(morse)
         times, gap = peers.multipers(python, settings, points, DTM(0.05)(points), lines, morse)
-        (ours,) = best_times(partial(fibers, filtration, points, lines))
         theirs, best = times[0]
-        row(
-            name,
-            duration(ours),
-            duration(theirs),
-            peers.describe(best),
-            f"{theirs / ours:,.0f}",
-            f"{gap:.0e}",
-        )
+        (ours,) = best_times(partial(fibers, filtration, points, lines))
+        row(name, duration(theirs), f"{theirs / ours:,.0f}", peers.describe(best), f"{gap:.0e}")
         settings = [setting for _, setting in times[:2]]  # later clouds try the best two
 
 
@@ -169,28 +117,17 @@ def _for_multipers() -> Iterator[tuple[str, Rips, Array]]:
     return ((name, Rips(DTM(0.05)), points) for name, points in clouds.items())
 
 
-def _shares(job: partial, n_runs: int) -> list[str]:
-    with cProfile.Profile() as profile:
-        for _ in range(n_runs):
-            job()
-    times = {
-        name: entry[3]
-        for (file, _, name), entry in pstats.Stats(profile).stats.items()
-        if "skmorse" in file
-    }
-    totals = [sum(times.get(name, 0) for name in names) for names in STAGES.values()]
-    return [f"{total / sum(totals):.0%}" for total in totals]
-
-
-def _against_gudhi(filtration: Rips, cloud: Array, points: Array, lines: Lines) -> list[str]:
+def _against_gudhi(filtration: Rips, cloud: Array, points: Array) -> list[str]:
+    lines = hundred_lines(filtration.reduce(cloud))
     values = filtration.build(cloud, 0).grades[:, 1:]
     found = []
 
     def line_by_line() -> None:
         distances = cdist(points, points)
-        pairs = zip(lines.basepoints, lines.directions, strict=True)
-        found[:] = [peers.gudhi_rips_line(distances, values, *line) for line in pairs]
+        coordinates = zip(lines.basepoints, lines.directions, strict=True)
+        found[:] = [peers.gudhi_rips_line(distances, values, *line) for line in coordinates]
 
-    ours, theirs = best_times(partial(fibers, filtration, cloud, lines), line_by_line, rounds=2)
-    gap = max(map(peers.largest_gap, fibers(filtration, cloud, lines), zip(*found, strict=True)))
-    return [duration(ours), duration(theirs), f"{theirs / ours:,.0f}", f"{gap:.0e}"]
+    job = partial(fibers, filtration, cloud, lines)
+    ours, theirs = best_times(job, line_by_line, rounds=1)
+    gap = max(map(peers.largest_gap, job(), zip(*found, strict=True)))
+    return [duration(theirs), f"{theirs / ours:,.0f}", f"{gap:.0e}"]

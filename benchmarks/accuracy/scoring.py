@@ -121,6 +121,6 @@ def spread(values: Array, digits: int = 1) -> str:
 
 
 def stopwatch() -> Callable[[], str]:
-    """Return a function that tells the time since this call."""
-    start = time.perf_counter()
-    return lambda: f"{time.perf_counter() - start:.0f} s"
+    """Return a function that tells the processor time since this call."""
+    start = time.process_time()
+    return lambda: f"{time.process_time() - start:.0f} s"
