@@ -1,4 +1,4 @@
-"""The bars themselves, with gradients."""
+"""The bars themselves, with gradients. Pickles of the result name this file, so it stays."""
 
 from typing import Any, NamedTuple
 
