@@ -28,6 +28,7 @@ from skmorse import (
     MorseReduction,
     MultiparameterLandscape,
 )
+from skmorse._estimators.batches import parallel
 from skmorse.filtrations import Alpha, Cubical, Delaunay, Graph, Rips
 from skmorse.functions import DTM, Column, Eccentricity, Height
 from skmorse.lines import LineGrid, Lines, ParallelLines, RandomLines, RepresentativeLines
@@ -211,15 +212,16 @@ def test_without_its_complexes_an_estimator_gives_the_same_and_does_not_grow(
         assert len(pickle.dumps(light.fit(clouds))) == len(pickle.dumps(light.fit(clouds * 5)))
 
 
-def test_complexes_that_are_not_kept_are_not_held_on_the_way_either():
-    X, peaks = np.random.default_rng(0).random((318, 150, 2)), []
+def test_complexes_that_are_not_kept_are_not_held_on_the_way_either(monkeypatch):
+    monkeypatch.setattr(parallel, "BATCH_SIZE", 650)  # two clouds
+    X, peaks = np.random.default_rng(0).random((120, 150, 2)), []
     estimator = FiberedLandscape(1, 2, lines=LineGrid(1, 2), keep_complexes=False).fit(X[:5])
-    for n_samples in (106, 318):  # two batches, and six
+    for n_samples in (20, 120):
         tracemalloc.start()
         estimator.fit_transform(X[:n_samples])
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] - peaks[0] < 2.5 * X[106:].nbytes
+    assert peaks[1] - peaks[0] < 2.5 * X[20:].nbytes
 
 
 def test_only_new_clouds_are_reduced(clouds):
