@@ -2,7 +2,7 @@
 
 With its weight, a line pushes the grade u to the time `max_i(a[i] * u[i] - c[i])`, where the
 largest *slope* `a[i]` is 1 and the *offset* `c[i]` of that axis can be taken as 0. A *region* is an
-interval for each of the other slopes and offsets; its radius is a *turn* for a slope, and a *shift*
+interval for each of the other slopes and offsets; its radius is a *tilt* for a slope, and a *shift*
 for an offset. Over a region, each cell's time stays between a low and a high one.
 
 Move from the central line to any other of the region, with each time changing evenly. An end of a
@@ -72,10 +72,10 @@ def _find_times(side: Side, centre: Floats, radius: Floats) -> None:
     for axis in range(n_axes):
         values = side.grades[axis]
         slope, offset = centre[axis], centre[n_axes + axis]
-        turn, shift = radius[axis], radius[n_axes + axis]
+        tilt, shift = radius[axis], radius[n_axes + axis]
         for cell in range(n_cells):
             time = slope * values[cell] - offset
-            move = turn * abs(values[cell]) + shift
+            move = tilt * abs(values[cell]) + shift
             central[cell] = max(central[cell], time)
             low[cell] = max(low[cell], time - move)
             high[cell] = max(high[cell], time + move)
@@ -89,15 +89,15 @@ def _raise_movements(side: Side, centre: Floats, radius: Floats, movements: Floa
     for axis in range(n_axes):
         values = side.grades[axis]
         slope, offset = centre[axis], centre[n_axes + axis]
-        turn, shift = radius[axis], radius[n_axes + axis]
-        if turn + shift == 0:
+        tilt, shift = radius[axis], radius[n_axes + axis]
+        if tilt + shift == 0:
             continue
         farthest = -1.0  # from 0, of the cells that the axis may push
         for cell in range(n_cells):
-            latest = slope * values[cell] - offset + turn * abs(values[cell]) + shift
+            latest = slope * values[cell] - offset + tilt * abs(values[cell]) + shift
             farthest = max(farthest, choose(latest >= low[cell], abs(values[cell]), -1.0))
         if farthest >= 0:
-            movements[axis] = max(movements[axis], turn * farthest)
+            movements[axis] = max(movements[axis], tilt * farthest)
             movements[n_axes + axis] = shift
 
 

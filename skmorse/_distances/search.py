@@ -134,10 +134,10 @@ def _first_regions(extents: Floats) -> tuple[Floats, Floats]:
     """
     is_fixed = np.eye(len(extents), dtype=bool)
     slopes = np.where(is_fixed, 1.0, 0.5)
-    turns = np.where(is_fixed, 0.0, 0.5)
+    tilts = np.where(is_fixed, 0.0, 0.5)
     offsets = np.zeros(is_fixed.shape)
     shifts = np.where(is_fixed, 0.0, extents + extents[:, None])
-    return np.hstack([slopes, offsets]), np.hstack([turns, shifts])
+    return np.hstack([slopes, offsets]), np.hstack([tilts, shifts])
 
 
 def _halves(pool: _Pool, extents: Floats) -> tuple[Floats, Floats]:
@@ -153,8 +153,8 @@ def _halves(pool: _Pool, extents: Floats) -> tuple[Floats, Floats]:
     radii = np.tile(pool.radii - steps, (2, 1))
 
     slopes, offsets = np.hsplit(centres, 2)
-    turns, shifts = np.hsplit(radii, 2)
+    tilts, shifts = np.hsplit(radii, 2)
     fixed_axes = slopes.argmax(axis=1)
-    largest_offsets = (slopes + turns) * extents + extents[fixed_axes, None]
+    largest_offsets = (slopes + tilts) * extents + extents[fixed_axes, None]
     meets = (np.abs(offsets) - shifts <= largest_offsets).all(axis=1)
     return centres[meets], radii[meets]
