@@ -38,7 +38,7 @@ def _death_of(bars: Floats, bar: int, death_if_infinite: float) -> float:
 
 
 @inline
-def _rank_tent(height: float, bar: int, time: int, heights: Floats, owners: Ints) -> None:
+def _place_tent(height: float, bar: int, time: int, heights: Floats, owners: Ints) -> None:
     """Give a bar its place among those with the highest tents at a time, if it is one of them."""
     place = heights.shape[1] - 1
     if height <= heights[time, place]:
@@ -52,7 +52,7 @@ def _rank_tent(height: float, bar: int, time: int, heights: Floats, owners: Ints
 
 
 @inline
-def _rank_tents(
+def _find_highest_tents(
     bars: Floats, times: Floats, death_if_infinite: float, heights: Floats, owners: Ints
 ) -> None:
     """Find the highest tents at each time, and their bars. A place without one has the height 0."""
@@ -66,7 +66,7 @@ def _rank_tents(
             start += 1
         time = start
         while time < len(times) and times[time] < death:
-            _rank_tent(min(times[time] - birth, death - times[time]), bar, time, heights, owners)
+            _place_tent(min(times[time] - birth, death - times[time]), bar, time, heights, owners)
             time += 1
 
 
@@ -88,7 +88,7 @@ def _credit_tents(
         times = grid[line]
         bars = all_bars[first[fiber] : first[fiber + 1]]
         of_bars = of_all_bars[first[fiber] :]
-        _rank_tents(bars, times, deaths[line], heights, owners)
+        _find_highest_tents(bars, times, deaths[line], heights, owners)
         for time in range(len(times)):
             for place in range(heights.shape[1]):
                 if heights[time, place] == 0:

@@ -7,7 +7,7 @@ import numpy as np
 from skmorse._complexes.cycles import times_on
 from skmorse._complexes.simplices import find_facets
 from skmorse._fibers.cycles.clusters import locate_clusters
-from skmorse._fibers.cycles.flags import locate_flag_loops, ranks_of
+from skmorse._fibers.cycles.flags import locate_flag_loops, ordinals_of
 from skmorse._fibers.cycles.layers import NO_BARS, Layer, Located, edge_layer, with_vertices
 from skmorse._fibers.cycles.listed import locate_listed
 from skmorse._fibers.cycles.voids import locate_flag_voids
@@ -43,10 +43,10 @@ def locate_in_flag_complex(rips: "Rips", cloud: Cloud, line: Lines, degree: int)
     if degree == 0:
         located = locate_clusters(vertex_times, edges)
     elif degree == 1:
-        located = locate_flag_loops(edges, n_points, _reduced_by_rank)
+        located = locate_flag_loops(edges, n_points, _reduced_by_ordinal)
     elif degree == 2:
         has_lasting = bool(np.isinf(bars).any())
-        located = locate_flag_voids(edges, n_points, _reduced_by_rank, has_lasting)
+        located = locate_flag_voids(edges, n_points, _reduced_by_ordinal, has_lasting)
     else:
         located = _locate_in_cliques(edges, vertex_times, degree)
     return with_vertices(located, np.arange(n_points), vertex_times)
@@ -98,18 +98,18 @@ def _edges_until(
     return edge_layer(times[kept], pairs.take(kept, axis=0))
 
 
-def _reduced_by_rank(edges: Layer, n_points: int, degree: int) -> Chains:
+def _reduced_by_ordinal(edges: Layer, n_points: int, degree: int) -> Chains:
     from skmorse.filtrations._rips import Rips  # which imports this module
 
-    ranks = ranks_of(edges)
-    if len(ranks) < _DENSE_SHARE * n_points**2 / 2:
-        matrix = sparse_distances(n_points, edges.facets, ranks)
+    ordinals = ordinals_of(edges)
+    if len(ordinals) < _DENSE_SHARE * n_points**2 / 2:
+        matrix = sparse_distances(n_points, edges.facets, ordinals)
     else:
         matrix = np.full((n_points, n_points), np.inf)
         np.fill_diagonal(matrix, 0)
         a, b = edges.facets.T
-        matrix[a, b] = ranks
-        matrix[b, a] = ranks
+        matrix[a, b] = ordinals
+        matrix[b, a] = ordinals
     plain = Rips(functions=[], metric="precomputed")
     cloud = Cloud(plain._legend, matrix, np.empty((n_points, 0)))
     return plain._reduce_batch([cloud], degree, 2)[0]._core.chains

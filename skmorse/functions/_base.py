@@ -22,7 +22,7 @@ class Column(BuiltIn):
     """Values that come with the sample: a column of a cloud, a channel, or a node attribute.
 
     A cloud's column is then no coordinate. Ordered categories that are no numbers count as their
-    ranks, from 0.
+    positions in that order, from 0.
 
     Parameters
     ----------

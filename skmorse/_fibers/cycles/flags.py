@@ -1,10 +1,10 @@
 """Degree 1 of a flag complex, from its edges alone.
 
-The *rank* of an edge is its number plus 1. With ranks for lengths no two edges tie, and no edge
-enters with a vertex, so the Morse complex of that Rips filtration cancels no vertex: its edges are
-real ones, and its boundaries are real cycles. Any other edge has an *apex*, a vertex that earlier
-edges join to both its ends. Those boundaries, and one triangle for each other edge, are all the
-fillings that degree 1 needs.
+The *ordinal* of an edge is its number plus 1. With ordinals for lengths no two edges tie, and no
+edge enters with a vertex, so the Morse complex of that Rips filtration cancels no vertex: its edges
+are real ones, and its boundaries are real cycles. Any other edge has an *apex*, a vertex that
+earlier edges join to both its ends. Those boundaries, and one triangle for each other edge, are all
+the fillings that degree 1 needs.
 """
 
 from collections.abc import Callable
@@ -26,26 +26,26 @@ from skmorse._reduction.algebra.matrix import (
 )
 from skmorse._support.kernel import NONE, Floats, Index, Ints, kernel
 
-ByRank = Callable[[Layer, int, int], Chains]
+ByOrdinal = Callable[[Layer, int, int], Chains]
 """From edges, the number of vertices and a degree to that Morse complex."""
 
 
-def ranks_of(edges: Layer) -> Floats:
+def ordinals_of(edges: Layer) -> Floats:
     return np.arange(1.0, len(edges.times) + 1)
 
 
-def rank_pairs(morse: Chains, degree: int) -> Ints:
-    """Return the ranks at which each bar starts and ends. A bar that never dies ends at 0."""
-    ranks = np.concatenate([cells.grades[:, 0] for cells in morse.cells]).astype(np.int64)
-    pairs = staged_pairs(incidence_of(morse), ranks, [degree])[0]
-    return np.where(pairs == NONE, 0, ranks[pairs])
+def ordinal_pairs(morse: Chains, degree: int) -> Ints:
+    """Return the ordinals at which each bar starts and ends. A bar that never dies ends at 0."""
+    ordinals = np.concatenate([cells.grades[:, 0] for cells in morse.cells]).astype(np.int64)
+    pairs = staged_pairs(incidence_of(morse), ordinals, [degree])[0]
+    return np.where(pairs == NONE, 0, ordinals[pairs])
 
 
-def locate_flag_loops(edges: Layer, n_vertices: int, by_rank: ByRank) -> Located:
-    morse = by_rank(edges, n_vertices, 1)
-    ranks = [cells.grades[:, 0].astype(np.int64) for cells in morse.cells]
-    critical = ranks[1] - 1
-    births, deaths = rank_pairs(morse, 1).T
+def locate_flag_loops(edges: Layer, n_vertices: int, by_ordinal: ByOrdinal) -> Located:
+    morse = by_ordinal(edges, n_vertices, 1)
+    ordinals = [cells.grades[:, 0].astype(np.int64) for cells in morse.cells]
+    critical = ordinals[1] - 1
+    births, deaths = ordinal_pairs(morse, 1).T
     lasting = births[deaths == 0] - 1
 
     sides = np.full((len(edges.times), 2), NONE, Index)
@@ -57,11 +57,11 @@ def locate_flag_loops(edges: Layer, n_vertices: int, by_rank: ByRank) -> Located
     last_edges = [coned]
 
     if len(morse.cells) > 2:
-        order = np.argsort(ranks[2], kind="stable")
+        order = np.argsort(ordinals[2], kind="stable")
         boundary = renumber_rows(select_columns(morse.cells[2].boundary, order), critical)
         sizes.append(boundary.size)
         rows.append(boundary.entries[:, 0])
-        last_edges.append(ranks[2][order] - 1)
+        last_edges.append(ordinals[2][order] - 1)
 
     fillings = matrix_of(np.concatenate(sizes), np.concatenate(rows), 1)
     basis = basis_of(edges, fillings, edges.times[np.concatenate(last_edges)], lasting)

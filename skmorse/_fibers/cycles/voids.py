@@ -1,6 +1,6 @@
 """Degree 2 of a flag complex, from its edges alone. The words are those of `flags` and `surfaces`.
 
-The Morse complex by rank tells which edges end a bar. What such an edge ab fills in is a loop of
+The Morse complex by ordinal tells which edges end a bar. What such an edge ab fills in is a loop of
 its lune that does not bound there, joined to a and to b. Those few surfaces are the fillings, and
 they are reduced as in `basis`, but pushed down whenever they can be.
 """
@@ -8,28 +8,31 @@ they are reduced as in `basis`, but pushed down whenever they can be.
 import numpy as np
 from scipy.sparse import csr_array
 
-from skmorse._fibers.cycles.flags import ByRank, locate_flag_loops, rank_pairs, ranks_of
+from skmorse._fibers.cycles.flags import ByOrdinal, locate_flag_loops, ordinal_pairs, ordinals_of
 from skmorse._fibers.cycles.layers import Layer, Located, diagram_order, edge_layer, stars_of
 from skmorse._fibers.cycles.surfaces import blank_lune, pushed_down
 from skmorse._reading.clouds.precomputed import sparse_distances
 from skmorse._support.kernel import Ints
 
 
-def locate_flag_voids(edges: Layer, n_vertices: int, by_rank: ByRank, has_lasting: bool) -> Located:
+def locate_flag_voids(
+    edges: Layer, n_vertices: int, by_ordinal: ByOrdinal, has_lasting: bool
+) -> Located:
     if has_lasting:  # a further vertex, joined to all at infinity, gives each bar a filling
         spokes = np.column_stack([np.arange(n_vertices), np.full(n_vertices, n_vertices)])
         times = np.append(edges.times, np.full(n_vertices, np.inf))
         edges = edge_layer(times, np.vstack([edges.facets, spokes]))
         n_vertices += 1
     ends = edges.facets
-    ranks = sparse_distances(n_vertices, ends, ranks_of(edges))
+    ordinals = sparse_distances(n_vertices, ends, ordinals_of(edges))
     stars = stars_of(edges, n_vertices)
     lune = blank_lune(n_vertices)
 
     by_pivot: dict[int, Ints] = {}
     death_edges = []
-    for edge in np.unique(rank_pairs(by_rank(edges, n_vertices, 2), 2)[:, 1] - 1).tolist():
-        for filling in _fillings(edge, ends, ranks, by_rank):
+    death_ordinals = ordinal_pairs(by_ordinal(edges, n_vertices, 2), 2)[:, 1]
+    for edge in np.unique(death_ordinals - 1).tolist():
+        for filling in _fillings(edge, ends, ordinals, by_ordinal):
             keys = pushed_down(filling, ends, stars, lune)
             while len(keys) and keys[-1] in by_pivot:
                 keys = np.setxor1d(keys, by_pivot[keys[-1]], assume_unique=True)
@@ -50,15 +53,16 @@ def locate_flag_voids(edges: Layer, n_vertices: int, by_rank: ByRank, has_lastin
     return Located(bars[order], lambda rows: [triangles_of(row) for row in rows])
 
 
-def _fillings(edge: int, ends: Ints, ranks: csr_array, by_rank: ByRank) -> list[Ints]:
+def _fillings(edge: int, ends: Ints, ordinals: csr_array, by_ordinal: ByOrdinal) -> list[Ints]:
     """Return the keys of a surface for each loop in a basis of the homology of an edge's lune."""
-    n_vertices = ranks.shape[0]
-    sides = ranks[ends[edge]].toarray().astype(np.int64) - 1  # [a or b, vertex]
+    n_vertices = ordinals.shape[0]
+    sides = ordinals[ends[edge]].toarray().astype(np.int64) - 1  # [a or b, vertex]
     vertices = np.flatnonzero(((sides >= 0) & (sides < edge)).all(axis=0))
-    numbers = ranks[vertices][:, vertices].toarray().astype(np.int64) - 1
+    numbers = ordinals[vertices][:, vertices].toarray().astype(np.int64) - 1
     pairs = np.argwhere(np.triu((numbers >= 0) & (numbers < edge)))
     pairs = pairs[np.argsort(numbers[tuple(pairs.T)])]
-    located = locate_flag_loops(edge_layer(np.zeros(len(pairs)), pairs), len(vertices), by_rank)
+    lune_edges = edge_layer(np.zeros(len(pairs)), pairs)
+    located = locate_flag_loops(lune_edges, len(vertices), by_ordinal)
 
     fillings = []
     for loop in located.cycles_of(list(range(len(located.bars)))):
