@@ -19,7 +19,8 @@ from skmorse.lines import Lines
 
 
 def _run_filtrations(points: Floats) -> None:
-    few, two = points[:12], [DTM(), Height([1, 0])]
+    few = points[:12]
+    two = [DTM(), Height([1, 0])]
     for filtration, sample, max_degree in (
         (Rips(), points[:1000], 0),
         (Rips(), points[:1000], 1),
@@ -86,7 +87,8 @@ def _main() -> None:
     parser = argparse.ArgumentParser(prog="python -m skmorse")
     parser.add_argument("command", choices=["compile"], help="compile and cache every kernel")
     parser.parse_args()
-    start, points = time.perf_counter(), np.random.default_rng(0).random((4000, 2))
+    start = time.perf_counter()
+    points = np.random.default_rng(0).random((4000, 2))
     _run_features(points)
     _run_filtrations(points)
     _run_cycles(points)

@@ -71,7 +71,8 @@ def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
     for i in range(size):
         spare[i] = values[i]
     while True:
-        low = high = spare[0]
+        low = spare[0]
+        high = spare[0]
         for i in range(size):
             low = min(low, spare[i])
             high = max(high, spare[i])
@@ -120,7 +121,8 @@ def _narrow(group: Floats, shells: _Shells, depth: int, k: int) -> None:
     """Find the shell of a group from that of the group around it."""
     radius = 0.0
     for axis in range(group.shape[1]):
-        low = high = group[0, axis]
+        low = group[0, axis]
+        high = group[0, axis]
         for i in range(len(group)):
             low = min(low, group[i, axis])
             high = max(high, group[i, axis])
@@ -133,13 +135,16 @@ def _narrow(group: Floats, shells: _Shells, depth: int, k: int) -> None:
     outer = (reach * _SLACK + margin) ** 2
 
     squares = shells.squares[0, : shells.n_points[depth]]
-    n_kept = n_inside = 0
+    n_kept = 0
+    n_inside = 0
     for axis in range(group.shape[1]):
         column = shells.points[depth, axis]
         kept = shells.points[depth + 1, axis]
         centre = shells.centre[depth + 1, axis]
-        total = total_square = 0.0
-        n_kept = n_inside = 0
+        total = 0.0
+        total_square = 0.0
+        n_kept = 0
+        n_inside = 0
         for i in range(len(squares)):  # no branch here could be predicted
             kept[n_kept] = column[i]
             n_kept += (inner <= squares[i]) & (squares[i] <= outer)

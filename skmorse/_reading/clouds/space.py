@@ -52,7 +52,8 @@ class Space:
         name = metric if isinstance(metric, str) else ""
         if name in _RESCALINGS:
             self.places = _RESCALINGS[name](points)
-            metric = name = "euclidean"
+            metric = "euclidean"
+            name = "euclidean"
         self.is_precomputed = name == "precomputed"
         self.is_euclidean = name in _EUCLIDEAN
         self._metric = metric
