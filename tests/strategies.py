@@ -58,6 +58,17 @@ def filtrations(draw, min_parameters=1, max_parameters=4, max_vertices=7, tied=N
     return list(grades), np.reshape(list(grades.values()), (len(grades), n_parameters))
 
 
+def random_skeleton(random, n_vertices, max_dimension, n_parameters, tied):
+    """Return all simplices up to a dimension, and grades under which they have many bars."""
+    grades = {}
+    for size in range(1, max_dimension + 2):
+        for simplex in combinations(range(n_vertices), size):
+            faces = [grades[face] for face in combinations(simplex, size - 1) if face]
+            own = size + numbers(random, n_parameters, tied) - 1
+            grades[simplex] = np.max([own, *faces], axis=0)
+    return list(grades), np.array(list(grades.values()))
+
+
 def noisy_circle(n_points, seed=0):
     random = np.random.default_rng(seed)
     angles = random.uniform(0, 2 * np.pi, n_points)
