@@ -1,6 +1,7 @@
 """The bottleneck distance where scanning runs out of budget, against brute force and Hera."""
 
 from bisect import bisect_left
+from unittest.mock import Mock
 
 import numpy as np
 import oracles
@@ -11,8 +12,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 from strategies import generators, noisy_circle, numbers
 
-from skmorse import FiberedDistance, matching_distance
-from skmorse._distances import bisection, bottleneck, sliced, wasserstein
+from skmorse import FiberedDistance, MultiFiltration, matching_distance
+from skmorse._distances import bisection, bottleneck, regions, sliced, wasserstein
 from skmorse._distances.bisection import bisect_above
 from skmorse._distances.bottleneck import Ends
 from skmorse._distances.reach import blank_reach, find_reach
@@ -90,6 +91,41 @@ def test_large_diagrams_equal_heras(kind, monkeypatch):
     for budget in (0, 20_000, 10**12):
         set_budget(monkeypatch, budget)
         assert bottleneck_matrix([a], [b]) == expected
+
+
+@pytest.mark.parametrize("budget", [0, 10, 40])
+@pytest.mark.parametrize("kind", ["tied", "one birth", "random"])
+def test_a_scan_that_stops_anywhere_equals_brute_force(kind, budget, monkeypatch):
+    random = np.random.default_rng(0)
+    a, b = (diagram(kind, 9, random) for _ in range(2))
+    set_budget(monkeypatch, budget)
+    assert bottleneck_matrix([a], [b]) == oracles.bottleneck(a, b)
+
+
+def test_a_matching_distance_without_budget_is_that_of_a_shift(monkeypatch):
+    """The vertices of a star are close to each other, so they compete for partners."""
+    simplices = [[i] for i in range(5)] + [[0, i] for i in range(1, 5)]
+    grades = np.random.default_rng(0).random((9, 2)) / 4
+    grades[5:] += 5
+    ours, theirs = (MultiFiltration(simplices, grades + shift).reduce() for shift in (0, [1, 0]))
+    set_budget(monkeypatch, 0)
+    lower, upper, _ = matching_distance(ours, theirs, 0, rtol=0.3)
+    assert lower - 1e-12 <= 1 <= upper + 1e-12
+    assert upper <= 1.3 * lower + 1e-12
+
+
+def test_bounds_over_regions_of_lines_are_the_same_by_bisection(monkeypatch):
+    simplices = [[i] for i in range(5)] + [[0, i] for i in range(1, 5)]
+    grades = np.random.default_rng(0).random((2, 9, 2))
+    grades[:, 5:] += 5
+    stars = [MultiFiltration(simplices, own).reduce() for own in grades]
+    expected = matching_distance(*stars, 0, rtol=0.5)[:2]
+    set_budget(monkeypatch, 0)
+    bisect = Mock(wraps=bisect_above)
+    monkeypatch.setattr(regions, "bisect_above", bisect)
+    assert matching_distance(*stars, 0, rtol=0.5)[:2] == expected
+    bisected = [call.args[0] for call in bisect.call_args_list]
+    assert any((ends.low < ends.high).any() for ends in bisected)
 
 
 @pytest.mark.parametrize("budget", [0, 60])

@@ -156,6 +156,15 @@ def test_shadows_change_no_diagram(route, shadows_everywhere, case, max_scale, f
     assert_matches_gudhi(morse, *full, lines, max_degree + 1)
 
 
+def test_shadows_of_nearly_collinear_points_change_no_diagram(route, shadows_everywhere):
+    random = np.random.default_rng(0)
+    points = random.random((18, 2)) * [3, 0.4]
+    values = random.random((18, 2))
+    morse = Rips(columns(2, 2)).reduce(np.hstack([points, values]))
+    full = rips_complex(distance_matrix(points), values, 2)
+    assert_matches_gudhi(morse, *full, random_lines(random, 3), 2)
+
+
 @given(
     generators,
     st.integers(1, 3),

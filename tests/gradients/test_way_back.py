@@ -12,7 +12,10 @@ from strategies import generators, noisy_circle
 from skmorse import FiberedLandscape, FiberedStatistics
 from skmorse._estimators.batches import parallel
 from skmorse._fibers import summaries
+from skmorse._gradients.cells import CreditedCells
 from skmorse._gradients.outputs import diagrams_of, features_of
+from skmorse._gradients.scales import through_balls
+from skmorse._gradients.spaces import spaces_of
 from skmorse.filtrations import Cubical, Delaunay, Rips
 from skmorse.functions import DTM, Column
 from skmorse.lines import Lines
@@ -131,6 +134,23 @@ def test_the_ball_of_an_acute_triangle_grows_with_its_corners():
     corners = np.column_stack([np.cos(angles), np.sin(angles)])
     gradient = gradient_of_deaths(Delaunay([]), corners, Lines([0], [1]), 1)
     np.testing.assert_allclose(gradient, 2 / 3 * corners, atol=1e-12)
+
+
+def test_a_simplex_of_more_dimensions_than_its_space_has_the_ball_of_a_face():
+    corners = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / np.sqrt(3)
+    points = np.vstack([corners, np.zeros(3)])
+    spaces = spaces_of([points], is_precomputed=False)
+    cell = CreditedCells(np.zeros(1, int), np.arange(5)[None], np.array([[2.0]]), np.ones((1, 1)))
+    through_balls(cell, spaces)
+    np.testing.assert_allclose(spaces.gradient.T, points / 2, atol=1e-12)
+
+
+def test_a_loop_of_distances_zero_passes_nothing_on_from_its_birth():
+    matrix = np.array([[0, 0, 2, 0], [0, 0, 0, 3], [2, 0, 0, 0], [0, 3, 0, 0]], float)
+    bars, _, way_back = diagrams_of(Rips([], metric="precomputed"), [matrix], Lines([0], [1]), 1)
+    assert bars.ravel().tolist() == [0, 2]
+    (gradient,), _ = way_back([matrix], np.ones(bars.shape))
+    np.testing.assert_array_equal(gradient, (matrix == 2) / 2)
 
 
 @pytest.mark.parametrize("kind", [Rips, Delaunay])

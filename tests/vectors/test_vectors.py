@@ -132,6 +132,13 @@ def test_statistics_equal_their_definitions_on_gudhis_bars(case, random):
             np.testing.assert_allclose(row[names], list(expected.values()), atol=1e-12)
 
 
+def test_a_bar_whose_share_underflows_adds_no_entropy():
+    filtration = MultiFiltration([[0], [1], [0, 1]], [0, 0, 5e-324])
+    estimator = FiberedStatistics(lines=Lines([0], [1]), box=[[0], [8]], homology_dimensions=0)
+    row = estimator.set_output(transform="pandas").fit_transform([filtration]).iloc[0]
+    assert row[["h0_line0_count", "h0_line0_norm", "h0_line0_entropy"]].tolist() == [2, 8, 0]
+
+
 @settings(max_examples=40)
 @given(filtrations(max_vertices=6), generators, fields)
 def test_betti_numbers_equal_ranks_by_linear_algebra(case, random, field):

@@ -68,6 +68,24 @@ def test_the_number_of_classes_in_the_plane_equals_an_exact_count(values):
     assert len(list(space_lines(morse.critical_values))) == len(lines)  # the general method
 
 
+def test_the_classes_of_more_values_than_a_fingerprint_takes():
+    random = np.random.default_rng(0)
+    values = np.arange(220)[:, None] + random.integers(0, 3, (220, 2))
+    values = np.vstack([values, np.repeat(values[-10:], 16, axis=0)])  # many of them high
+    offsets = [-9, -8, -1, -0.5, -0.25, 0, 0.25, 0.5, 8, 9]
+    basepoints = [[offset, 0] for offset in offsets] + [[0, 100], [0, 100.125], [0, 101]]
+    lines = Lines(basepoints, [[1, 1]] * len(offsets) + [[2, 1]] * 3)
+    closure = oracles.closure(values)
+    pairs = zip(lines.basepoints, lines.directions, strict=True)
+    positions = [oracles.reciprocal_position(closure, *line) for line in pairs]
+    expected = [positions.index(position) for position in positions]
+    assert 1 < len(set(expected)) < len(lines)
+    classes = with_values(values).line_classes(lines)
+    np.testing.assert_array_equal(
+        np.equal.outer(classes, classes), np.equal.outer(expected, expected)
+    )
+
+
 def test_on_integers_plain_floats_hold_every_class_in_the_plane():
     values = np.array([[0, 0], [1, 1], [2, 2], [3, 1], [0, 4], [6, 3]])
     lines, closure = with_values(values).representative_lines(), oracles.closure(values)

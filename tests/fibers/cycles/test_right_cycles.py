@@ -13,9 +13,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import degree_rips_complex, distance_matrix, entry_times, rips_complex
 from scipy.sparse import csr_array
-from strategies import clouds_with_values, columns, filtrations, generators, numbers, random_lines
+from strategies import (
+    clouds_with_values,
+    columns,
+    filtrations,
+    generators,
+    numbers,
+    random_lines,
+    random_skeleton,
+)
 
 from skmorse import MultiFiltration
+from skmorse._fibers.cycles.layers import edge_layer, stars_of
+from skmorse._fibers.cycles.surfaces import blank_lune, pushed_down
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
 from skmorse.functions import Column, EdgeAttribute
 from skmorse.lines import Lines
@@ -252,6 +262,42 @@ def test_images_of_rings_within_rings(random, n_levels):
     grades = [image.ravel()[list(cube)].max() for cube in facets]
     listed = list(facets), grades, [Lines([0], [1])]
     check_filtration(Cubical(), image, *listed, degree=1, facets_of=facets.get)
+
+
+@pytest.mark.parametrize(
+    ("degree", "n_points", "max_scale"), [(0, 8, 3), (1, 12, 1.2), (2, 12, 2.2), (2, 14, 3)]
+)
+def test_a_few_points_with_bars_that_overlap(degree, n_points, max_scale):
+    distances = random_distances(np.random.default_rng(0), n_points, False).round(1)
+    listed = rips_complex(distances, np.empty((n_points, 0)), degree + 1, max_scale)
+    rips = Rips([], metric="precomputed", max_scale=max_scale)
+    assert len(rips.cycles(distances, Lines([0], [1]), degree)) > 1
+    check_filtration(rips, distances, *listed, [Lines([0], [1])], degree=degree)
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("tied", [False, True])
+def test_listed_simplices_that_enter_in_any_order(degree, tied):
+    listed = random_skeleton(np.random.default_rng(0), 7, degree + 1, 1, tied)
+    explicit = MultiFiltration(*listed)
+    assert len(explicit.cycles(Lines([0], [1]), degree)) > 1
+    check(explicit.cycles, explicit.reduce(), *listed, [Lines([0], [1])], degree)
+
+
+def test_four_triangles_on_an_edge_are_pushed_off_it_and_keep_their_boundary():
+    ends = np.array(list(combinations(range(6), 2)), np.int32)
+    stars = stars_of(edge_layer(np.zeros(len(ends)), ends), 6)
+
+    def boundary(keys):
+        triangles = [sorted([*ends[key // 6].tolist(), key % 6]) for key in keys.tolist()]
+        counts = Counter(side for triangle in triangles for side in simplex_facets(triangle))
+        return {side for side, count in counts.items() if count % 2}
+
+    last_edge = len(ends) - 1
+    keys = 6 * last_edge + np.arange(4)
+    pushed = pushed_down(keys, ends, stars, blank_lune(6))
+    assert pushed.max() // 6 < last_edge
+    assert boundary(pushed) == boundary(keys)
 
 
 @pytest.mark.parametrize("seed", range(4))
