@@ -49,8 +49,8 @@ class HeatKernel(GraphFunction):
 
     That is ``sum_k exp(-time * value_k) * vector_k(node) ** 2`` over the spectrum of the normalised
     Laplacian of the unweighted graph, and 1 for a node without edges. It is rounded to about 11
-    digits, so that symmetric nodes tie exactly. The spectrum takes a dense matrix for each
-    connected component, so one of more than 5,000 nodes is refused.
+    digits, so that symmetric nodes tie exactly. The work grows at least with the square of the
+    size of a connected component, so one of more than 5,000 nodes is refused.
 
     Parameters
     ----------

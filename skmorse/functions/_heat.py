@@ -1,7 +1,8 @@
-"""The heat kernel signature of graphs, from the spectra of their Laplacians.
+"""The heat kernel signature of graphs.
 
 A *block* is a set of nodes that no edge leaves, and has a matrix of its own: a small graph, or a
-connected component of a larger one. Blocks of one size are solved in one call, as a *stack*.
+connected component of a larger one. A sparse block at a short time is summed as a series (see
+`_heat_series`). The others go by their spectra, and those of one size in one call, as a *stack*.
 """
 
 from collections.abc import Iterator
@@ -10,8 +11,9 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from skmorse._reading.graphs.union import Graphs
-from skmorse._support.kernel import Floats, Ints
+from skmorse._support.kernel import Flags, Floats, Ints
 from skmorse._support.limits import require_memory
+from skmorse.functions._heat_series import count_steps, signature_by_series
 from skmorse.functions._triangles import degrees_of
 
 MAX_COMPONENT = 5000
@@ -21,24 +23,47 @@ _BYTES_PER_ENTRY = 40  # of the Laplacian: it, a copy, the vectors, and twice th
 _WAY_OUT = "Use Degree() or FormanCurvature() instead."
 _SMALL = 128  # nodes of a graph that is one block
 _STACK_ENTRIES = 1 << 16  # at most, unless the stack is one block
+_SMALL_SPECTRUM = 600  # nodes. A spectrum takes as long as n ** 2 * (n + this) products of a step
 _BITS = 36  # of a value that are kept; rounding errors reach the last ten or so of the 53
 
 
 def heat_kernel_signature(graphs: Graphs, time: float) -> Floats:
     block = _block_of_nodes(graphs)
+    takes_series = _takes_series(block, graphs.edges, time)
+    values = np.empty(len(block))
+    for is_chosen, signature in ((takes_series, signature_by_series), (~takes_series, _by_spectra)):
+        nodes = np.flatnonzero(is_chosen)
+        if len(nodes):
+            nodes = nodes[np.argsort(block[nodes], kind="stable")]
+            position = np.empty(len(block), np.int64)
+            position[nodes] = np.arange(len(nodes))
+            edges = position[graphs.edges[is_chosen[graphs.edges[:, 0]]]]
+            values[nodes] = signature(block[nodes], edges, time)
+    return _without_noise(values, graphs)
+
+
+def _takes_series(block: Ints, edges: Ints, time: float) -> Flags:
+    """Return, for each node, whether the series is the quicker way for its block."""
+    sizes = np.bincount(block)
+    n_edges = np.bincount(block[edges[:, 0]], minlength=len(sizes))
+    products_per_node = 3 + 2 * n_edges / np.maximum(sizes, 1)  # in one step of one column
+    return (count_steps(time) * products_per_node <= sizes + _SMALL_SPECTRUM)[block]
+
+
+def _by_spectra(block: Ints, edges: Ints, time: float) -> Floats:
     size_of_block = np.bincount(block)[block]
     nodes = np.lexsort((block, size_of_block))
     position = np.empty(len(nodes), np.int64)
     position[nodes] = np.arange(len(nodes))
 
     values = np.ones(len(nodes))  # that of a node without edges
-    for stack, laplacians in _laplacians(size_of_block[nodes], position[graphs.edges]):
+    for stack, laplacians in _laplacians(size_of_block[nodes], position[edges]):
         spectra, vectors = np.linalg.eigh(laplacians)
         spectra[spectra < 1e-13] = 0  # or a long time would magnify its rounding error
         decays = np.exp(-time * spectra)
         np.square(vectors, out=vectors)
         values[stack] = (vectors @ decays[:, :, None]).ravel()
-    return _without_noise(values[position], graphs)
+    return values[position]
 
 
 def _block_of_nodes(graphs: Graphs) -> Ints:

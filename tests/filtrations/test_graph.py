@@ -141,7 +141,7 @@ def test_the_triangles_on_an_edge_are_counted(graph, count):
 
 
 @pytest.mark.parametrize(("n_nodes", "density"), [(1, 1), (12, 0.15), (40, 0.3), (300, 0.005)])
-@pytest.mark.parametrize("time", [0.1, 10])
+@pytest.mark.parametrize("time", [1e-9, 0.1, 2, 10, 300, 5000])  # by the series, then by spectra
 def test_the_heat_kernel_is_the_diagonal_of_an_exponential(n_nodes, density, time):
     graph = random_graph(np.random.default_rng(0), n_nodes, density=density)
     expected = expm(-time * nx.normalized_laplacian_matrix(graph, weight=None).toarray()).diagonal()

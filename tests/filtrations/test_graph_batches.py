@@ -122,3 +122,15 @@ def test_graphs_with_many_cliques_are_not_all_listed_at_once(monkeypatch):
     for morse in complexes:
         assert n_simplices < n_simplices * morse._batch.chains.n_samples <= 1000
         assert_same_state(morse, filtration.reduce(X[0], 2))
+
+
+@pytest.mark.parametrize("time", [0.5, 10, 200])
+def test_sparse_and_dense_graphs_of_one_batch_get_their_heat_by_either_way(time):
+    X = [nx.complete_graph(60), nx.star_graph(70), nx.empty_graph(3), nx.barbell_graph(50, 2)]
+    X += [nx.disjoint_union(nx.complete_graph(70), nx.cycle_graph(64)), nx.path_graph(33)]
+    filtration = Graph(HeatKernel(time))
+    alone = [filtration.reduce(graph) for graph in X]
+    assert_any_split_gives(alone, filtration, X, np.random.default_rng(0))
+    for graph in X:
+        expected = expm(-time * nx.normalized_laplacian_matrix(graph).toarray()).diagonal()
+        np.testing.assert_allclose(filtration.build(graph, 0).grades[:, 0], expected, rtol=1e-10)
