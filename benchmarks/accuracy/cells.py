@@ -1,10 +1,11 @@
 """Clouds of cells, real and simulated, with default estimators and a random forest."""
 
 import numpy as np
+from scipy.spatial import KDTree
 from sklearn.model_selection import ShuffleSplit
 
 from benchmarks.accuracy.scoring import Task, forest, scores, spread, stopwatch
-from benchmarks.accuracy.views import Complexes, fitted
+from benchmarks.accuracy.views import Complexes, fitted, fixed
 from benchmarks.inputs import Array, immune_cells
 from benchmarks.measure import heading, row
 from skmorse import FiberedImage, FiberedLandscape, FiberedStatistics, MorseReduction
@@ -16,6 +17,13 @@ from skmorse.lines import ParallelLines
 def reduce(clouds: list[Array], *columns: int) -> Complexes:
     filtration = Rips([Column(column) for column in columns], coordinates=[0, 1])
     return MorseReduction(filtration).transform(clouds)
+
+
+def plain_features(cloud: Array) -> Array:
+    """Return the number of cells, and deciles of the codensity and of the distance to the next."""
+    distances = KDTree(cloud[:, :2]).query(cloud[:, :2], k=2)[0][:, 1]
+    deciles = np.quantile([cloud[:, 2], distances], np.linspace(0, 1, 11), axis=1)
+    return np.append(len(cloud), deciles)
 
 
 def tumours() -> None:
@@ -32,6 +40,8 @@ def tumours() -> None:
             scores(task, [fitted(kind(lines=lines), complexes)], model=forest) for kind in kinds
         ]
         row(name, *map(spread, found), elapsed())
+    plain = fixed(np.array([plain_features(cloud) for cloud in clouds]))
+    print(f"\nWithout topology: {spread(scores(task, [plain], model=forest))}")
 
 
 def two_markers(together: bool, random: np.random.Generator) -> Array:
