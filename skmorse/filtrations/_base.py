@@ -163,8 +163,8 @@ class Filtration(Options):
                     f"a list of those, not {function!r:.80}."
                 )
 
-    def _check_batch(self, members: list[Any], max_degree: int) -> None:
-        """Refuse an X whose members are only the parts of one sample, and doubt an odd layout."""
+    def _check_batch(self, members: list[Any]) -> None:
+        """Refuse an X whose members are only the parts of one sample."""
 
     def _read(self, sample: Any, name: str) -> Reading:
         """Check a sample, which errors call `name`, and copy what the reduction needs of it."""

@@ -167,7 +167,7 @@ class CloudFiltration(Filtration):
         if scale is not None and not (isinstance(scale, Real) and float(scale) >= 0):
             raise ValueError(f"max_scale must be None or a number of at least 0, not {scale!r}.")
 
-    def _check_batch(self, members: list[Any], max_degree: int) -> None:
+    def _check_batch(self, members: list[Any]) -> None:
         if is_row_of_values(members[0]):
             raise ValueError(
                 f"X looks like one cloud of shape {(len(members), len(members[0]))}. Pass a "

@@ -115,7 +115,7 @@ class Graph(Filtration):
         if not isinstance(self.cliques, bool | np.bool_):
             raise ValueError(f"cliques must be True or False, not {self.cliques!r}.")
 
-    def _check_batch(self, members: list[Any], max_degree: int) -> None:
+    def _check_batch(self, members: list[Any]) -> None:
         if is_row_of_values(members[0]):
             raise ValueError("X looks like one graph. Pass a sequence of graphs: [X].")
 

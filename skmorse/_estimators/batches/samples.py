@@ -37,7 +37,7 @@ def read_samples(
     """Check every sample before any is reduced. `layout` is completed from the first that can."""
     members = _members(X)
     max_degree = max(degrees)
-    filtration._check_batch(members, max_degree)
+    filtration._check_batch(members)
     if is_frame(X):
         advice = "A row is a sample, so put the columns in the same order."
         order = Fact(as_texts(X.columns), "as the columns of its table", advice, are_reordered)
