@@ -22,9 +22,11 @@ def library_version(module_name: str) -> str | None:
     name = module_name.partition(".")[0]
     if name == "skmorse":
         return f"{SOURCE_HASH} {_releases(_REDUCTIONS_RUN_ON)}"
-    if name in sys.stdlib_module_names:
-        return ""
-    file = Path(getattr(sys.modules.get(module_name), "__file__", None) or ".")
+    path = getattr(sys.modules.get(module_name), "__file__", None)
+    file = Path(path or ".")
+    # A script of the user's may be called statistics.py.
+    if name in sys.stdlib_module_names and (not path or file.is_relative_to(sys.base_prefix)):
+        return sys.version
     is_installed = "site-packages" in file.parts or "dist-packages" in file.parts
     if name == "__main__" or not is_installed:
         return None

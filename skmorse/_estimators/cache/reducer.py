@@ -14,6 +14,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, reduce_filtrations
 from skmorse._estimators.batches.samples import Sample, digest
 from skmorse._estimators.cache.fingerprint import calling, fingerprint, function_fingerprint
+from skmorse._support.doubts import doubt
 from skmorse._support.groups import in_groups
 from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations._base import Filtration
@@ -75,10 +76,10 @@ class Reducer:
             filtration = (type(self.filtration), options, fingerprints, names_of(functions))
             key = fingerprint((FORMAT_VERSION, filtration, self.max_degree, self.field))
         except Exception as error:  # whatever pickling the user's objects raises
-            warnings.warn(
+            doubt(
+                "memory",
                 "memory is not used, because a function of the filtration refers to something "
-                f"that cannot be hashed: {error}",
-                stacklevel=2,
+                f"that cannot be hashed ({error}). To cache, give its values as a Column.",
             )
             return None
         self._fingerprints = fingerprints

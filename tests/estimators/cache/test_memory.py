@@ -1,5 +1,6 @@
 """The cache of reductions on disk."""
 
+import dataclasses
 import functools
 import os
 import subprocess
@@ -8,8 +9,10 @@ import threading
 import types
 
 import joblib
+import numba
 import numpy as np
 import pytest
+from sklearn.decomposition import PCA
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
@@ -221,3 +224,135 @@ def test_what_cannot_be_cached_is_computed_with_a_warning(clouds, tmp_path):
     (tmp_path / "file").touch()
     with pytest.warns(UserWarning, match="Cannot write to memory"):
         assert len(MorseReduction(memory=tmp_path / "file").transform(clouds)) == len(clouds)
+
+
+def assert_cached_apart(functions, clouds, folder):
+    """Each function gets its own result, and the second time from the cache."""
+    for function in functions:
+        expected = MorseReduction(Rips(function)).transform(clouds[:1])[0].grades
+        n_before = len(entries(folder))
+        for _ in range(2):
+            (cached,) = MorseReduction(Rips(function), memory=folder).transform(clouds[:1])
+            np.testing.assert_array_equal(cached.grades, expected)
+            assert len(entries(folder)) == n_before + 1
+
+
+def coordinate(points, axis=0):
+    return points[:, axis]
+
+
+class Wrapper:
+    def __init__(self, axis):
+        self.axis = axis
+        functools.update_wrapper(self, coordinate)
+
+    def __call__(self, points):
+        return coordinate(points, self.axis)
+
+
+class Forgetful(Wrapper):
+    def __getstate__(self):
+        return {}
+
+    def __deepcopy__(self, memo):
+        return self
+
+
+@dataclasses.dataclass
+class Slotted:
+    __slots__ = ("axis",)
+    axis: int
+
+    def __call__(self, points):
+        return points[..., self.axis]
+
+
+def decorated(axis):
+    @functools.wraps(coordinate)
+    def wrapper(points):
+        return coordinate(points, axis)
+
+    return wrapper
+
+
+def through_a_default(axis):
+    settings = types.ModuleType("settings")
+    settings.AXIS = axis
+    return lambda points, settings=settings: axis_of(settings, points)
+
+
+def axis_of(module, points):
+    return points[:, module.AXIS]
+
+
+def of_a_made_class(axis):
+    members = {"__call__": lambda self, points: points[:, axis], "__module__": "types"}
+    return type("Made", (), members)()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda axis: PCA(1).fit(np.outer([0, 1, 2], np.eye(3)[axis])).transform,
+        lambda axis: functools.update_wrapper(functools.partial(coordinate, axis=axis), coordinate),
+        lambda axis: np.vectorize(lambda point: point[axis], signature="(n)->()"),
+        lambda axis: numba.njit(lambda points: points[:, axis]),
+        Wrapper,
+        Forgetful,
+        Slotted,
+        decorated,
+        through_a_default,
+        of_a_made_class,
+    ],
+)
+def test_functions_that_wrap_the_same_one_are_told_apart(clouds, tmp_path, make):
+    assert_cached_apart([make(0), make(1)], clouds, tmp_path)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_methods_of_networks_are_told_apart(clouds, tmp_path):
+    torch = pytest.importorskip("torch")
+
+    class Network(torch.nn.Linear):
+        @torch.no_grad()
+        def values(self, points):
+            return self.eval()(torch.as_tensor(points).float())
+
+    assert_cached_apart([Network(3, 1).values, Network(3, 1).values], clouds, tmp_path)
+
+
+def test_a_module_of_the_users_may_have_the_name_of_a_standard_one(tmp_path):
+    script = (
+        "import sys, sched, skmorse\n"
+        "rips = skmorse.filtrations.Rips(sched.height)\n"
+        "print(skmorse.MorseReduction(rips, memory='.').transform([[[1.0]]])[0].grades[0, 1])"
+    )
+    for factor in (1, 2):
+        (tmp_path / "sched.py").write_text(f"FACTOR = {factor}\nheight = lambda x: FACTOR * x")
+        output = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path)
+        assert float(output) == factor
+
+
+class ByName(Wrapper):
+    def __reduce__(self):
+        return "by_name"
+
+
+SETTINGS = types.ModuleType("settings")
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        ByName(0),
+        lambda points: points[:, eval("AXIS")],
+        lambda points: points[:, globals()["AXIS"]],
+        lambda points: points[:, getattr(SETTINGS, "axis".upper(), 0)],
+    ],
+)
+def test_what_the_key_cannot_see_in_full_is_not_cached(clouds, tmp_path, function):
+    with pytest.warns(UserWarning, match="memory is not used.*Column") as caught:
+        FiberedLandscape(filtration=Rips(function), memory=tmp_path).fit(clouds)
+    assert len(caught) == 1
+    assert entries(tmp_path) == []
