@@ -46,7 +46,12 @@ class Options(BaseEstimator):
         super().set_params(**{key: value for key, value in params.items() if "__" not in key})
         own = super().get_params(deep=False)
         for name, inner in _nested_by_owner(params).items():
-            target = own.get(name)
+            if name not in own:
+                raise ValueError(
+                    f"Invalid parameter {name!r} for {type(self).__name__}. Valid parameters are: "
+                    f"{sorted(own)}."
+                )
+            target = own[name]
             if target is None and name in self._defaults():
                 target = self._defaults()[name]()
             path = f"{type(self).__name__}.{name}"

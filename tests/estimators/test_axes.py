@@ -83,3 +83,10 @@ def test_a_filtration_or_lines_given_by_position_get_the_way_out(clouds, name):
         getattr(skmorse, name)(Rips()).fit(clouds)
     with pytest.raises(ValueError, match=r"lines=LineGrid"):
         getattr(skmorse, name)(LineGrid()).fit(clouds)
+
+
+@pytest.mark.parametrize("name", ["BettiSurface", "MultiparameterLandscape", "MorseReduction"])
+@pytest.mark.parametrize("option", ["lines__n_offsets", "lines__0__n_lines", "functions__mass"])
+def test_an_option_inside_one_that_does_not_exist_is_invalid(name, option):
+    with pytest.raises(ValueError, match=rf"Invalid parameter '(lines|functions)' for {name}"):
+        getattr(skmorse, name)().set_params(**{option: 6})
