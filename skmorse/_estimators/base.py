@@ -30,7 +30,7 @@ _SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
         Whether to show progress bars."""
 _LINES_PARAMETER = """lines : Lines, family of lines or list of those, default=None
         The paths through the parameters along which bars are found, from `skmorse.lines`. None is
-        ``LineGrid()``. With one parameter, pass ``ParallelLines(1)``."""
+        ``LineGrid()``. With one parameter, ``ParallelLines(1)`` is enough."""
 _BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
         ``[lower, upper]``, the range of each parameter to look at. None learns it.
     keep_complexes : bool, default=True

@@ -143,7 +143,7 @@ class Fibered(Transformer):
         samples = self._read_training_set(X)
         n_parameters = len(self.parameter_names_)
         self._check_size(len(samples), count_lines(self._lines(), n_parameters), with_output)
-        doubt_duplicates(self._lines(), n_parameters)
+        doubt_duplicates(self.lines, n_parameters)
 
         reducer = self._reducer()
         with reducer.running():

@@ -90,3 +90,10 @@ def test_a_filtration_or_lines_given_by_position_get_the_way_out(clouds, name):
 def test_an_option_inside_one_that_does_not_exist_is_invalid(name, option):
     with pytest.raises(ValueError, match=rf"Invalid parameter '(lines|functions)' for {name}"):
         getattr(skmorse, name)().set_params(**{option: 6})
+
+
+def test_only_a_family_that_was_passed_is_doubted_in_one_parameter():
+    images = np.random.default_rng(0).random((3, 9, 9))
+    assert FiberedStatistics(Cubical()).fit_transform(images).shape == (3, 2 * 36 * 9)
+    with pytest.warns(UserWarning, match="only one line"):
+        FiberedStatistics(Cubical(), lines=LineGrid()).fit(images)
