@@ -11,6 +11,7 @@ from skmorse._complexes.legend import (
     Legend,
     legend_from_state,
     legend_state,
+    named,
     unnamed,
 )
 from skmorse._complexes.listing import (
@@ -45,6 +46,10 @@ class MultiFiltration:
         vertices may have any integer labels.
     grades : array-like of shape (n_simplices, n_parameters)
         Where each simplex enters. No face may enter after it, in any parameter.
+    parameter_names : sequence of str, default=None
+        A name for each axis. Axis 0 is a scale only if it is named "scale". Without names it is one
+        unless every simplex enters there with its last vertex, as under a function on a mesh. A
+        learned box covers a function's whole range, but a scale only up to the last bar.
 
     Examples
     --------
@@ -56,9 +61,17 @@ class MultiFiltration:
     ((7,),)
     """
 
-    def __init__(self, simplices: Iterable[Iterable[int]], grades: ArrayLike) -> None:
+    def __init__(
+        self,
+        simplices: Iterable[Iterable[int]],
+        grades: ArrayLike,
+        parameter_names: Sequence[str] | None = None,
+    ) -> None:
         self._listing = checked_listing(simplices, grades)
-        self._legend = unnamed(self._n_parameters)
+        if parameter_names is None:
+            self._legend = _default_legend(self._listing)
+        else:
+            self._legend = named(parameter_names, self._n_parameters)
 
     @classmethod
     def from_simplex_tree(
@@ -77,14 +90,14 @@ class MultiFiltration:
         """
         simplices, scales = tree_simplices(tree)
         listing = checked_listing(simplices, scales[:, None])
-        if vertex_values is None:
-            return multifiltration(listing, unnamed(1))
-        values = _values_at(listing.labels, vertex_values)
-        grades = [
-            with_functions(of_dimension[:, 0], rows, values)
-            for of_dimension, rows in zip(listing.grades, listing.simplices, strict=True)
-        ]
-        return multifiltration(listing._replace(grades=grades), unnamed(1 + values.shape[1]))
+        if vertex_values is not None:
+            values = _values_at(listing.labels, vertex_values)
+            grades = [
+                with_functions(of_dimension[:, 0], rows, values)
+                for of_dimension, rows in zip(listing.grades, listing.simplices, strict=True)
+            ]
+            listing = listing._replace(grades=grades)
+        return multifiltration(listing, _default_legend(listing))
 
     @property
     def simplices(self) -> list[tuple[int, ...]]:
@@ -99,6 +112,11 @@ class MultiFiltration:
     def grades(self) -> Floats:
         """The grade of each of `simplices`, as an array of shape (n_simplices, n_parameters)."""
         return read_only(np.concatenate(self._listing.grades))
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """A name for each axis."""
+        return self._legend.names
 
     def to_simplex_tree(self, basepoint: ArrayLike, direction: ArrayLike) -> Any:
         """Return the restriction to one line as a gudhi ``SimplexTree``, filtered by its ``t``.
@@ -211,6 +229,16 @@ def reduce_filtrations(
     listings = [filtration._listing for filtration in filtrations]
     legends = [filtration._legend for filtration in filtrations]
     return reduce_listings(listings, legends, max_degree, field)
+
+
+def _default_legend(listing: Listing) -> Legend:
+    """Take axis 0 for a scale, unless it is a function on the vertices."""
+    of_vertices = listing.grades[0][:, 0]
+    is_function = all(
+        np.array_equal(grades[:, 0], of_vertices[simplices].max(axis=1))
+        for simplices, grades in zip(listing.simplices[1:], listing.grades[1:], strict=True)
+    )
+    return unnamed(listing.grades[0].shape[1], has_scale=not is_function)
 
 
 def _values_at(labels: Ints, vertex_values: Any) -> Floats:

@@ -1,5 +1,7 @@
 """The top of a learned box leaves room for a value that samples share."""
 
+import pickle
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -8,7 +10,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from skmorse import BettiSurface, FiberedStatistics, MultiparameterLandscape
+from skmorse import (
+    BettiSurface,
+    FiberedStatistics,
+    MultiFiltration,
+    MultiparameterLandscape,
+)
 from skmorse.filtrations import Cubical, DegreeRips, Graph, Rips
 from skmorse.functions import Column, Degree
 from skmorse.lines import ParallelLines
@@ -65,3 +72,44 @@ def test_only_a_shared_upper_end_is_raised(kind, tops, upper):
 def test_the_lowest_degree_of_degree_rips_is_inside_the_box(clouds):
     box = FiberedStatistics(DegreeRips([0, 10])).fit(clouds).box_
     assert box[:, 1].tolist() == [-10, 1]
+
+
+def path(late=0, **options):
+    """A path with a dent near its lowest point, by height and a second function."""
+    heights = [-50, -48, -49, 10, 20, 50]
+    values = np.column_stack([heights, range(6)])
+    edges = [[i, i + 1] for i in range(5)]
+    grades = np.concatenate([values, values[edges].max(axis=1) + np.array([late, 0])])
+    return MultiFiltration([*([i] for i in range(6)), *edges], grades, **options)
+
+
+@pytest.mark.parametrize(
+    ("late", "names", "upper_end"),
+    [
+        (0, None, 50),
+        (0, ["scale", "width"], -48),
+        (1, None, 51),
+        (1, ["height", "width"], 51),
+        (1, ["width", "scale"], 51),
+    ],
+)
+def test_a_function_on_vertices_is_no_scale(late, names, upper_end):
+    sample = path(late, parameter_names=names)
+    default = ("scale" if late else "parameter 0", "parameter 1")
+    for given in (sample, sample.reduce(), pickle.loads(pickle.dumps(sample))):
+        fitted = BettiSurface().fit([given])
+        assert fitted.box_[:, 0].tolist() == [-50, upper_end]
+        assert fitted.parameter_names_ == given.parameter_names == tuple(names or default)
+
+
+def test_a_tree_of_a_function_on_vertices_has_no_scale():
+    tree = path().to_simplex_tree([0, 9], [1, 0])
+    for values in (None, range(6)):
+        sample = MultiFiltration.from_simplex_tree(tree, values)
+        assert BettiSurface().fit([sample]).box_[:, 0].tolist() == [-50, 50]
+
+
+@pytest.mark.parametrize("names", ["xy", ["x"], [0, 1], {"x", "y"}, 2])
+def test_each_axis_needs_a_name(names):
+    with pytest.raises(ValueError, match="parameter_names must be a list with a text for each"):
+        path(parameter_names=names)
