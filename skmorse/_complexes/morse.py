@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ from skmorse._support.checks import (
 from skmorse._support.kernel import NONE, Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import current, public, versioned
+from skmorse._support.threads import cached_property
 from skmorse.lines._lines import Lines, check_lines
 
 

@@ -1,16 +1,17 @@
 """Going through the lines a block at a time, so that the bars of all are never held at once."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 from numpy.typing import NDArray
 
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.incidence import Incidence
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
+from skmorse._support.threads import on_threads
 
 Summary = Callable[[Barcodes, Ints], NDArray[Any]]
 """Turns barcodes, and the indices of their lines, into an array with an item for each fiber.
@@ -58,8 +59,8 @@ def summarise(
 
     if n_threads == 1:
         return _joined([summarise_block(block) for block in blocks], axis=2)
-    parallel = Parallel(n_threads, backend="threading")
-    return _joined(parallel(delayed(summarise_block)(block) for block in blocks), axis=2)
+    jobs = (partial(summarise_block, block) for block in blocks)
+    return _joined(list(on_threads(jobs, n_threads)), axis=2)
 
 
 def require_bars(n_bytes: float) -> None:

@@ -1,9 +1,8 @@
 """Working through samples in batches, on whichever joblib backend is active."""
 
 import uuid
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +11,9 @@ from joblib.parallel import ThreadingBackend, get_active_backend
 from sklearn import config_context, get_config
 from sklearn.utils.parallel import Parallel, delayed
 
+from skmorse._support.progress import progress_bar
 from skmorse._support.steps import abandoned_runs, current_run
+from skmorse._support.threads import on_threads
 
 Task = Callable[[Sequence[Any]], Any]
 """Does the work for a batch of items. What it finds for one must not depend on the others."""
@@ -25,7 +26,6 @@ _SMALLEST_SIZE = 8
 # many such errors even out, and each further batch would only make the threads wait for the GIL.
 _MANY_PER_WORKER = 200
 _BATCHES_PER_WORKER = 3
-_AHEAD_PER_THREAD = 4  # batches that may be done before an earlier one is collected
 
 
 def count_workers(n_jobs: int | None) -> int:
@@ -51,11 +51,9 @@ def map_batches(
     jobs = [(task, items[own], own.start, run) for own in ranges]
     bar = None
     if progress:
-        from tqdm.auto import tqdm
-
-        bar = tqdm(total=len(items), desc=progress, unit="sample")
+        bar = progress_bar(progress, len(items))
     try:
-        for own, result in zip(ranges, _run_jobs(jobs, n_workers), strict=True):
+        for own, result in zip(ranges, _run_jobs(jobs, n_workers, run), strict=True):
             if bar is not None:
                 bar.update(own.stop - own.start)
             yield own, result
@@ -83,36 +81,26 @@ def batch_ranges(sizes: Sequence[int], n_workers: int) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(bounds)]
 
 
-def _run_jobs(jobs: list[tuple[Any, ...]], n_workers: int) -> Iterator[Any]:
+def _run_jobs(jobs: list[tuple[Any, ...]], n_workers: int, run: str) -> Iterator[Any]:
     backend = get_active_backend(prefer="threads")[0]
     if len(jobs) == 1 or (n_workers == 1 and getattr(backend, "supports_sharedmem", False)):
         return (_run_batch(*job) for job in jobs)
     if type(backend) is ThreadingBackend:
-        return _run_on_threads(jobs, n_workers)
+        return _run_on_threads(jobs, n_workers, run)
     return_as = "generator" if backend.supports_return_generator else "list"
     parallel = Parallel(n_workers, prefer="threads", return_as=return_as)
     return iter(parallel(delayed(_run_batch)(*job) for job in jobs))
 
 
-def _run_on_threads(jobs: list[tuple[Any, ...]], n_threads: int) -> Iterator[Any]:
-    """joblib looks for its threads' results every 10 ms, which is as long as a batch may take."""
+def _run_on_threads(jobs: list[tuple[Any, ...]], n_threads: int, run: str) -> Iterator[Any]:
     config = get_config()  # scikit-learn keeps one for each thread
 
-    def run(job: tuple[Any, ...]) -> Any:
+    def run_job(job: tuple[Any, ...]) -> Any:
         with config_context(**config):
             return _run_batch(*job)
 
-    pool = ThreadPoolExecutor(n_threads)
-    begun: deque[Future[Any]] = deque()
-    try:
-        for job in jobs:
-            begun.append(pool.submit(run, job))
-            if len(begun) > _AHEAD_PER_THREAD * n_threads:
-                yield begun.popleft().result()
-        while begun:
-            yield begun.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    calls = (partial(run_job, job) for job in jobs)
+    return on_threads(calls, n_threads, on_failure=partial(abandoned_runs.add, run))
 
 
 def _run_batch(task: Task, items: Sequence[Any], first: int, run: str) -> Any:

@@ -1,7 +1,6 @@
 """A cloud with its metric: the distances, whole or in blocks, and the close pairs."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from skmorse._reading.clouds.shells import nearest_square_sums
 from skmorse._reading.clouds.smallest import sorted_smallest
 from skmorse._support.checks import EPSILON
 from skmorse._support.kernel import Floats, Index, Ints, fill, kernel
+from skmorse._support.threads import cached_property
 
 _EUCLIDEAN = ("euclidean", "l2", "minkowski", "nan_euclidean")
 _RESCALINGS = {"seuclidean": standardised, "mahalanobis": whitened}  # that make them Euclidean

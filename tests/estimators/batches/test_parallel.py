@@ -94,3 +94,58 @@ def test_importing_and_transforming_loads_no_heavy_library():
         "print(sorted({'gudhi', 'matplotlib', 'persim'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize("n_samples", [1, 6])
+def test_no_thread_outlives_a_fit_or_its_failure(n_samples):
+    X = [noisy_circle(600 // n_samples)] * n_samples
+    before = set(threading.enumerate())
+    FiberedLandscape(lines=LineGrid(10, 40), n_jobs=2, verbose=True).fit_transform(X)
+    assert set(threading.enumerate()) <= before
+    with pytest.raises(ValueError, match="returned shape"):
+        FiberedLandscape(filtration=Rips(lambda points: points), n_jobs=2).fit(X)
+    assert set(threading.enumerate()) <= before
+
+
+def test_threads_work_after_the_main_one_has_ended():
+    script = (
+        "import threading, numpy, skmorse\n"
+        "def fit():\n"
+        "    threading.main_thread().join()\n"
+        "    X = numpy.random.default_rng(0).random((6, 20, 2))\n"
+        "    print(len(skmorse.FiberedStatistics(n_jobs=2).fit_transform(X)))\n"
+        "threading.Thread(target=fit).start()"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "6\n"
+
+
+FORKS_DURING_A_TRANSFORM = """
+import os, signal, threading, numpy, skmorse
+from skmorse._complexes import batch
+
+X = numpy.random.default_rng(0).random((1, 20, 2))
+fitted = skmorse.FiberedStatistics(keep_complexes=False).fit(X)
+fitted.transform(X)
+inside, forked, core = threading.Event(), threading.Event(), batch.Batch.core
+
+def slow_core(self, sample):
+    batch.Batch.core = core
+    inside.set()
+    forked.wait()
+    return core(self, sample)
+
+batch.Batch.core = slow_core
+threading.Thread(target=lambda: skmorse.filtrations.Rips().reduce(X[0]).grades).start()
+inside.wait()
+if os.fork() == 0:
+    signal.alarm(60)
+    os._exit(len(fitted.transform(X)))
+forked.set()
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="There is no fork")
+def test_a_fork_does_not_wait_for_a_thread_that_it_lacks():
+    command = [sys.executable, "-c", FORKS_DURING_A_TRANSFORM]
+    assert subprocess.check_output(command, text=True) == "1\n"
