@@ -321,9 +321,8 @@ class MorseComplex:
         degrees = check_degrees(degree, "degree", self.max_degree)
         lines = check_lines(lines, self._n_parameters)
         coordinates = lines._coordinates
-        classes = line_classes(self._incidence.axes, *coordinates)
         every_line = np.arange(len(lines))
-        return summarise(self._incidence, *coordinates, every_line, classes, degrees, summary)
+        return summarise(self._incidence, *coordinates, every_line, degrees, summary)
 
     def _staged_bars(self, stages: Ints, degree: int) -> tuple[Floats, Floats]:
         """Return the births and deaths of the filtration in which each cell enters at its stage."""

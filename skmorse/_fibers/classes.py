@@ -40,27 +40,34 @@ class _Suspects(NamedTuple):
     is_equivalent: Flags
 
 
-def line_classes(axes: Axes, basepoints: Floats, directions: Floats) -> Ints:
-    """Return, for each sample and line, the index of the first line of its class."""
+def line_classes(
+    axes: Axes, basepoints: Floats, directions: Floats, samples: Ints | None = None
+) -> Ints:
+    """Return, for each sample and line, the index of the first line of its class.
+
+    `samples` are the increasing numbers of the samples to look at. None is all.
+    """
     n_samples = len(axes.starts) - 1
+    if samples is None:
+        samples = np.arange(n_samples)
     n_lines = len(basepoints)
     classes = np.tile(np.arange(n_lines), n_samples)
-    fingerprints = _fingerprints(axes, basepoints, directions)
-    unsettled = np.arange(len(classes))
+    fingerprints = _fingerprints(axes, samples, basepoints, directions)
+    unsettled = (samples[:, None] * n_lines + np.arange(n_lines)).ravel()
     while len(unsettled) > 1:
         suspects = _suspects(unsettled, fingerprints, n_samples, n_lines)
         _compare_signatures(axes, basepoints, directions, suspects, fingerprints)
         fibers, originals, is_equivalent = suspects
         classes[fibers[is_equivalent]] = originals[is_equivalent] % n_lines
         unsettled = np.sort(fibers[~is_equivalent])
-    return classes.reshape(n_samples, n_lines)
+    return classes.reshape(n_samples, n_lines)[samples]
 
 
-def _fingerprints(axes: Axes, basepoints: Floats, directions: Floats) -> Ints:
+def _fingerprints(axes: Axes, samples: Ints, basepoints: Floats, directions: Floats) -> Ints:
     fingerprints = np.empty((len(axes.starts) - 1) * len(basepoints), np.int64)
     shape = (len(axes.values), 2 * _FEW_CELLS)
     probe = _Probe(np.empty(shape), np.empty(shape), np.empty(shape[1]))
-    _take_fingerprints(axes, basepoints, directions, probe, fingerprints)
+    _take_fingerprints(axes, samples, basepoints, directions, probe, fingerprints)
     return fingerprints
 
 
@@ -189,10 +196,15 @@ def _only_pushing_axis(probe: _Probe, n_cells: int) -> int:
 
 @kernel
 def _take_fingerprints(
-    axes: Axes, basepoints: Floats, directions: Floats, probe: _Probe, fingerprints: Ints
+    axes: Axes,
+    samples: Ints,
+    basepoints: Floats,
+    directions: Floats,
+    probe: _Probe,
+    fingerprints: Ints,
 ) -> None:
     n_lines = len(basepoints)
-    for sample in range(len(axes.starts) - 1):
+    for sample in samples:
         n_cells = _choose_cells(axes, sample, probe)
         has_all_cells = n_cells == axes.starts[sample + 1] - axes.starts[sample]
         for line in range(n_lines):

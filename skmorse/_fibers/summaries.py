@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from skmorse._fibers.barcodes import Barcodes, find_barcodes
 from skmorse._fibers.incidence import Incidence
+from skmorse._fibers.sharing import shared_classes
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.threads import on_threads
@@ -29,15 +30,15 @@ def summarise(
     basepoints: Floats,
     directions: Floats,
     lines: Ints,
-    classes: Ints,
     degrees: list[int],
     summary: Summary,
     n_threads: int = 1,
 ) -> NDArray[Any]:
     """Return the summaries of some lines, as an array of [sample, degree, line, ...].
 
-    `lines` are indices of the basepoints and directions, and `classes[sample]` are their classes.
+    `lines` are indices of the basepoints and directions.
     """
+    classes = shared_classes(incidence.axes, basepoints[lines], directions[lines])
     work = len(lines) * len(incidence.grades)
     if work <= _WORTH_THREADS:
         n_threads = 1

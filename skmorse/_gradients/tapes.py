@@ -15,7 +15,6 @@ from skmorse._complexes.morse import union_of_complexes
 from skmorse._estimators.batches.parallel import BATCH_SIZE, count_workers, map_batches
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._fibers.barcodes import Barcodes
-from skmorse._fibers.classes import line_classes
 from skmorse._fibers.incidence import Incidence, incidence_of
 from skmorse._fibers.summaries import Summary, summarise
 from skmorse._gradients.cells import through_pushes
@@ -96,13 +95,11 @@ class Trip:
             return self.summary(barcodes, lines)
 
         basepoints, directions = self.lines._coordinates
-        classes = line_classes(incidence.axes, basepoints[self.followed], directions[self.followed])
         summaries = summarise(
             incidence,
             basepoints,
             directions,
             self.followed,
-            classes,
             self.degrees,
             keep_and_summarise,
             n_threads,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from strategies import fields, filtrations, generators, noisy_circle, numbers, random_lines
 
 from skmorse import MorseComplex, MultiFiltration
-from skmorse._fibers import barcodes
+from skmorse._fibers import barcodes, sharing
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column, Height
 from skmorse.lines import LineGrid, Lines
@@ -77,6 +77,7 @@ def test_lines_of_one_class_share_a_template_and_get_their_own_diagrams(monkeypa
     monkeypatch.setattr(
         barcodes, "find_templates", lambda *a: computed.append(len(a[4])) or find(*a)
     )
+    monkeypatch.setattr(sharing, "LINES_PER_GRADE", 0)
     assert morse.line_classes(lines).tolist() == [0, 0, 0, 3]
     oracles.assert_matches_gudhi(morse, filtration.simplices, filtration.grades, lines, 2)
     assert computed == [2, 2]

@@ -69,7 +69,6 @@ class Restrict:
             basepoints,
             directions,
             distinct,
-            classes,
             self.degrees,
             self.summary,
             self.n_threads,
