@@ -24,7 +24,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.reduction import reduce_listings
 from skmorse._reading.labels import find, is_numbering, row_labels, share_some
 from skmorse._reduction.algebra.chains import with_functions
-from skmorse._reduction.algebra.gradient import find_gradient
+from skmorse._reduction.algebra.matching import find_matching
 from skmorse._support.checks import check_field, check_finite, check_integer, read_only
 from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
@@ -147,7 +147,7 @@ class MultiFiltration:
         list of (facet, cofacet)
             The pairs, as tuples of vertices. The simplices in no pair are critical.
         """
-        partners = find_gradient(self._listing.facets, self._listing.grades).partner
+        partners = find_matching(self._listing.facets, self._listing.grades).partner
         simplices = self.simplices
         pairs = []
         for cell, partner in enumerate(partners.tolist()):

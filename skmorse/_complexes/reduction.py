@@ -11,7 +11,7 @@ from skmorse._complexes.listing import Listing, simplicial_chains
 from skmorse._complexes.morse import MorseComplex, complexes_of
 from skmorse._reduction.algebra.cancel import reduce_chains
 from skmorse._reduction.algebra.chains import Chains, with_labels
-from skmorse._reduction.algebra.gradient import find_gradient
+from skmorse._reduction.algebra.matching import find_matching
 from skmorse._reduction.algebra.sorting import sample_of_rows, starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._support.kernel import Floats, Index, Ints
@@ -46,18 +46,18 @@ def reduce_listings(
     legends: Sequence[Legend],
     max_degree: int | None,
     field: int,
-    by_gradient: bool = True,
+    by_matching: bool = True,
 ) -> list[MorseComplex]:
     """Return the Morse complex of each of some filtrations with equally many parameters.
 
-    `by_gradient` says whether the pairs of `find_gradient` are the first to cancel. Otherwise they
+    `by_matching` says whether the pairs of `find_matching` are the first to cancel. Otherwise they
     are not looked for, and cells of equal grade are paired in the order of the listing.
     """
     complexes: list[MorseComplex] = []
     for group in small_groups(listings, lambda listing: sum(map(len, listing.simplices))):
         union, starts = _union_of_listings(group)
         own_legends = legends[len(complexes) : len(complexes) + len(group)]
-        complexes += reduce_union(union, starts, own_legends, max_degree, field, by_gradient)
+        complexes += reduce_union(union, starts, own_legends, max_degree, field, by_matching)
     return complexes
 
 
@@ -67,7 +67,7 @@ def reduce_union(
     legends: Sequence[Legend],
     max_degree: int | None,
     field: int,
-    by_gradient: bool = True,
+    by_matching: bool = True,
 ) -> list[MorseComplex]:
     """The same for their disjoint union, where `starts[d]` says where each has its d-simplices.
 
@@ -75,7 +75,7 @@ def reduce_union(
     """
     cells = simplicial_chains(listing, field).cells
     cells = tuple(own._replace(sample_starts=at) for own, at in zip(cells, starts, strict=True))
-    orders = _gradient_orders(listing, starts, max_degree) if by_gradient else None
+    orders = _matching_orders(listing, starts, max_degree) if by_matching else None
     reduced = reduce_chains(Chains(cells, field), max_degree, orders)
 
     labels = listing.labels
@@ -89,10 +89,10 @@ def reduce_union(
     return complexes_of(batch)
 
 
-def _gradient_orders(listing: Listing, starts: list[Ints], max_degree: int | None) -> list[Ints]:
+def _matching_orders(listing: Listing, starts: list[Ints], max_degree: int | None) -> list[Ints]:
     """Return the order in which coreductions remove each sample's simplices, by dimension."""
     needed = slice(None if max_degree is None else max_degree + 3)
-    order = find_gradient(listing.facets[needed], listing.grades[needed]).order
+    order = find_matching(listing.facets[needed], listing.grades[needed]).order
     orders = []
     first = 0
     for own_starts in starts[needed]:

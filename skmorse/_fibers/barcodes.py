@@ -31,8 +31,8 @@ class Barcodes(NamedTuple):
 
     def by_fiber(self, rows: Any) -> NDArray[np.object_]:
         """Split an array that has a row for each bar."""
-        parts = [rows[start:stop] for start, stop in pairwise(self.first.tolist())]
-        return np.fromiter(parts, object, len(parts))
+        arrays = [rows[start:stop] for start, stop in pairwise(self.first.tolist())]
+        return np.fromiter(arrays, object, len(arrays))
 
 
 def find_barcodes(

@@ -114,7 +114,7 @@ def _copy_grade(axes: Axes, start: int, cell: int, probe: _Probe, place: int) ->
 
 @inline
 def _choose_cells(axes: Axes, sample: int, probe: _Probe) -> int:
-    """Take some cells from everywhere and some of the highest, which outer lines part at.
+    """Take some cells from everywhere and some of the highest, where outer lines differ.
 
     Return their number.
     """

@@ -79,5 +79,5 @@ def as_pairs(barcodes: Barcodes, lines: Ints) -> NDArray[np.object_]:
     return barcodes.by_fiber(barcodes.pairs.astype(np.intp))
 
 
-def _joined(parts: list[NDArray[Any]], axis: int) -> NDArray[Any]:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
+def _joined(arrays: list[NDArray[Any]], axis: int) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis)

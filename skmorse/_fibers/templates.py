@@ -77,10 +77,10 @@ def staged_pairs(incidence: Incidence, stages: Ints, degrees: list[int]) -> list
     return [pairs[first[0] : first[1]] for first, pairs in templates]
 
 
-def joined(parts: tuple[Templates, ...]) -> Templates:
+def joined(runs: tuple[Templates, ...]) -> Templates:
     """Return several runs of templates as one."""
-    sizes = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
-    pairs = np.concatenate([part.pairs[part.first[0] : part.first[-1]] for part in parts])
+    sizes = np.concatenate([[0], *(np.diff(run.first) for run in runs)])
+    pairs = np.concatenate([run.pairs[run.first[0] : run.first[-1]] for run in runs])
     return Templates(np.cumsum(sizes), pairs)
 
 

@@ -92,7 +92,7 @@ class Delaunay(CloudFiltration):
     ) -> list[MorseComplex]:
         listings = (self._listing(cloud, max_degree + 1) for cloud in readings)
         legends = [cloud.legend for cloud in readings]
-        return reduce_listings(listings, legends, max_degree, field, by_gradient=False)
+        return reduce_listings(listings, legends, max_degree, field, by_matching=False)
 
     def _listing(self, cloud: Cloud, max_dimension: int) -> Listing:
         space = self._space(cloud)

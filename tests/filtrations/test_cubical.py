@@ -50,7 +50,7 @@ def test_diagrams_equal_gudhis(case, field, max_degree):
 
 
 @pytest.mark.parametrize("shape", [(60, 50, 2), (14, 12, 13, 2), (12, 12, 12, 1)])
-def test_long_gradient_paths(shape):
+def test_long_paths_of_the_matching(shape):
 
     random = np.random.default_rng(0)
     image = 1.5 + 8 * gaussian_filter(random.normal(size=shape), 1.5, axes=range(len(shape) - 1))

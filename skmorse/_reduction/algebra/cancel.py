@@ -36,7 +36,7 @@ def reduce_chains(
     """Return a small complex with the same homology at every grade, up to `max_degree`.
 
     `orders[d]` is the order in which cells of dimension d and equal grade are paired, sample after
-    sample. The order of a gradient's coreductions makes its pairs cancel at no cost.
+    sample. The order of a matching's coreductions makes its pairs cancel at no cost.
     """
     if max_degree is not None:
         # One dimension more than the homology needs tells cheaply which top cells are needless.

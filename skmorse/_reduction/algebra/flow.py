@@ -1,4 +1,4 @@
-"""Following a discrete gradient down to the critical cells: the Morse boundary.
+"""Following a Morse matching down to the critical cells: the Morse boundary.
 
 A cell that is paired with a cofacet *steps* to the rest of that cofacet's boundary. Stepping until
 only critical cells are left gives its *limit*. Steps lead to earlier cells, so the limits are found
@@ -34,7 +34,7 @@ _CACHED_ROWS = 1 << 17  # up to which the limits stay in the processor's cache b
 
 
 class Flow(NamedTuple):
-    """One step of the gradient flow on the cells of one dimension: the rows of a boundary matrix.
+    """One step of the flow on the cells of one dimension: the rows of a boundary matrix.
 
     Row r is the critical cell number `critical[r]`, or, where that is NONE, flows to the chain
     `steps[r]` of earlier rows. A cell that is paired with one of its facets flows to zero.
@@ -45,7 +45,7 @@ class Flow(NamedTuple):
 
 
 def still_flow(n_cells: int) -> Flow:
-    """Return the flow of the empty gradient, under which every cell is critical."""
+    """Return the flow of the empty matching, under which every cell is critical."""
     return Flow(blank_matrix(n_cells), np.arange(n_cells, dtype=Index))
 
 

@@ -44,18 +44,18 @@ def rows_of_samples(starts: Ints, samples: Ints) -> Ints:
     return np.arange(new_starts[-1]) + (starts[samples] - new_starts[:-1]).repeat(sizes)
 
 
-def union_of(parts: Sequence[Chains]) -> Chains:
+def union_of(unions: Sequence[Chains]) -> Chains:
     """Return the union of several unions over one field, with the dimensions of the highest."""
-    if len(parts) == 1:
-        return parts[0]
+    if len(unions) == 1:
+        return unions[0]
     result = []
-    first_facets = np.zeros(len(parts), np.int64)
-    for dimension in range(max(len(part.cells) for part in parts)):
-        blocks = [_cells_of_dimension(part, dimension) for part in parts]
+    first_facets = np.zeros(len(unions), np.int64)
+    for dimension in range(max(len(union.cells) for union in unions)):
+        blocks = [_cells_of_dimension(union, dimension) for union in unions]
         first_cells = starts_of([len(cells.grades) for cells in blocks])
         result.append(_joined_cells(blocks, first_cells, first_facets))
         first_facets = first_cells[:-1]
-    return Chains(tuple(result), parts[0].field)
+    return Chains(tuple(result), unions[0].field)
 
 
 def bounds_by_sample(grades: Floats, starts: Ints) -> Floats:

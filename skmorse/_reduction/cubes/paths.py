@@ -1,4 +1,4 @@
-"""From the gradient on a grid to its Morse complex.
+"""From the matching on a grid to its Morse complex.
 
 The facets of the critical cubes are followed depth first, each through the cofacet that it is
 paired with to that one's other facets. A cube gets its *row* in the flow once all of those have
@@ -15,7 +15,7 @@ from skmorse._reduction.algebra.chains import Cells, Chains
 from skmorse._reduction.algebra.flow import Flow, morse_boundary
 from skmorse._reduction.algebra.matrix import Matrix, append_entry, blank_matrix, select_columns
 from skmorse._reduction.cubes.grid import Grid, corner_offsets, grades_at, write_facets
-from skmorse._reduction.cubes.stars import CRITICAL, grid_gradient
+from skmorse._reduction.cubes.stars import CRITICAL, grid_matching
 from skmorse._support.kernel import NONE, Index, Ints, choose, inline, kernel
 from skmorse._support.steps import fill_in_steps
 
@@ -42,7 +42,7 @@ def reduce_grid(grid: Grid, max_degree: int, field: int) -> Chains:
 def grid_chains(grid: Grid, max_dimension: int, field: int) -> Chains:
     """Return the critical cubes up to a dimension. Their vertices are the grid's labels."""
     n_axes = len(grid.strides)
-    partners = grid_gradient(grid)
+    partners = grid_matching(grid)
     critical = np.flatnonzero(partners == CRITICAL)
     dimensions = np.bitwise_count(critical & ((1 << n_axes) - 1))
     row_of = np.full(len(partners), NONE, Index)

@@ -1,10 +1,10 @@
-"""A discrete gradient on a grid, found around each pixel by itself.
+"""A Morse matching on a grid, found around each pixel by itself.
 
 Pixels are ordered by their values, and then by position. A cube belongs to its last corner, and the
 cubes that belong to a pixel are its *star*. They have that pixel's value in the first function.
 Each is named by the corner opposite the pixel, one of at most 27 *neighbours*, so a set of them
 fits one word. Within a star, cubes of equal grade are paired by coreductions, as simplices are in
-`algebra.gradient`. A gradient path can leave a star only for that of an earlier pixel.
+`algebra.matching`. The flow can leave a star only for that of an earlier pixel.
 """
 
 from functools import cache
@@ -39,7 +39,7 @@ class _Neighbours(NamedTuple):
     facets: Ints  # the set of those of the cube's facets that have the pixel
 
 
-def grid_gradient(grid: Grid) -> Ints:
+def grid_matching(grid: Grid) -> Ints:
     """Return, for each cube, the cofacet that it is paired with, or CRITICAL, or NONE."""
     n_axes = len(grid.strides)
     neighbours = _neighbours(grid.strides)

@@ -71,6 +71,6 @@ def test_a_flow_on_more_rows_than_the_cache_holds():
     sizes[path[1:]] = 1
     critical = np.full(n_rows, -1, np.int32)
     critical[0] = 0
-    gradient = flow.Flow(matrix_of(sizes, path[:-1], 2), critical)
-    boundary = flow.morse_boundary(gradient, matrix_of(np.ones(4, int), path, 1), field=5)
+    matching = flow.Flow(matrix_of(sizes, path[:-1], 2), critical)
+    boundary = flow.morse_boundary(matching, matrix_of(np.ones(4, int), path, 1), field=5)
     assert dense(boundary, 1).tolist() == [[2**n_steps % 5 for n_steps in range(4)]]

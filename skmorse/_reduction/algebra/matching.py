@@ -1,4 +1,4 @@
-"""A discrete gradient consistent with an explicit filtration, by coreductions.
+"""A Morse matching consistent with an explicit filtration, by coreductions.
 
 Only facets of a simplex's own grade count. A *coreduction* removes a simplex that has one such
 facet left, together with that facet, as a pair. When there is none, the first simplex left has no
@@ -14,18 +14,18 @@ from skmorse._reduction.algebra.matrix import Matrix, matrix_of, span, transpose
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel
 
 
-class Gradient(NamedTuple):
+class Matching(NamedTuple):
     """A matching of simplices, which are numbered through all dimensions, lowest first.
 
     `order` lists the simplices as they were removed. A pair is removed after the other facets of
-    its grade, which is why no gradient path can close.
+    its grade, which is why the matching has no closed path.
     """
 
     partner: Ints
     order: Ints
 
 
-def find_gradient(facets: list[Ints], grades: list[Floats]) -> Gradient:
+def find_matching(facets: list[Ints], grades: list[Floats]) -> Matching:
     """Match simplices with facets of equal grade, in time linear in the size of the complex."""
     below = _facets_of_own_grade(facets, grades)
     n_cells = len(below.size)
@@ -33,13 +33,13 @@ def find_gradient(facets: list[Ints], grades: list[Floats]) -> Gradient:
     n_facets = below.size.copy()
     queue = np.empty(n_cells, Index)
     removed = np.zeros(n_cells, bool)
-    gradient = Gradient(partner=np.full(n_cells, NONE, Index), order=np.empty(n_cells, Index))
-    _coreduce(below, above, n_facets, queue, removed, gradient)
-    return gradient
+    matching = Matching(partner=np.full(n_cells, NONE, Index), order=np.empty(n_cells, Index))
+    _coreduce(below, above, n_facets, queue, removed, matching)
+    return matching
 
 
 def _facets_of_own_grade(facets: list[Ints], grades: list[Floats]) -> Matrix:
-    """Return a matrix whose column for each simplex has those facets, numbered as in `Gradient`."""
+    """Return a matrix whose column for each simplex has those facets, numbered as in `Matching`."""
     sizes = [np.zeros(len(grades[0]), Index)]  # a vertex has none
     rows = [np.empty(0, Index)]
     first_facet = 0
@@ -82,7 +82,7 @@ def _release_cofacets(cell: int, above: Matrix, n_facets: Ints, queue: Ints, tai
 
 @kernel
 def _coreduce(
-    below: Matrix, above: Matrix, n_facets: Ints, queue: Ints, removed: Flags, gradient: Gradient
+    below: Matrix, above: Matrix, n_facets: Ints, queue: Ints, removed: Flags, matching: Matching
 ) -> None:
     """Remove a cell with its only facet while there is one, else the lowest cell as critical."""
     head = 0
@@ -101,10 +101,10 @@ def _coreduce(
             if removed[cell] or n_facets[cell] != 1:
                 continue
             facet = _facet_left(cell, below, removed)
-            gradient.partner[cell] = facet
-            gradient.partner[facet] = cell
+            matching.partner[cell] = facet
+            matching.partner[facet] = cell
             removed[facet] = True
-            gradient.order[n_removed] = facet
+            matching.order[n_removed] = facet
             n_removed += 1
             tail = _release_cofacets(facet, above, n_facets, queue, tail)
         else:
@@ -112,6 +112,6 @@ def _coreduce(
                 lowest += 1
             cell = lowest
         removed[cell] = True
-        gradient.order[n_removed] = cell
+        matching.order[n_removed] = cell
         n_removed += 1
         tail = _release_cofacets(cell, above, n_facets, queue, tail)
