@@ -29,7 +29,11 @@ class _Output(torch.autograd.Function):
 
     @staticmethod
     def backward(ctx: Any, of_output: torch.Tensor) -> tuple[Any, ...]:
-        gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *ctx.saved_tensors)
+        tensors = ctx.saved_tensors  # which raises PyTorch's own error once the graph is freed
+        gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *tensors)
+        if not torch._C._autograd._get_current_graph_task_keep_graph():
+            # Autograd frees only saved tensors, and a loss that is kept keeps all else in `ctx`.
+            del ctx.way_back, ctx.inputs
         return (None, None, None, *gradients)
 
 
