@@ -8,6 +8,7 @@ import torch
 from skmorse._gradients.outputs import WayBack
 from skmorse._support.kernel import Floats
 from skmorse.torch._inputs import Inputs, array_of, tensor_like
+from skmorse.torch._tracing import uncompiled
 
 
 def tracked(output: Floats, way_back: WayBack, inputs: Inputs, lines: Sequence[Any] = ()) -> Any:
@@ -28,6 +29,7 @@ class _Output(torch.autograd.Function):
         return tensor_like(output, inputs.parts)
 
     @staticmethod
+    @uncompiled
     def backward(ctx: Any, of_output: torch.Tensor) -> tuple[Any, ...]:
         tensors = ctx.saved_tensors  # which raises PyTorch's own error once the graph is freed
         gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *tensors)

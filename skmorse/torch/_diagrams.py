@@ -12,6 +12,7 @@ from skmorse.filtrations._base import Filtration
 from skmorse.lines import Lines
 from skmorse.torch._autograd import tracked
 from skmorse.torch._inputs import Inputs, array_of
+from skmorse.torch._tracing import uncompiled
 
 
 class Diagrams(NamedTuple):
@@ -19,6 +20,7 @@ class Diagrams(NamedTuple):
     mask: torch.Tensor
 
 
+@uncompiled
 def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Diagrams:
     """Return the persistence diagram of each sample on each line, with gradients.
 

@@ -19,6 +19,7 @@ from skmorse._support.stored import current, public, versioned
 from skmorse.lines import Lines
 from skmorse.torch._autograd import tracked
 from skmorse.torch._inputs import Inputs, array_of, tensor_like
+from skmorse.torch._tracing import uncompiled
 
 _ESTIMATORS = (FiberedLandscape, MultiparameterLandscape, FiberedImage, FiberedStatistics)
 
@@ -53,6 +54,7 @@ class FiberedLayer(torch.nn.Module):
         _check_estimator(estimator)
         self._estimator = _without_training_set(estimator)
 
+    @uncompiled
     def forward(self, X: Any) -> torch.Tensor:
         """Return a row of features for each sample, on the device and in the float type of X.
 

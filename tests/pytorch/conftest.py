@@ -23,9 +23,10 @@ def model(request, X):
         estimator = skmorse.FiberedLandscape(2, 6, lines=FEW_LINES).fit(X)
         return torch.nn.Sequential(skmorse.torch.FiberedLayer(estimator), torch.nn.Tanh())
     diagrams = skmorse.torch.diagrams
+    line = Lines([0, 0], [1, 1])
 
     class Bars(torch.nn.Module):
         def forward(self, X):
-            return diagrams(Rips(), X, Lines([0, 0], [1, 1])).bars.tanh()
+            return diagrams(Rips(), X, line).bars.tanh()
 
     return Bars()

@@ -1,0 +1,39 @@
+"""`torch.compile` works around the kernels, and what would record them as constants is refused."""
+
+import pytest
+
+torch = pytest.importorskip("torch")
+
+
+@pytest.fixture(autouse=True)
+def nothing_compiled_yet():
+    torch.compiler.reset()
+
+
+def compiled(function, **options):
+    return torch.compile(function, backend="aot_eager", **options)  # which needs no C++ compiler
+
+
+def test_a_compiled_model_follows_its_input(model, X):
+    fast = compiled(model)
+    for clouds in (X, 0.8 * X, X[:1, :15]):
+        clouds = clouds.clone().requires_grad_()
+        output = fast(clouds)
+        expected = model(clouds)
+        torch.testing.assert_close(output, expected)
+        torch.testing.assert_close(
+            torch.autograd.grad(output.sum(), clouds), torch.autograd.grad(expected.sum(), clouds)
+        )
+        with torch.no_grad():
+            torch.testing.assert_close(fast(clouds), expected)
+
+
+def test_a_compiled_step_may_hold_the_backward_pass(model, X):
+    (expected,) = torch.autograd.grad(model(X.requires_grad_()).sum(), X)
+    compiled(lambda X: model(X).sum().backward())(X)
+    torch.testing.assert_close(X.grad, expected)
+
+
+def test_one_whole_graph_is_refused(model, X):
+    with pytest.raises(RuntimeError, match="without fullgraph"):
+        compiled(model, fullgraph=True)(X)
