@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-_BETWEEN_USER_AND_DOUBT = ("skmorse", "sklearn", "joblib", "contextlib")
+_BETWEEN_USER_AND_DOUBT = ("skmorse", "sklearn", "joblib", "torch", "contextlib")
 
 _kinds_raised: ContextVar[set[str] | None] = ContextVar("kinds_raised", default=None)
 

@@ -1,5 +1,7 @@
 """`torch.compile` works around the kernels, and what would record them as constants is refused."""
 
+from pathlib import Path
+
 import pytest
 
 torch = pytest.importorskip("torch")
@@ -37,3 +39,10 @@ def test_a_compiled_step_may_hold_the_backward_pass(model, X):
 def test_one_whole_graph_is_refused(model, X):
     with pytest.raises(RuntimeError, match="without fullgraph"):
         compiled(model, fullgraph=True)(X)
+
+
+def test_a_warning_points_past_pytorch_to_the_user(model, X):
+    X[0, 0, 0] = -9999
+    with pytest.warns(UserWarning, match="missing data") as caught:
+        model(X)
+    assert [Path(warning.filename).parent for warning in caught] == [Path(__file__).parent]
