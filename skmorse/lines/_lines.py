@@ -11,6 +11,7 @@ from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_ru
 from skmorse._support.checks import check_finite, is_integer, read_only
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import current, public, versioned
+from skmorse._support.tensors import is_followed
 
 
 class ExactLine(NamedTuple):
@@ -66,6 +67,8 @@ class Lines:
         self._weights = np.broadcast_to(factors, len(points)).copy()
         # The true coordinates of those lines that rounding would move to another class.
         self._exact: dict[int, ExactLine] = {}
+        # Whether the numbers were copied out of autograd's sight, which `skmorse.torch` refuses.
+        self._drops_derivatives = is_followed([basepoints, directions, weights])
 
     @property
     def basepoints(self) -> Floats:
@@ -100,6 +103,7 @@ class Lines:
             rows = np.arange(len(self))[index]
         lines = Lines(self._basepoints[rows], self._directions[rows], self._weights[rows])
         lines._exact = {i: self._exact[row] for i, row in enumerate(rows) if row in self._exact}
+        lines._drops_derivatives = self._drops_derivatives
         return lines
 
     def __repr__(self) -> str:

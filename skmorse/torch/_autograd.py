@@ -7,6 +7,7 @@ import torch
 
 from skmorse._gradients.outputs import WayBack
 from skmorse._support.kernel import Floats
+from skmorse.torch._derivatives import refuse_transformed, refuse_transforms
 from skmorse.torch._inputs import Inputs, array_of, tensor_like
 from skmorse.torch._tracing import uncompiled
 
@@ -16,6 +17,7 @@ def tracked(output: Floats, way_back: WayBack, inputs: Inputs, lines: Sequence[A
 
     `lines` are basepoints and directions.
     """
+    refuse_transforms()
     return _Output.apply(output, way_back, inputs, *inputs.parts, *lines)
 
 
@@ -31,6 +33,8 @@ class _Output(torch.autograd.Function):
     @staticmethod
     @uncompiled
     def backward(ctx: Any, of_output: torch.Tensor) -> tuple[Any, ...]:
+        refuse_transforms()
+        refuse_transformed(of_output)
         tensors = ctx.saved_tensors  # which raises PyTorch's own error once the graph is freed
         gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *tensors)
         if not torch._C._autograd._get_current_graph_task_keep_graph():
@@ -54,7 +58,8 @@ class _Gradients(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, *of_gradients: Any) -> None:
         raise RuntimeError(
-            "skmorse.torch has first derivatives only. Detach a gradient before it enters a loss."
+            "skmorse.torch has first derivatives only. Detach a gradient before it enters a loss. "
+            "For a Jacobian-vector product, use torch.autograd.functional.jacobian."
         )
 
 

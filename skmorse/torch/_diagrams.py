@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import torch
-from sklearn.base import clone
 
 from skmorse._gradients.outputs import diagrams_of
 from skmorse._gradients.samples import check_differentiable
@@ -11,8 +10,9 @@ from skmorse._support.checks import check_degree
 from skmorse.filtrations._base import Filtration
 from skmorse.lines import Lines
 from skmorse.torch._autograd import tracked
+from skmorse.torch._derivatives import detached_copy, followed_option, refuse_option
 from skmorse.torch._inputs import Inputs, array_of
-from skmorse.torch._tracing import uncompiled
+from skmorse.torch._tracing import refuse_scripting, uncompiled
 
 
 class Diagrams(NamedTuple):
@@ -30,7 +30,7 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
     X : tensor with the samples first, or list of tensors
         As for `FiberedLayer`.
     lines : Lines, or a pair of tensors (basepoints, directions)
-        Tensors have the shapes that `Lines` takes, and get gradients too.
+        Tensors have the shapes that `Lines` takes, and get gradients too. `Lines` are constants.
     degree : int, default=1
         The degree of homology, over Z/2.
 
@@ -61,15 +61,21 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
     filtration._check()
     check_differentiable(filtration)
     degree = check_degree(degree, None)
+    inputs = Inputs(X, filtration)
+    refuse_option(followed_option(filtration.get_params()))
     coordinates = _coordinates_of(lines)
     if coordinates:
         lines = Lines(*map(array_of, coordinates))
+    elif torch.is_grad_enabled():
+        refuse_option(followed_option({"lines": lines}))
 
-    inputs = Inputs(X, filtration)
     samples = inputs.samples([array_of(part) for part in inputs.parts])
-    padded, mask, way_back = diagrams_of(clone(filtration), samples, lines, degree)
+    padded, mask, way_back = diagrams_of(detached_copy(filtration), samples, lines, degree)
     bars = tracked(padded, way_back, inputs, coordinates)
     return Diagrams(bars, torch.from_numpy(mask).to(bars.device))
+
+
+vars(diagrams)["__prepare_scriptable__"] = refuse_scripting
 
 
 def _coordinates_of(lines: Any) -> tuple[Any, ...]:

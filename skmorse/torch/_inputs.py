@@ -13,6 +13,8 @@ from skmorse._estimators.batches.samples import _members
 from skmorse._support.checks import as_array
 from skmorse.filtrations import Graph
 from skmorse.filtrations._base import Filtration
+from skmorse.torch._derivatives import refuse_transformed
+from skmorse.torch._tracing import refuse_tracing
 
 
 class Inputs:
@@ -22,6 +24,7 @@ class Inputs:
     """
 
     def __init__(self, X: Any, filtration: Filtration) -> None:
+        refuse_tracing(X)
         self.parts: list[Any] = []
         self._are_pairs: list[bool] | None = None  # None if X is one part
         if isinstance(X, torch.Tensor):
@@ -56,7 +59,10 @@ class Inputs:
 
 def array_of(part: Any) -> Any:
     """Return a tensor's numbers in the CPU's memory, and a constant as it is."""
-    return as_array(part.detach().cpu()) if isinstance(part, torch.Tensor) else part
+    if not isinstance(part, torch.Tensor):
+        return part
+    refuse_transformed(part)
+    return as_array(part.detach().cpu())
 
 
 def tensor_like(array: NDArray[Any], parts: Sequence[Any]) -> torch.Tensor:

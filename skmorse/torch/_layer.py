@@ -1,6 +1,6 @@
 """A fitted estimator as a module."""
 
-from copy import copy, deepcopy
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,12 @@ from skmorse._gradients.outputs import features_of
 from skmorse._gradients.samples import check_differentiable
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import current, public, versioned
+from skmorse._support.tensors import is_followed
 from skmorse.lines import Lines
 from skmorse.torch._autograd import tracked
+from skmorse.torch._derivatives import detached_copy, followed_option, refuse_option
 from skmorse.torch._inputs import Inputs, array_of, tensor_like
-from skmorse.torch._tracing import uncompiled
+from skmorse.torch._tracing import refuse_scripting, uncompiled
 
 _ESTIMATORS = (FiberedLandscape, MultiparameterLandscape, FiberedImage, FiberedStatistics)
 
@@ -49,10 +51,14 @@ class FiberedLayer(torch.nn.Module):
     torch.Size([3, 40, 2])
     """
 
+    __prepare_scriptable__ = staticmethod(refuse_scripting)
+
     def __init__(self, estimator: Fibered) -> None:
         super().__init__()
         _check_estimator(estimator)
         self._estimator = _without_training_set(estimator)
+        with torch.enable_grad():  # as it will be in training
+            self._followed_option = followed_option(estimator.get_params())
 
     @uncompiled
     def forward(self, X: Any) -> torch.Tensor:
@@ -65,9 +71,10 @@ class FiberedLayer(torch.nn.Module):
             may be a numpy array, and an adjacency matrix a sparse one of scipy.
         """
         inputs = Inputs(X, self._estimator._filtration)
+        if torch.is_grad_enabled():
+            refuse_option(self._followed_option)
         samples = inputs.samples([array_of(part) for part in inputs.parts])
-        is_followed = any(getattr(part, "requires_grad", False) for part in inputs.parts)
-        if is_followed and torch.is_grad_enabled():
+        if is_followed(inputs.parts):
             return tracked(*features_of(self._estimator, samples), inputs)
         return tensor_like(self._estimator._transform(samples), inputs.parts)
 
@@ -132,7 +139,7 @@ class FiberedLayer(torch.nn.Module):
         return versioned(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(current(state, "FiberedLayer"))
+        super().__setstate__({"_followed_option": None} | current(state, "FiberedLayer"))
 
 
 def _check_estimator(estimator: Any) -> None:
@@ -159,4 +166,4 @@ def _without_training_set(estimator: Fibered) -> Fibered:
     light.line_classes_ = estimator.line_classes_[:0]
     light.memory = None
     light.verbose = False
-    return deepcopy(light)
+    return detached_copy(light)

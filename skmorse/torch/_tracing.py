@@ -6,7 +6,7 @@ the kernels, and would record their output as a constant.
 
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import torch
 
@@ -25,3 +25,18 @@ def uncompiled(function: _Function) -> _Function:
     if "reason" in inspect.signature(torch.compiler.disable).parameters:  # in newer releases
         return torch.compiler.disable(function, reason=_UNTRACEABLE)
     return torch.compiler.disable(function)
+
+
+def refuse_tracing(X: Any) -> None:
+    """Raise RuntimeError if this call is being traced."""
+    keys = torch._C._TorchDispatchModeKey  # torch.export and make_fx trace in these two modes
+    is_in_mode = any(torch._C._get_dispatch_mode(key) for key in (keys.FAKE, keys.PROXY))
+    members = X if isinstance(X, list | tuple) else [X]
+    is_symbolic = any(isinstance(member, torch.fx.Proxy) for member in members)
+    if is_in_mode or is_symbolic or torch.jit.is_tracing():
+        raise RuntimeError(_UNTRACEABLE)
+
+
+def refuse_scripting() -> NoReturn:
+    """Raise RuntimeError. `torch.jit.script` calls this as `__prepare_scriptable__`."""
+    raise RuntimeError(_UNTRACEABLE)

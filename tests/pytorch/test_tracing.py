@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import skmorse
+
 torch = pytest.importorskip("torch")
 
 
@@ -46,3 +48,27 @@ def test_a_warning_points_past_pytorch_to_the_user(model, X):
     with pytest.warns(UserWarning, match="missing data") as caught:
         model(X)
     assert [Path(warning.filename).parent for warning in caught] == [Path(__file__).parent]
+
+
+TRACERS = {
+    "export": lambda model, X: torch.export.export(model, (X,)),
+    "strict export": lambda model, X: torch.export.export(model, (X,), strict=True),
+    "jit.trace": lambda model, X: torch.jit.trace(model, X),
+    "fx": lambda model, X: torch.fx.symbolic_trace(model),
+    "make_fx": lambda model, X: torch.fx.experimental.proxy_tensor.make_fx(model)(X),
+}
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("name", TRACERS)
+def test_tracing_is_refused_with_the_way_out(model, X, name):
+    with pytest.raises(RuntimeError, match="parts of the model before and after it"):
+        TRACERS[name](model, X)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_scripting_is_refused_with_the_way_out(X):
+    layer = skmorse.torch.FiberedLayer(skmorse.FiberedStatistics().fit(X))
+    for scripted in (torch.nn.Sequential(layer), skmorse.torch.diagrams):
+        with pytest.raises(RuntimeError, match="parts of the model before and after it"):
+            torch.jit.script(scripted)
