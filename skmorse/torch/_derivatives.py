@@ -49,7 +49,7 @@ def refuse_option(name: str | None) -> None:
         return
     if name == "box":
         way_out = "To learn a range, rescale X in torch and keep the box fixed."
-    elif name.startswith("functions") or "__functions" in name:
+    elif "functions" in name:
         way_out = (
             "To learn a Height, compute points @ direction in torch, add it to each sample as a "
             "column or a channel, and read it with Column."

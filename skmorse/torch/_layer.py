@@ -1,24 +1,22 @@
 """A fitted estimator as a module."""
 
+from collections.abc import Callable
 from copy import copy
-from typing import Any
+from typing import Any, Self
 
-import numpy as np
 import torch
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._complexes.box import check_box
 from skmorse._estimators.fibered import Fibered
 from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
 from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._gradients.outputs import features_of
 from skmorse._gradients.samples import check_differentiable
-from skmorse._support.kernel import Floats
 from skmorse._support.stored import current, public, versioned
 from skmorse._support.tensors import is_followed
-from skmorse.lines import Lines
 from skmorse.torch._autograd import tracked
+from skmorse.torch._buffers import changed_arrays, fitted_arrays, moved, with_arrays
 from skmorse.torch._derivatives import detached_copy, followed_option, refuse_option
 from skmorse.torch._inputs import Inputs, array_of, tensor_like
 from skmorse.torch._tracing import refuse_scripting, uncompiled
@@ -30,8 +28,8 @@ _ESTIMATORS = (FiberedLandscape, MultiparameterLandscape, FiberedImage, FiberedS
 class FiberedLayer(torch.nn.Module):
     """A layer whose output is a fitted estimator's ``transform``, with gradients.
 
-    It has no parameters. Its ``state_dict`` has the box and the lines, which stay fixed, and keep
-    their 64 bits whatever type the model is given.
+    It has no parameters. The box and the lines are its buffers: ``box``, ``basepoints``,
+    ``directions`` and ``weights``. They keep their 64 bits whatever type the model is given.
 
     Parameters
     ----------
@@ -57,6 +55,7 @@ class FiberedLayer(torch.nn.Module):
         super().__init__()
         _check_estimator(estimator)
         self._estimator = _without_training_set(estimator)
+        self._register_fitted_arrays(torch.get_default_device())
         with torch.enable_grad():  # as it will be in training
             self._followed_option = followed_option(estimator.get_params())
 
@@ -73,28 +72,42 @@ class FiberedLayer(torch.nn.Module):
         inputs = Inputs(X, self._estimator._filtration)
         if torch.is_grad_enabled():
             refuse_option(self._followed_option)
+        estimator = self._current_estimator()
         samples = inputs.samples([array_of(part) for part in inputs.parts])
         if is_followed(inputs.parts):
-            return tracked(*features_of(self._estimator, samples), inputs)
-        return tensor_like(self._estimator._transform(samples), inputs.parts)
+            return tracked(*features_of(estimator, samples), inputs)
+        return tensor_like(estimator._transform(samples), inputs.parts)
 
     def extra_repr(self) -> str:
         return repr(self._estimator)
 
-    def _fitted_arrays(self) -> dict[str, Floats]:
-        lines = self._estimator.lines_
-        return {
-            "box": self._estimator.box_,
-            "basepoints": lines.basepoints,
-            "directions": lines.directions,
-            "weights": lines.weights,
-        }
+    def _register_fitted_arrays(self, device: torch.device) -> None:
+        for name, array in fitted_arrays(self._estimator).items():
+            self.register_buffer(name, moved(torch.tensor(array, device="cpu"), device))
 
-    def _save_to_state_dict(self, destination: Any, prefix: str, keep_vars: bool) -> None:
-        """Add the fitted arrays. They are no buffers, since `to` would round those."""
-        super()._save_to_state_dict(destination, prefix, keep_vars)
-        for name, array in self._fitted_arrays().items():
-            destination[prefix + name] = torch.from_numpy(array.copy())
+    def _own_buffers(self) -> dict[str, torch.Tensor]:
+        """Return the box and the lines, without what a subclass has added."""
+        return {name: getattr(self, name) for name in fitted_arrays(self._estimator)}
+
+    def _current_estimator(self) -> Fibered:
+        """Return the estimator, with the box and the lines that the buffers have now."""
+        buffers = self._own_buffers()
+        refuse_option(followed_option(buffers))
+        estimator = with_arrays(self._estimator, changed_arrays(self._estimator, buffers))
+        self._estimator = estimator
+        return estimator
+
+    def _apply(self, fn: Callable[[torch.Tensor], torch.Tensor], recurse: bool = True) -> Self:
+        """Let `to`, `half` and their like move the box and the lines, but not round them."""
+        buffers = self._own_buffers().values()
+
+        def without_rounding(tensor: torch.Tensor) -> torch.Tensor:
+            if not any(tensor is buffer for buffer in buffers):
+                return fn(tensor)
+            converted = fn(tensor.new_empty(0, dtype=torch.float32))
+            return moved(tensor, converted.device)
+
+        return super()._apply(without_rounding, recurse)
 
     def _load_from_state_dict(
         self,
@@ -106,40 +119,34 @@ class FiberedLayer(torch.nn.Module):
         unexpected_keys: list[str],
         error_msgs: list[str],
     ) -> None:
-        """Take the fitted arrays, and leave the other keys to `Module`."""
-        others = dict(state_dict)
-        arrays = self._fitted_arrays()
-        for name in arrays:
-            if prefix + name in others:
-                arrays[name] = array_of(others.pop(prefix + name))
-            else:
-                missing_keys.append(prefix + name)
+        """Check the box and the lines before they reach the buffers, which a bad state spares."""
+        buffers = self._own_buffers()
+        given = {name: state_dict[prefix + name] for name in buffers if prefix + name in state_dict}
         try:
-            self._estimator = self._estimator_with(arrays)
+            arrays = {name: array_of(value) for name, value in given.items()}
+            self._estimator = with_arrays(self._estimator, arrays)
         except ValueError as error:
             error_msgs.append(f"The FiberedLayer at {prefix!r} cannot take this state: {error}")
+            checked = {prefix + name: buffers[name] for name in given}
+        else:
+            checked = {prefix + name: torch.as_tensor(value) for name, value in given.items()}
         super()._load_from_state_dict(
-            others, prefix, local_metadata, strict, missing_keys, unexpected_keys, error_msgs
+            state_dict | checked,
+            prefix,
+            local_metadata,
+            strict,
+            missing_keys,
+            unexpected_keys,
+            error_msgs,
         )
-
-    def _estimator_with(self, arrays: dict[str, Floats]) -> Fibered:
-        for name, own in self._fitted_arrays().items():
-            if np.shape(arrays[name]) != own.shape:
-                raise ValueError(
-                    f"{name} has the shape {np.shape(arrays[name])}, not {own.shape}. Make the "
-                    "layer with as many parameters and lines as the one that was saved."
-                )
-        estimator = copy(self._estimator)
-        estimator.box_ = check_box(arrays["box"], len(estimator.parameter_names_))
-        estimator.lines_ = Lines(arrays["basepoints"], arrays["directions"], arrays["weights"])
-        estimator._prepare()
-        return estimator
 
     def __getstate__(self) -> dict[str, Any]:
         return versioned(super().__getstate__())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"_followed_option": None} | current(state, "FiberedLayer"))
+        if "box" not in self._buffers:  # stored by release 0.3
+            self._register_fitted_arrays(torch.device("cpu"))
 
 
 def _check_estimator(estimator: Any) -> None:

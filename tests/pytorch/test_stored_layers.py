@@ -26,3 +26,4 @@ def test_a_stored_layer_gives_what_it_gave(version):
     for layer in (content["layer"], restored):
         output = layer(torch.tensor(content["clouds"], requires_grad=True))
         np.testing.assert_allclose(output.detach(), content["output"], atol=1e-12)
+        torch.testing.assert_close(dict(layer.half().named_buffers()), state, rtol=0, atol=0)
