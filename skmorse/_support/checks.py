@@ -34,6 +34,11 @@ def is_tensor(value: Any) -> bool:
     return hasattr(type(value), "detach") and hasattr(type(value), "numpy")
 
 
+def is_bfloat16(value: Any) -> bool:
+    """Tell whether a value is a tensor of that type, which numpy lacks."""
+    return is_tensor(value) and "bfloat16" in str(value.dtype)
+
+
 def is_row_of_values(member: Any) -> bool:
     is_row = isinstance(member, list | tuple) or getattr(member, "ndim", None) == 1
     if not is_row or len(member) == 0:
@@ -48,8 +53,7 @@ def as_array(values: Any) -> NDArray[Any]:
         return np.asarray(values)
     except (RuntimeError, TypeError):  # as such tensors raise
         if is_tensor(values):
-            is_bfloat = "bfloat" in str(values.dtype)  # a type that numpy lacks
-            return (values.float() if is_bfloat else values).detach().cpu().numpy()
+            return (values.float() if is_bfloat16(values) else values).detach().cpu().numpy()
         if isinstance(values, list | tuple):
             return np.asarray([as_array(member) for member in values])
         raise

@@ -50,8 +50,7 @@ class _Gradients(torch.autograd.Function):
     def forward(
         ctx: Any, way_back: WayBack, inputs: Inputs, of_output: torch.Tensor, *tensors: Any
     ) -> tuple[Any, ...]:
-        X = inputs.samples([array_of(part) for part in inputs.parts])
-        of_samples, of_lines = way_back(X, array_of(of_output))
+        of_samples, of_lines = way_back(inputs.as_arrays(), array_of(of_output))
         gradients = [*inputs.by_part(of_samples), *of_lines]
         return tuple(map(_gradient_of, tensors, gradients))  # less the lines, unless they are given
 

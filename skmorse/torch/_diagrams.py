@@ -69,7 +69,7 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
     elif torch.is_grad_enabled():
         refuse_option(followed_option({"lines": lines}))
 
-    samples = inputs.samples([array_of(part) for part in inputs.parts])
+    samples = inputs.for_reading()
     padded, mask, way_back = diagrams_of(detached_copy(filtration), samples, lines, degree)
     bars = tracked(padded, way_back, inputs, coordinates)
     return Diagrams(bars, torch.from_numpy(mask).to(bars.device))

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 from skmorse._estimators.batches.samples import _members
-from skmorse._support.checks import as_array
-from skmorse.filtrations import Graph
+from skmorse._support.checks import as_array, is_bfloat16
+from skmorse.filtrations import Graph, Rips
 from skmorse.filtrations._base import Filtration
 from skmorse.torch._derivatives import refuse_transformed
 from skmorse.torch._tracing import refuse_tracing
@@ -26,6 +26,7 @@ class Inputs:
     def __init__(self, X: Any, filtration: Filtration) -> None:
         refuse_tracing(X)
         self.parts: list[Any] = []
+        self._are_distances = isinstance(filtration, Rips) and filtration._is_precomputed
         self._are_pairs: list[bool] | None = None  # None if X is one part
         if isinstance(X, torch.Tensor):
             self.parts.append(_checked(X, "X", False))
@@ -38,8 +39,23 @@ class Inputs:
             for part in sample if is_pair else [sample]:
                 self.parts.append(_checked(part, f"X[{i}]", takes_graphs))
 
-    def samples(self, arrays: Sequence[Any]) -> Any:
+    def for_reading(self) -> Any:
+        """Return X as the readers take it.
+
+        Distances in bfloat16 stay tensors, since the check of a matrix goes by its type's rounding.
+        """
+        return self._assembled([self._readable(part) for part in self.parts])
+
+    def as_arrays(self) -> Any:
         """Return X with an array in place of each part."""
+        return self._assembled([array_of(part) for part in self.parts])
+
+    def _readable(self, part: Any) -> Any:
+        if self._are_distances and is_bfloat16(part):
+            return _detached(part)
+        return array_of(part)
+
+    def _assembled(self, arrays: Sequence[Any]) -> Any:
         if self._are_pairs is None:
             return arrays[0]
         rest = iter(arrays)
@@ -59,10 +75,12 @@ class Inputs:
 
 def array_of(part: Any) -> Any:
     """Return a tensor's numbers in the CPU's memory, and a constant as it is."""
-    if not isinstance(part, torch.Tensor):
-        return part
-    refuse_transformed(part)
-    return as_array(part.detach().cpu())
+    return as_array(_detached(part)) if isinstance(part, torch.Tensor) else part
+
+
+def _detached(tensor: torch.Tensor) -> torch.Tensor:
+    refuse_transformed(tensor)
+    return tensor.detach().cpu()
 
 
 def tensor_like(array: NDArray[Any], parts: Sequence[Any]) -> torch.Tensor:

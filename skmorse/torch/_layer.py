@@ -73,7 +73,7 @@ class FiberedLayer(torch.nn.Module):
         if torch.is_grad_enabled():
             refuse_option(self._followed_option)
         estimator = self._current_estimator()
-        samples = inputs.samples([array_of(part) for part in inputs.parts])
+        samples = inputs.for_reading()
         if is_followed(inputs.parts):
             return tracked(*features_of(estimator, samples), inputs)
         return tensor_like(estimator._transform(samples), inputs.parts)

@@ -11,6 +11,7 @@ from skmorse._support.kernel import Flags, Floats, Index, Ints
 CONDENSED = "For condensed or triangular distances, use scipy.spatial.distance.squareform."
 
 _ASYMMETRY = 1e-6  # of the largest distance: what has been through float32 is no better
+_MOST_ROUNDING = 1 / 32  # of the same, however coarse the type: four steps of bfloat16
 _GRAM_ROUNDINGS = 256  # of the largest squared distance, for points some way from the origin
 _MOST_GRAM_ERROR = 1e-4  # of the same, however coarse the type
 
@@ -82,7 +83,7 @@ def _first_fault(
 ) -> tuple[int, str] | None:
     """Return where some entries, beside what is stored for the other way, go wrong."""
     largest = lengths.max(where=lengths < np.inf, initial=0)
-    rounding = ROUNDINGS * precision
+    rounding = min(ROUNDINGS * precision, _MOST_ROUNDING)
     with np.errstate(invalid="ignore"):
         gaps = np.where(lengths == mirrored, 0, np.abs(mirrored - lengths))
     for errors, share, reason in (

@@ -8,13 +8,21 @@ from scipy.sparse import issparse
 
 from skmorse._reading.labels import column_order, row_labels
 from skmorse._reading.strangers import is_array_like, no_cloud, refuse_labelled_pair
-from skmorse._support.checks import EPSILON, as_array, is_integer, is_missing, is_real_number
+from skmorse._support.checks import (
+    EPSILON,
+    as_array,
+    is_bfloat16,
+    is_integer,
+    is_missing,
+    is_real_number,
+)
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory, simplex_bytes
 from skmorse._support.masks import filled
 
 _NUMERIC_KINDS = "biuf"
 _PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}
+_PRECISION_OF_BFLOAT16 = 2.0**-7
 
 
 class Table:
@@ -26,6 +34,7 @@ class Table:
     def __init__(self, cloud: Any, name: str, *, sparse: bool = False, advice: str = "") -> None:
         self.name = name
         self.labels: list[Any] | None = None
+        self._is_bfloat16 = is_bfloat16(cloud)  # which is read as float32
         if hasattr(cloud, "columns") and hasattr(cloud, "shape"):
             self.labels = list(cloud.columns)
             self._data = cloud
@@ -139,6 +148,8 @@ class Table:
 
     def precision(self, positions: list[int]) -> float:
         """Return the relative rounding error of the least precise of some columns."""
+        if self._is_bfloat16:
+            return _PRECISION_OF_BFLOAT16
         if self.labels is None:
             return _PRECISIONS.get(self._data.dtype.type.__name__, EPSILON)
         types = [str(dtype).lower() for dtype in self._data.dtypes]
