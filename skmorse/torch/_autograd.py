@@ -8,7 +8,8 @@ import torch
 from skmorse._gradients.outputs import WayBack
 from skmorse._support.kernel import Floats
 from skmorse.torch._derivatives import refuse_transformed, refuse_transforms
-from skmorse.torch._inputs import Inputs, array_of, tensor_like
+from skmorse.torch._inputs import Inputs, array_of
+from skmorse.torch._outputs import output_tensor
 from skmorse.torch._tracing import uncompiled
 
 
@@ -28,7 +29,7 @@ class _Output(torch.autograd.Function):
         ctx.inputs = inputs
         # This makes autograd refuse a tensor that is changed before the backward pass.
         ctx.save_for_backward(*(part if torch.is_tensor(part) else None for part in parts))
-        return tensor_like(output, inputs.parts)
+        return output_tensor(output, inputs.parts, lines=parts[len(inputs.parts) :])
 
     @staticmethod
     @uncompiled

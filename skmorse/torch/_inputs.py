@@ -1,7 +1,6 @@
 """X as tensors, which autograd follows, and as arrays, which the kernels read."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -81,15 +80,6 @@ def array_of(part: Any) -> Any:
 def _detached(tensor: torch.Tensor) -> torch.Tensor:
     refuse_transformed(tensor)
     return tensor.detach().cpu()
-
-
-def tensor_like(array: NDArray[Any], parts: Sequence[Any]) -> torch.Tensor:
-    """Return an array in the widest float type of some parts, and on their device."""
-    tensors = [part for part in parts if isinstance(part, torch.Tensor)]
-    types = {tensor.dtype for tensor in tensors if tensor.is_floating_point()}
-    dtype = reduce(torch.promote_types, types) if types else torch.get_default_dtype()
-    devices = (tensor.device for tensor in tensors if not tensor.is_cpu)
-    return torch.from_numpy(array).to(next(devices, "cpu"), dtype)
 
 
 def _is_pair(sample: Any) -> bool:

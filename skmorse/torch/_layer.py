@@ -18,7 +18,8 @@ from skmorse._support.tensors import is_followed
 from skmorse.torch._autograd import tracked
 from skmorse.torch._buffers import changed_arrays, fitted_arrays, moved, with_arrays
 from skmorse.torch._derivatives import detached_copy, followed_option, refuse_option
-from skmorse.torch._inputs import Inputs, array_of, tensor_like
+from skmorse.torch._inputs import Inputs, array_of
+from skmorse.torch._outputs import output_tensor
 from skmorse.torch._tracing import refuse_scripting, uncompiled
 
 _ESTIMATORS = (FiberedLandscape, MultiparameterLandscape, FiberedImage, FiberedStatistics)
@@ -76,7 +77,7 @@ class FiberedLayer(torch.nn.Module):
         samples = inputs.for_reading()
         if is_followed(inputs.parts):
             return tracked(*features_of(estimator, samples), inputs)
-        return tensor_like(estimator._transform(samples), inputs.parts)
+        return output_tensor(estimator._transform(samples), inputs.parts)
 
     def extra_repr(self) -> str:
         return repr(self._estimator)

@@ -49,3 +49,49 @@ def test_cosine_distances_are_mended_in_every_type(dtype, dimension):
 def test_more_than_rounding_is_refused(matrix, dtype, fault):
     with pytest.raises(ValueError, match=fault):
         diagrams(DISTANCES, torch.tensor([matrix], dtype=dtype), SCALE)
+
+
+@pytest.mark.parametrize(
+    ("of_X", "of_lines", "expected"),
+    [
+        (np.float64, torch.float64, torch.float64),
+        (torch.int64, torch.float64, torch.float64),
+        (np.float64, torch.float32, torch.float32),
+        (np.float64, torch.float16, torch.float32),
+        (torch.float32, torch.float64, torch.float32),
+        (torch.float64, torch.float32, torch.float64),
+    ],
+)
+def test_the_lines_decide_the_type_where_X_has_no_float_tensor(of_X, of_lines, expected):
+    points = [[[0, 0], [1, 1]]]
+    X = (
+        torch.tensor(points, dtype=of_X)
+        if isinstance(of_X, torch.dtype)
+        else np.array(points, of_X)
+    )
+    lines = [torch.tensor([x], dtype=of_lines, requires_grad=True) for x in (0, 1)]
+    bars = diagrams(Rips([]), X, lines, 0).bars
+    assert bars.dtype == expected
+    assert bars[0, 0, 0, 1] == torch.tensor(2**0.5, dtype=expected)
+
+
+@pytest.mark.parametrize("requires_grad", [False, True])
+@pytest.mark.parametrize(("dtype", "far"), [(torch.float16, 4e4), (torch.float32, 3e38)])
+@pytest.mark.filterwarnings("ignore:.*missing data")
+def test_an_output_that_overflows_gets_one_warning(dtype, far, requires_grad):
+    near = [[0.0], [1.0]]
+    apart = [[-far], [far]]
+    X = torch.tensor([near, apart, apart], dtype=dtype, requires_grad=requires_grad)
+    estimator = skmorse.FiberedStatistics(Rips([]), lines=SCALE, box=[0, 3 * far])
+    layer = FiberedLayer(estimator.fit([near]))
+    for call in (layer, lambda X: diagrams(Rips([]), X, SCALE, 0)):
+        with pytest.warns(UserWarning, match=rf"X\[\d\].* too large for {dtype}.*wider") as caught:
+            call(X)
+        assert sum("too large" in str(warning.message) for warning in caught) == 1
+    with pytest.warns(UserWarning, match=r"output for X\[1\]"):
+        diagrams(Rips([]), X, SCALE, 0)
+
+
+def test_neither_a_bar_that_never_dies_nor_a_large_sum_is_an_overflow():
+    X = torch.tensor([[[-4e4], [0.0], [4e4]]], dtype=torch.float16)
+    assert diagrams(Rips([]), X, SCALE, 0).bars[0, 0, :, 1].tolist() == [4e4, 4e4, np.inf]
