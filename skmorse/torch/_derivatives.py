@@ -51,8 +51,8 @@ def refuse_option(name: str | None) -> None:
         way_out = "To learn a range, rescale X in torch and keep the box fixed."
     elif "functions" in name:
         way_out = (
-            "To learn a Height, compute points @ direction in torch, add it to each sample as a "
-            "column or a channel, and read it with Column."
+            "To learn a function, compute it in torch (a Height is points @ direction), add it to "
+            "each sample as a column or a channel, and read it with Column."
         )
     else:
         way_out = (
