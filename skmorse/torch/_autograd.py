@@ -40,7 +40,8 @@ class _Output(torch.autograd.Function):
         gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *tensors)
         if not torch._C._autograd._get_current_graph_task_keep_graph():
             # Autograd frees only saved tensors, and a loss that is kept keeps all else in `ctx`.
-            del ctx.way_back, ctx.inputs
+            ctx.way_back = None
+            ctx.inputs = None
         return (None, None, None, *gradients)
 
 

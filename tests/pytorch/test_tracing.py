@@ -32,9 +32,11 @@ def test_a_compiled_model_follows_its_input(model, X):
             torch.testing.assert_close(fast(clouds), expected)
 
 
-def test_a_compiled_step_may_hold_the_backward_pass(model, X):
+@pytest.mark.parametrize("compiled_autograd", [False, True])
+def test_a_compiled_step_may_hold_the_backward_pass(model, X, compiled_autograd):
     (expected,) = torch.autograd.grad(model(X.requires_grad_()).sum(), X)
-    compiled(lambda X: model(X).sum().backward())(X)
+    with torch._dynamo.config.patch(compiled_autograd=compiled_autograd):
+        compiled(lambda X: model(X).sum().backward())(X)
     torch.testing.assert_close(X.grad, expected)
 
 
