@@ -24,6 +24,8 @@ def band_names(picture: Any) -> list[str]:
 def picture_array(picture: Any, name: str, has_channels: bool) -> NDArray[Any]:
     """Return the values that a picture shows. `has_channels` tells whether colours are expected."""
     _doubt_pages(picture, name)
+    if picture.mode == "LAB":  # its own array has A and B as signed bytes, taken for unsigned ones
+        return np.dstack(picture.split())
     if picture.mode not in ("P", "PA"):
         return np.asarray(picture)
     colours = np.asarray(picture.convert("RGBA"))

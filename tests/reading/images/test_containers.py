@@ -104,6 +104,18 @@ def test_other_modes_are_read_as_they_are(values):
     assert_same(Cubical().reduce(Image.fromarray(values)), Cubical().reduce(values))
 
 
+@pytest.mark.parametrize("mode", sorted(set(Image.MODES) - {"1", "P", "PA"}))
+def test_every_mode_gives_the_values_of_its_pixels(mode):
+    n_bands = Image.getmodebands(mode)
+    values = np.repeat([[120, 127, 128, 136, 0, 255]], n_bands, axis=0)
+    picture = Image.new(mode, (6, 1))
+    for x, pixel in enumerate(values.T.tolist()):
+        picture.putpixel((x, 0), tuple(pixel) if n_bands > 1 else pixel[0])
+    cubical = Cubical(channel_axis=-1 if n_bands > 1 else None)
+    for sample in (picture, [picture]):
+        np.testing.assert_array_equal(cubical.build(sample, 0).grades, values.T)
+
+
 def test_pictures_in_different_modes_are_doubted():
     picture = Image.fromarray(np.moveaxis(BANDS, 0, -1))
     with pytest.warns(UserWarning, match=r"X\[1\] has \['H', 'S', 'V'\]"):
