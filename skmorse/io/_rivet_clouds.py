@@ -13,6 +13,7 @@ from skmorse._complexes.morse import Core, MorseComplex, morse_complex
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reduction.algebra.cancel import reduce_chains
 from skmorse._reduction.rips.telescope import count_edges
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations import DegreeRips, Rips
 from skmorse.functions import Column
@@ -94,13 +95,18 @@ def _default_degrees(space: Space, max_scale: float | None, file: TextFile) -> I
 def _read_points(file: TextFile, header: Header) -> tuple[Floats, Floats]:
     if header.kind == "points" or header.dimension is not None:
         return _read_table(file, header)
-    values = file.take("the function's values").numbers("the function's values")
+    line_of_values = file.take("the function's values")
+    values = line_of_values.numbers("the function's values")
+    lines = []
     points: list[list[float]] = []
     for i in range(len(values)):
         line = file.take(f"point {i + 1} of the {len(values)} that have a function value")
         dimension = len(points[0]) if points else None
         points.append(line.numbers("the coordinates of a point", dimension))
+        lines.append(line)
     file.expect_end(f"the {len(values)} points that have a function value")
+    if not _are_padded(*file.as_written([line_of_values, lines[0]])):
+        _doubt_empty_column(file, lines)
     return np.array(points), np.array(values)
 
 
@@ -112,6 +118,8 @@ def _read_table(file: TextFile, header: Header) -> tuple[Floats, Floats]:
     dimension = header.dimension or _dimension_of(lines)
     if header.kind == "points":
         points = [line.numbers("the coordinates of a point", dimension) for line in lines]
+        if header.dimension is None:
+            _doubt_empty_column(file, lines)
         return np.array(points), np.empty(0)
     what = "the coordinates of a point and its value"
     table = np.array([line.numbers(what, dimension + 1) for line in lines])
@@ -127,6 +135,38 @@ def _dimension_of(lines: list[Line]) -> int:
             "this is no file of bare points, say what it is, as with datatype='points_fn'."
         )
     return dimension
+
+
+def _doubt_empty_column(file: TextFile, points: list[Line]) -> None:
+    """Warn if each point has an empty cell. The file does not state their dimension."""
+    dimension = len(points[0].words())
+    for cells in map(_cells, file.as_written(points)):
+        if len(cells) == dimension or sum(map(bool, cells)) != dimension:
+            return
+    doubt(
+        "empty column",
+        f"{file.path}, line {points[0].number}: every point has an empty cell, and is read with "
+        f"the {dimension} coordinates that are left. If a column is missing, fill it. If not, "
+        "delete the spare commas or tabs.",
+    )
+
+
+def _are_padded(values: str, point: str) -> bool:
+    """Tell whether the line of the function's values explains the empty cells of a point.
+
+    A spreadsheet makes all lines as long as that one, and some programs end each with a separator.
+    """
+    of_values = _cells(values)
+    of_point = _cells(point)
+    if "" in of_point[: sum(map(bool, of_point))]:  # a gap before the last coordinate
+        return False
+    return len(of_point) == len(of_values) or of_values[-1] == ""
+
+
+def _cells(row: str) -> list[str]:
+    """Return what a spreadsheet would have in each cell of a line."""
+    separator = "," if "," in row else "\t"
+    return [cell.strip() for cell in row.split(separator)]
 
 
 def _read_distances(file: TextFile, header: Header) -> tuple[Floats, Floats]:

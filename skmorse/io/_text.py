@@ -176,6 +176,11 @@ class TextFile:
         """Return a line as it was written: in a label, `#` starts no comment."""
         return line._replace(text=self._rows_up_to(line.number)[-1].strip())
 
+    def as_written(self, lines: list[Line]) -> list[str]:
+        """Return the texts of some lines, with their comments and the blanks at their ends."""
+        rows = self.text.split("\n")
+        return [rows[line.number - 1] for line in lines]
+
     def comments_before(self, line: Line, after: Line) -> list[Line]:
         """Return the lines between two that are comments only."""
         rows = self._rows_up_to(line.number)

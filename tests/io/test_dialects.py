@@ -151,3 +151,38 @@ def test_data_is_never_taken_for_a_label(written, text):
 def test_a_spreadsheets_habits_are_refused_with_the_way_out(written, reader, text, way_out):
     with pytest.raises(ValueError, match=rf"line \d: .*{way_out}"):
         reader(written(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0,\n3,4,\n",
+        "# x,y,z\n0, 0, \r\n3, 4, \r\n",
+        "--maxdist 9,,,\n0,0,,\n3,4,,\n",
+        "0\t0\t\n3\t4\t",
+        "0\t\t0\n3\t\t4\n",
+        "\t0\t0\n\t3\t4\n",
+        "--datatype points_fn\n0,0\n0,0,\n3,4,\n",
+        "--datatype points_fn\n0\t0\t\n0\t\t0\n3\t\t4\n",
+    ],
+)
+def test_an_empty_column_of_points_gets_a_warning(written, text):
+    with pytest.warns(UserWarning, match=r"line \d: every point has an empty cell.* 2 coord"):
+        morse = read_rivet(written(text))
+    assert morse.diagrams(Lines([0, 0], [1, 0]), 0)[0].tolist() == [[0, 5], [0, np.inf]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0\n3,4,\n0,0\n",
+        "\t0 0\n\t3 4 \n",
+        "0\t0\t# a note\n3\t4\t# another\n",
+        "--datatype points_fn,,\n0,0,0\n0,0,\n3,4,\n0,0,\n",
+        "--datatype points_fn\n0,0,0,\n0,0,\n3,4,\n0,0,\n",
+        "points,,\n2,,\n9,,\nno function,,\n0,0,\n3,4,\n",
+    ],
+)
+def test_spare_separators_that_hide_no_column_are_quiet(written, text):
+    bars = read_rivet(written(text)).diagrams(Lines([0, 0], [1, 0]), 0)[0]
+    assert bars.tolist() == [[0, 5], [0, np.inf]]

@@ -257,6 +257,7 @@ SPELLINGS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*every point has an empty cell")
 @pytest.mark.parametrize("spelling", SPELLINGS)
 @pytest.mark.parametrize(("reader", "text"), SAMPLES, ids=range(len(SAMPLES)))
 def test_how_a_file_is_spelled_changes_nothing(path, reader, text, spelling):
