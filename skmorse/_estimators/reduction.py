@@ -9,6 +9,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import RaggedOutput, Transformer
 from skmorse._estimators.batches.samples import Sample, check_axes, read_samples, size_of
 from skmorse._estimators.cache.reducer import Reducer
+from skmorse._support.doubts import one_call
 from skmorse._support.stored import public
 
 
@@ -36,6 +37,7 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
         self._read(X)
         return self
 
+    @one_call()
     def transform(self, X: Any) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
         samples, reducer = self._read(X)

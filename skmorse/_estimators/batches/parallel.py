@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -99,7 +100,7 @@ def _run_on_threads(jobs: list[tuple[Any, ...]], n_threads: int, run: str) -> It
         with config_context(**config):
             return _run_batch(*job)
 
-    calls = (partial(run_job, job) for job in jobs)
+    calls = (partial(copy_context().run, run_job, job) for job in jobs)
     return on_threads(calls, n_threads, on_failure=partial(abandoned_runs.add, run))
 
 
