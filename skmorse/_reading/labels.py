@@ -1,8 +1,11 @@
 """Matching the rows of pandas objects to the nodes, points or vertices that they are about.
 
-An index that pandas makes by itself, 0, 1, 2 and so on without a name, is a *default* one. It says
-nothing but the positions. Labels match if they are equal or else are written alike, since a CSV
-file turns the numbers in its header into text.
+An index that pandas makes by itself, 0, 1, 2 and so on without a name, is a *default* one. It is
+read as positions. But pandas 3 makes the same index of real labels, such as the keys of a dict, so
+there is a warning wherever reading it as labels would give another order.
+
+Labels match if they are equal or else are written alike, since a CSV file turns the numbers in its
+header into text.
 """
 
 from collections.abc import Sequence
@@ -28,6 +31,12 @@ def is_default(index: Any) -> bool:
 def is_numbering(labels: Labels) -> bool:
     """Tell whether labels are 0, 1, 2 and so on, in that order."""
     return find(range(len(labels)), labels) == list(range(len(labels)))
+
+
+def are_shuffled_numbers(labels: Labels) -> bool:
+    """Tell whether labels are 0, 1, 2 and so on, in another order."""
+    order = find(range(len(labels)), labels)
+    return order is not None and order != sorted(order)
 
 
 def find(wanted: Labels, labels: Labels) -> list[int] | None:
@@ -74,10 +83,10 @@ def column_order(rows: Labels, columns: Labels, matrix: Floats) -> list[int] | N
     if order is None or order == sorted(order):
         return order
     may_be_positions = is_numbering(rows) or is_numbering(columns)
-    if may_be_positions and _is_symmetric(matrix) and not _is_symmetric(matrix[:, order]):
+    if may_be_positions and is_symmetric(matrix) and not is_symmetric(matrix[:, order]):
         return list(range(len(order)))
     return order
 
 
-def _is_symmetric(matrix: Floats) -> bool:
+def is_symmetric(matrix: Floats) -> bool:
     return np.allclose(matrix, matrix.T, rtol=1e-3, atol=0, equal_nan=True)

@@ -5,8 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._reading.labels import Labels, find, is_default, refuse_disagreement, row_labels
+from skmorse._reading.labels import (
+    Labels,
+    are_shuffled_numbers,
+    find,
+    is_default,
+    refuse_disagreement,
+    row_labels,
+)
 from skmorse._support.checks import check_numbers, is_integer
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats
 from skmorse._support.masks import filled
 from skmorse._support.options import Options
@@ -64,7 +72,17 @@ def name_of(function: Any, column: str = "column") -> str:
 def in_order(result: Any, function: Any, labels: Labels, item: str) -> Any:
     """Return a function's result in the order of the items, if it is a Series that names them."""
     index = row_labels(result)
-    if index is None or len(index) != len(labels) or is_default(result.index):
+    if index is None or len(index) != len(labels):
+        return result
+    if is_default(result.index):
+        if are_shuffled_numbers(labels):
+            doubt(
+                "result labels",
+                f"The function {name_of(function)} returned a Series with the index 0, 1, 2, ..., "
+                f"and the {item}s have those labels in another order. Value i goes to the i-th "
+                f"{item}. If it is about {item} i, return series.rename_axis('{item}'). If not, "
+                "return series.to_numpy().",
+            )
         return result
     for names in (labels, range(len(labels))):
         if (order := find(names, index)) is not None:

@@ -7,15 +7,18 @@ import numpy as np
 
 from skmorse._reading.labels import (
     Labels,
+    are_shuffled_numbers,
     column_order,
     find,
     is_default,
     is_numbering,
+    is_symmetric,
     refuse_disagreement,
     share_some,
 )
 from skmorse._support.checks import check_numbers
 from skmorse._support.doubts import doubt
+from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory
 
 _BYTES_PER_ENTRY = 24  # the matrix, the frame and a checked copy
@@ -30,13 +33,19 @@ def aligned_adjacency(frame: Any, name: str) -> tuple[Any, list[Any] | None]:
     columns = list(frame.columns)
     if rows == columns:
         return frame, rows
-    order = column_order(rows, columns, check_numbers(frame, name))
+    matrix = check_numbers(frame, name)
+    order = column_order(rows, columns, matrix)
     if order is not None:
         return frame.iloc[:, order], rows
-    if is_default(frame.index):
-        return frame, columns
-    if is_default(frame.columns):
-        return frame, rows
+    if is_default(frame.index) or is_default(frame.columns):
+        if len(rows) == len(columns) and _is_cross_table(frame) and not _is_undirected(matrix):
+            doubt(
+                "adjacency labels",
+                f"{name} has the default index 0, 1, 2, ... on one axis and other numbers on the "
+                "other, and row i is taken to be the same node as column i. If it is, pass "
+                "to_numpy(). If both axes name nodes, pass rename_axis(index='a', columns='b').",
+            )
+        return frame, columns if is_default(frame.index) else rows
     if _is_cross_table(frame):
         return _on_all_nodes(frame, name)
     if len(rows) == len(columns):
@@ -63,6 +72,13 @@ def _is_cross_table(frame: Any) -> bool:
     return any(a != b and (a in shared or b in shared) for a, b in zip(rows, columns, strict=True))
 
 
+def _is_undirected(matrix: Floats) -> bool:
+    """Tell whether a square matrix is symmetric, and not merely because it is diagonal."""
+    n_loops = np.count_nonzero(matrix.diagonal())
+    has_only_loops = 0 < n_loops == np.count_nonzero(matrix)
+    return is_symmetric(matrix) and not has_only_loops
+
+
 def _on_all_nodes(frame: Any, name: str) -> tuple[Any, list[Any]]:
     """Return a square frame on the nodes of both axes, sorted if they can be, and those nodes."""
     by_spelling = {str(label): label for label in [*frame.columns, *frame.index]}
@@ -81,7 +97,7 @@ def _on_all_nodes(frame: Any, name: str) -> tuple[Any, list[Any]]:
 def aligned_table(table: Any, nodes: Labels | None, name: str) -> Any:
     """Return a frame or Series with a row for each node, in the order of the nodes."""
     if is_default(table.index):
-        if nodes is not None and _are_shuffled_numbers(nodes):
+        if nodes is not None and are_shuffled_numbers(nodes):
             doubt(
                 "table labels",
                 f"{name} has the nodes 0 to {len(nodes) - 1} in another order, and its table has "
@@ -91,7 +107,7 @@ def aligned_table(table: Any, nodes: Labels | None, name: str) -> Any:
         return table
     labels = list(table.index)
     if nodes is None:
-        if _are_shuffled_numbers(labels):
+        if are_shuffled_numbers(labels):
             _doubt_positions(name)
         return table
     if labels == nodes:
@@ -103,10 +119,6 @@ def aligned_table(table: Any, nodes: Labels | None, name: str) -> Any:
     if share_some(labels, nodes) or not (is_numbering(nodes) or is_numbering(labels)):
         _doubt_positions(name)
     return table
-
-
-def _are_shuffled_numbers(labels: Labels) -> bool:
-    return set(labels) == set(range(len(labels))) and not is_numbering(labels)
 
 
 def _doubt_positions(name: str) -> None:

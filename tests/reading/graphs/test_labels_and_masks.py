@@ -16,6 +16,7 @@ from skmorse import FiberedStatistics, MorseReduction
 from skmorse._support import limits
 from skmorse.filtrations import Graph
 from skmorse.functions import Column, Degree, EdgeAttribute, HeatKernel
+from skmorse.lines import Lines
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
 
@@ -133,6 +134,58 @@ def test_a_table_goes_by_position_only_without_matching_labels():
     ]:
         with pytest.warns(UserWarning, match="row i goes to the i-th node"):
             assert values_of(Column(0), sample) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("kind", [int, str])
+def test_a_default_index_is_doubted_where_it_may_name_the_nodes(kind):
+    graph = nx.relabel_nodes(nx.Graph([(1, 0), (0, 2)]), kind)
+    series = pd.Series([5.0, 1, 2])  # pandas 3 makes the same of {0: 5, 1: 1, 2: 2}
+    for function, sample in [
+        (lambda _: series, graph),
+        (lambda _: series.to_frame(), nx.to_pandas_adjacency(graph)),
+        (Column(0), (graph, series)),
+    ]:
+        with pytest.warns(UserWarning, match=r"goes to the i-th node.*rename_axis\('node'\)"):
+            assert values_of(function, sample) == [5, 1, 2]
+    assert values_of(lambda _: series.rename_axis("node"), graph) == [1, 5, 2]
+    assert values_of(lambda _: series.to_numpy(), graph) == [5, 1, 2]
+    for nodes in ("012", "213"):
+        assert values_of(lambda _: series, nx.path_graph(map(kind, nodes))) == [5, 1, 2]
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.parametrize("estimator", [MorseReduction, FiberedStatistics])
+def test_a_callables_result_is_doubted_once_a_call(estimator, n_jobs):
+    filtration = Graph([lambda _: pd.Series([5.0, 1, 2]), Degree()])
+    with pytest.warns(UserWarning, match="rename_axis") as caught:
+        estimator(filtration, n_jobs=n_jobs).fit_transform([nx.Graph([(1, 0), (0, 2)])] * 8)
+    assert len(caught) == 1
+
+
+def test_a_series_of_a_dict_goes_by_its_keys_or_is_doubted():
+    filtration = Graph(lambda _: pd.Series({0: 5.0, 1: 1.0, 2: 2.0}))
+    graph = nx.Graph([(1, 0), (0, 2)])
+    if pd.__version__.startswith("2."):
+        (bars,) = filtration.reduce(graph).diagrams(Lines([0], [1]), 0)
+        assert bars.tolist() == [[1, np.inf], [2, 5]]
+    else:
+        with pytest.warns(UserWarning, match="rename_axis"):
+            filtration.reduce(graph)
+
+
+@pytest.mark.parametrize(
+    ("entries", "edges"),
+    [
+        (np.eye(3), [(0, 1), (1, 2), (2, 3)]),
+        ([[1, 1, 0], [0, 0, 1], [0, 0, 0]], [(0, 1), (0, 2), (1, 3)]),
+    ],
+)
+def test_a_default_axis_is_doubted_where_it_may_name_other_nodes(entries, edges):
+    frame = pd.DataFrame(entries, columns=[1, 2, 3])  # as pandas 3 makes it of a dict of dicts
+    for given_frame in (frame, frame.T):
+        with pytest.warns(UserWarning, match="default index.*rename_axis"):
+            assert edges_of(given_frame) == edges_of(entries)
+        assert edges_of(given_frame.rename_axis(index="a", columns="b")) == edges
 
 
 def test_labels_that_disagree_are_refused():
