@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats
 
 Labels = Sequence[Any]
@@ -71,6 +72,42 @@ def refuse_disagreement(labels: Labels, wanted: Labels, what: str, item: str) ->
             f"{what} has no value for {item} {missing[0]!r}, though its index names other {item}s. "
             "Mend the index, or call reset_index(drop=True) to go by position."
         )
+
+
+def aligned_rows(table: Any, wanted: Labels | None, what: str, item: str) -> Any:
+    """Return a frame or Series in the order of the nodes or points, whose labels are `wanted`."""
+    if is_default(table.index):
+        if wanted is not None and are_shuffled_numbers(wanted):
+            doubt(
+                "table labels",
+                f"{what} has no index of its own, and the {item}s are 0 to {len(wanted) - 1} in "
+                f"another order, so row i goes to the i-th {item}. If row i is about {item} i, "
+                f"pass table.rename_axis('{item}'). If not, index the table by the {item}s.",
+            )
+        return table
+    labels = list(table.index)
+    if wanted is None:
+        if are_shuffled_numbers(labels):
+            _doubt_positions(what, item)
+        return table
+    if labels == wanted:
+        return table
+    order = find(wanted, labels)
+    if order is not None:
+        return table.iloc[order]
+    refuse_disagreement(labels, wanted, what, item)
+    if share_some(labels, wanted) or not (is_numbering(wanted) or is_numbering(labels)):
+        _doubt_positions(what, item)
+    return table
+
+
+def _doubt_positions(what: str, item: str) -> None:
+    doubt(
+        "table labels",
+        f"The index of {what} cannot be matched to labels of the {item}s, so row i goes to the "
+        f"i-th {item}. If that is meant, pass table.reset_index(drop=True). If not, give both the "
+        "same labels.",
+    )
 
 
 def column_order(rows: Labels, columns: Labels, matrix: Floats) -> list[int] | None:

@@ -17,7 +17,6 @@ from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._reading.clouds.precomputed import CONDENSED, are_exact_distances, check_distances
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reading.clouds.table import Table
-from skmorse._reading.labels import row_labels
 from skmorse._reading.strangers import is_networkx
 from skmorse._reading.values import are_ordinary, mark_of_no_data
 from skmorse._reduction.algebra.chains import with_functions
@@ -191,7 +190,7 @@ class CloudFiltration(Filtration):
         precision = table.precision(coordinates)
         scales = table.scales(given)
         has_callable = not all(isinstance(function, BuiltIn) for function in self._functions)
-        rows = row_labels(cloud) if has_callable else None
+        rows = table.row_labels() if has_callable else None
         if is_matrix:
             matrix = check_distances(table.distances(coordinates), name, precision)
             return Cloud(self._legend, matrix, values, scales=scales, rows=rows)

@@ -17,6 +17,7 @@ from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._fibers.cycles.grids import locate_in_grid
 from skmorse._fibers.cycles.layers import Located
 from skmorse._reading.clouds.space import Space
+from skmorse._reading.columnar import is_frame, plain
 from skmorse._reading.images.arrays import image_array
 from skmorse._reading.images.labels import (
     are_positions,
@@ -24,7 +25,6 @@ from skmorse._reading.images.labels import (
     as_texts,
     has_moved,
     in_order_of_pixels,
-    is_frame,
 )
 from skmorse._reading.images.layouts import doubt_layout
 from skmorse._reading.images.pixels import (
@@ -130,6 +130,7 @@ class Cubical(Filtration):
             raise ValueError(f"channel_axis must be None or an integer, not {self.channel_axis!r}.")
 
     def _read(self, sample: Any, name: str) -> Image:
+        sample = plain(sample)
         keys = [function.key for function in self._functions if isinstance(function, Column)]
         names = [key for key in keys if not is_integer(key)]
         channel_axis = self.channel_axis

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from skmorse._reading.columnar import plain
 from skmorse._reading.labels import (
     Labels,
     are_shuffled_numbers,
@@ -94,7 +95,7 @@ def in_order(result: Any, function: Any, labels: Labels, item: str) -> Any:
 def check_values(result: Any, function: Any, count: int, item: str) -> Floats:
     """Return what a function gave for `count` items, if it is a finite number for each."""
     name = f"The function {name_of(function)}"
-    values = check_numbers(filled(result, np.nan), f"{name}'s result")
+    values = check_numbers(filled(plain(result), np.nan), f"{name}'s result")
     if values.shape not in ((count,), (count, 1)):
         raise ValueError(
             f"{name} returned shape {values.shape} for {count} {item}s. "

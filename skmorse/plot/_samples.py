@@ -13,8 +13,10 @@ from scipy.sparse.csgraph import shortest_path
 from skmorse._complexes.legend import Legend
 from skmorse._reading.clouds.precomputed import sparse_distances
 from skmorse._reading.clouds.table import Table
+from skmorse._reading.columnar import plain
 from skmorse._reading.graphs.read import GivenGraph
 from skmorse._reading.images.arrays import as_floats
+from skmorse._reading.pairs import is_pair
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
 
@@ -32,7 +34,7 @@ def sample_picture(sample: Any, legend: Legend) -> Picture:
     """Return the picture of a sample of which only the legend of its complex is known."""
     if legend.vertices == "pixels":
         return image_picture(_channels_last(sample, legend.shape))
-    shape: Any = getattr(sample, "shape", ())
+    shape: Any = () if is_pair(sample) else getattr(plain(sample), "shape", ())
     is_embedding = len(shape) == 2 and shape[0] != shape[1]
     if legend.vertices == "nodes" and not is_embedding:
         graph = GivenGraph(sample, "points")

@@ -14,7 +14,8 @@ from skmorse._complexes.axes import Names, check_same_axes, differ
 from skmorse._complexes.legend import Legend, is_unnamed
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._reading.images.labels import are_reordered, as_texts, is_frame
+from skmorse._reading.columnar import column_names, is_columnar, is_frame, members_of
+from skmorse._reading.images.labels import are_reordered, as_texts
 from skmorse._reading.images.layouts import doubt_degrees
 from skmorse._reading.strangers import is_networkx
 from skmorse._support.checks import is_row_of_values
@@ -40,7 +41,8 @@ def read_samples(
     filtration._check_batch(members)
     if is_frame(X):
         advice = "A row is a sample, so put the columns in the same order."
-        order = Fact(as_texts(X.columns), "as the columns of its table", advice, are_reordered)
+        names = as_texts(column_names(X))
+        order = Fact(names, "as the columns of its table", advice, are_reordered)
         _check_fact(order, "X", layout)
     samples: list[Any] = [None] * len(members)
     followers = _groups_of_alike(members, filtration)
@@ -165,7 +167,9 @@ def _is_complex(sample: Any) -> bool:
 def _members(X: Any) -> list[Any]:
     if _is_complex(X) or issparse(X) or is_networkx(X):
         raise TypeError(f"X is one {type(X).__name__}. Pass a sequence of samples: [X].")
-    if (
+    if is_columnar(X):
+        members = members_of(X)
+    elif (
         isinstance(X, str | bytes | Mapping | Set)
         or not isinstance(X, Iterable)
         or getattr(X, "ndim", 1) == 0
@@ -173,15 +177,14 @@ def _members(X: Any) -> list[Any]:
         raise TypeError(
             f"X must be a sequence of point clouds or other samples, not a {type(X).__name__}."
         )
-    if hasattr(X, "to_list"):  # polars would yield a Series of Series for each cloud
+    elif hasattr(X, "to_list"):
         members = X.to_list()
-    elif hasattr(X, "iter_rows"):
-        members = list(X.iter_rows())
     else:
         members = list(np.asarray(X) if hasattr(X, "columns") else X)
     if not members:
         raise ValueError("X has no clouds or other samples. Pass at least one.")
-    if getattr(X, "shape", ())[1:] == (1,) and not is_row_of_values(members[0]):
+    shape_of_row = (len(column_names(X)),) if is_frame(X) else getattr(X, "shape", ())[1:]
+    if shape_of_row == (1,) and not is_row_of_values(members[0]):
         return [row[0] for row in members]  # a column of samples, as ColumnTransformer gives
     return members
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
+from skmorse._reading.columnar import is_frame, plain
 from skmorse._reading.labels import column_order, row_labels
 from skmorse._reading.strangers import is_array_like, no_cloud, refuse_labelled_pair
 from skmorse._support.checks import (
@@ -35,7 +36,9 @@ class Table:
         self.name = name
         self.labels: list[Any] | None = None
         self._is_bfloat16 = is_bfloat16(cloud)  # which is read as float32
-        if hasattr(cloud, "columns") and hasattr(cloud, "shape"):
+        self._given = cloud
+        cloud = plain(cloud)
+        if is_frame(cloud):
             self.labels = list(cloud.columns)
             self._data = cloud
         elif sparse and issparse(cloud) and cloud.ndim == 2:
@@ -82,6 +85,10 @@ class Table:
 
     def label(self, position: int) -> Any:
         return position if self.labels is None else self.labels[position]
+
+    def row_labels(self) -> list[Any] | None:
+        """Return the index of a frame, or of a Series of points."""
+        return row_labels(self._given if self.labels is None else self._data)
 
     def numbers(self, positions: list[int]) -> Floats:
         """Return columns as a new C-ordered array of finite floats."""
@@ -211,8 +218,6 @@ def _as_array(cloud: Any, name: str, advice: str) -> Any:
             f"{name} is a sparse matrix. If it holds distances, use Rips(metric='precomputed'); "
             "if coordinates, pass a dense array."
         )
-    if hasattr(cloud, "to_list"):  # a Series of points
-        cloud = cloud.to_list()
     if not is_array_like(cloud):
         raise no_cloud(cloud, name)
     refuse_labelled_pair(cloud, name)

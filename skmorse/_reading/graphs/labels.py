@@ -1,4 +1,4 @@
-"""Putting a graph's DataFrames in the order of its nodes."""
+"""Putting the rows and the columns of an adjacency DataFrame in one order of the nodes."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,14 +6,10 @@ from typing import Any
 import numpy as np
 
 from skmorse._reading.labels import (
-    Labels,
-    are_shuffled_numbers,
     column_order,
     find,
     is_default,
-    is_numbering,
     is_symmetric,
-    refuse_disagreement,
     share_some,
 )
 from skmorse._support.checks import check_numbers
@@ -92,39 +88,3 @@ def _on_all_nodes(frame: Any, name: str) -> tuple[Any, list[Any]]:
     columns: Any = find(frame.columns, nodes)
     square[np.ix_(rows, columns)] = check_numbers(frame, name)
     return type(frame)(square, index=nodes, columns=nodes), nodes
-
-
-def aligned_table(table: Any, nodes: Labels | None, name: str) -> Any:
-    """Return a frame or Series with a row for each node, in the order of the nodes."""
-    if is_default(table.index):
-        if nodes is not None and are_shuffled_numbers(nodes):
-            doubt(
-                "table labels",
-                f"{name} has the nodes 0 to {len(nodes) - 1} in another order, and its table has "
-                "no index of its own, so row i goes to the i-th node. If row i is about node i, "
-                "pass table.rename_axis('node'). If not, index the table by the nodes.",
-            )
-        return table
-    labels = list(table.index)
-    if nodes is None:
-        if are_shuffled_numbers(labels):
-            _doubt_positions(name)
-        return table
-    if labels == nodes:
-        return table
-    order = find(nodes, labels)
-    if order is not None:
-        return table.iloc[order]
-    refuse_disagreement(labels, nodes, f"{name}'s table", "node")
-    if share_some(labels, nodes) or not (is_numbering(nodes) or is_numbering(labels)):
-        _doubt_positions(name)
-    return table
-
-
-def _doubt_positions(name: str) -> None:
-    doubt(
-        "table labels",
-        f"The index of {name}'s table cannot be matched to labels of its nodes, so row i goes to "
-        "the i-th node. If that is meant, pass table.reset_index(drop=True). If not, give both "
-        "the same labels.",
-    )

@@ -7,18 +7,19 @@ first, whatever its direction and however often the graph has it.
 import math
 from collections.abc import Iterable
 from itertools import chain
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from skmorse._reading.clouds.table import Table
-from skmorse._reading.graphs.labels import aligned_adjacency, aligned_table
+from skmorse._reading.columnar import plain
+from skmorse._reading.graphs.labels import aligned_adjacency
 from skmorse._reading.graphs.links import Links, are_unequal, is_nearly_complete
 from skmorse._reading.graphs.matrices import read_matrix
 from skmorse._reading.labels import row_labels
-from skmorse._reading.strangers import is_networkx, refuse_labelled_pair
-from skmorse._support.checks import as_array, is_real_number, is_row_of_values
+from skmorse._reading.pairs import read_table, split_pair
+from skmorse._reading.strangers import is_networkx
+from skmorse._support.checks import as_array, is_real_number
 from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_indexable
@@ -33,21 +34,23 @@ class GivenGraph:
 
     def __init__(self, sample: Any, name: str) -> None:
         self._name = name
-        refuse_labelled_pair(sample, name)
-        self._graph: Any = sample
-        self._given_table: Any = None
-        if _is_pair(sample):
-            self._graph, self._given_table = sample
+        self._graph, self._given_table = split_pair(sample, name)
         self.networkx = self._graph if is_networkx(self._graph) else None
         self.nodes: list[Any] | None = None
         tails, heads = self._read_matrix() if self.networkx is None else self._read_networkx()
-        self._table = None if self._given_table is None else self._read_table()
+        self._table: Table | None = None
+        if self._given_table is not None:
+            self._given_table, self._table = read_table(
+                self._given_table, self.nodes, self.n_nodes, name, "node"
+            )
         require_indexable(self.n_nodes + len(tails), f"The nodes and edges of {name}", "")
         self._links = Links(tails, heads)
         self.edges = self._links.edges
 
     def _read_matrix(self) -> tuple[Ints, Ints]:
         """Note the nodes and the weights, and return the two ends of each link."""
+        self.nodes = row_labels(self._graph)  # a Series of rows has them too
+        self._graph = plain(self._graph)
         if hasattr(self._graph, "iloc") and self._graph.ndim == 2:
             self._graph, self.nodes = aligned_adjacency(self._graph, self._name)
         self.n_nodes, entries = read_matrix(self._graph, self._name)
@@ -65,16 +68,6 @@ class GivenGraph:
         heads = ends[1::2]
         is_link = tails != heads
         return tails[is_link], heads[is_link]
-
-    def _read_table(self) -> Table:
-        if hasattr(self._given_table, "iloc") and len(self._given_table) == self.n_nodes:
-            self._given_table = aligned_table(self._given_table, self.nodes, self._name)
-        table = Table(_with_columns(self._given_table), f"{self._name}'s table")
-        if table.n_rows != self.n_nodes:
-            raise ValueError(
-                f"{self._name} has {self.n_nodes} nodes, but its table has {table.n_rows} rows."
-            )
-        return table
 
     def for_callables(self) -> Any:
         """Return the sample with all its parts in the order of the nodes, which copies keep."""
@@ -167,22 +160,3 @@ def _only_member(value: Any) -> Any:
         return value
     array = as_array(filled(value, np.nan))
     return array.item() if array.size == 1 else value
-
-
-def _with_columns(table: Any) -> Any:
-    """Return a table of one value for each node as a column, and any other as it is."""
-    is_flat = table.ndim == 1 if hasattr(table, "ndim") else is_row_of_values(table)
-    if not is_flat:
-        return table
-    if hasattr(table, "to_frame"):
-        return table.to_frame()
-    return as_array(filled(table, np.nan))[:, None]
-
-
-def _is_pair(sample: Any) -> bool:
-    """Tell (matrix, table) from the two rows of a matrix."""
-    is_sequence = isinstance(sample, tuple | list) or getattr(sample, "shape", None) == (2,)
-    if not is_sequence or len(sample) != 2:
-        return False
-    first = next(iter(sample))
-    return not isinstance(first, Real) and not is_row_of_values(first)

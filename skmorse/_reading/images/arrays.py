@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
+from skmorse._reading.columnar import plain
 from skmorse._reading.images.pictures import is_picture, picture_array
 from skmorse._reading.strangers import is_networkx
 from skmorse._support.checks import as_array, check_numbers, is_missing, is_tensor
@@ -73,6 +74,7 @@ def _joined(image: Any, name: str, has_channels: bool) -> NDArray[Any]:
     """Return one array of an image's parts, at any nesting. `np.asarray` would drop their masks."""
     if is_picture(image):
         return picture_array(image, name, has_channels)
+    image = plain(image)
     if _has_parts(image):
         parts = [_joined(part, name, has_channels) for part in image]
         if any(np.ma.isMaskedArray(part) for part in parts):

@@ -6,10 +6,6 @@ from typing import Any
 import numpy as np
 
 
-def is_frame(sample: Any) -> bool:
-    return hasattr(sample, "columns") and hasattr(sample, "shape")
-
-
 def as_texts(labels: Any) -> list[str]:
     """Return labels as an estimator stores them: its pickle must not need the frame's library."""
     return [str(label) for label in labels]

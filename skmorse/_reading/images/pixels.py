@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from skmorse._reading.columnar import is_frame
 from skmorse._reading.images.arrays import SMALLER, image_array
-from skmorse._reading.images.labels import is_frame
 from skmorse._reading.images.pictures import band_names, is_picture
 from skmorse._reading.values import are_ordinary, doubt_no_data, left_out
 from skmorse._support.checks import check_numbers, is_integer
