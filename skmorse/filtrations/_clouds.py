@@ -17,6 +17,7 @@ from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._reading.clouds.precomputed import CONDENSED, are_exact_distances, check_distances
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reading.clouds.table import Table
+from skmorse._reading.pairs import read_table, split_pair
 from skmorse._reading.strangers import is_networkx
 from skmorse._reading.values import are_ordinary, mark_of_no_data
 from skmorse._reduction.algebra.chains import with_functions
@@ -78,6 +79,11 @@ def doubt_no_data(columns: Floats, name: str) -> None:
                 f"{name} has the value {mark:.10g}, which looks like a code for missing data. It "
                 "is read as a number, and dwarfs the others in its column. Drop or fill it first.",
             )
+
+
+def _require_coordinates(table: Table, coordinates: list[int]) -> None:
+    if not coordinates:
+        raise ValueError(f"{table.name} has no coordinates left: it has {table.n_columns} columns.")
 
 
 def same_categories(scales: list[list[Any]] | None) -> Fact:
@@ -174,41 +180,81 @@ class CloudFiltration(Filtration):
             )
 
     def _read(self, cloud: Any, name: str) -> Cloud:
-        is_matrix = self._is_precomputed
-        if is_networkx(cloud):
-            cloud = self._nodes_as_points(cloud, name)
-        table = Table(cloud, name, sparse=is_matrix, advice=CONDENSED if is_matrix else "")
-        columns = self._columns
+        if self._is_precomputed:
+            return self._read_distances(cloud, name)
+        table = self._table_of(cloud, name)
         if table.n_rows == 0:
-            return Cloud(self._legend, np.empty((0, 0)), np.empty((0, len(columns))))
+            return self._empty_cloud()
         coordinates, given = self._positions(table)
-        if not coordinates:
-            raise ValueError(f"{name} has no coordinates left: it has {table.n_columns} columns.")
-        values = table.values(given)
-        doubt_no_data(values, name)
-        values *= [sign_of(column) for column in columns]
-        precision = table.precision(coordinates)
-        scales = table.scales(given)
-        has_callable = not all(isinstance(function, BuiltIn) for function in self._functions)
-        rows = table.row_labels() if has_callable else None
-        if is_matrix:
-            matrix = check_distances(table.distances(coordinates), name, precision)
-            return Cloud(self._legend, matrix, values, scales=scales, rows=rows)
-        labels = None if table.labels is None else [table.labels[i] for i in coordinates + given]
+        _require_coordinates(table, coordinates)
+        values = self._column_values(table, given)
         points = table.numbers(coordinates)
         doubt_no_data(points, name)
-        return Cloud(self._legend, points, values, table.n_columns, labels, precision, scales, rows)
+        return Cloud(
+            self._legend,
+            points,
+            values,
+            table.n_columns,
+            None if table.labels is None else [table.labels[i] for i in coordinates + given],
+            table.precision(coordinates),
+            table.scales(given),
+            table.row_labels() if self._has_callable else None,
+        )
+
+    def _read_distances(self, sample: Any, name: str) -> Cloud:
+        """Read a matrix with the Columns beside it, or a pair of a matrix and a table of those."""
+        given_matrix, given_table = split_pair(sample, name)
+        matrix = self._table_of(given_matrix, name)
+        table = matrix
+        rows = matrix.row_labels()
+        if given_table is not None:
+            labels = matrix.point_labels()
+            _, table = read_table(given_table, labels, matrix.n_rows, name, "point")
+            rows = table.row_labels() if labels is None else labels
+        if matrix.n_rows == 0:
+            return self._empty_cloud()
+        coordinates, given = self._positions(matrix, table)
+        _require_coordinates(matrix, coordinates)
+        values = self._column_values(table, given)
+        precision = matrix.precision(coordinates)
+        distances = check_distances(matrix.distances(coordinates), name, precision)
+        rows = rows if self._has_callable else None
+        return Cloud(self._legend, distances, values, scales=table.scales(given), rows=rows)
+
+    def _table_of(self, cloud: Any, name: str) -> Table:
+        if is_networkx(cloud):
+            cloud = self._nodes_as_points(cloud, name)
+        if self._is_precomputed:
+            return Table(cloud, name, sparse=True, advice=CONDENSED)
+        return Table(cloud, name)
+
+    def _empty_cloud(self) -> Cloud:
+        return Cloud(self._legend, np.empty((0, 0)), np.empty((0, len(self._columns))))
+
+    def _column_values(self, table: Table, given: list[int]) -> Floats:
+        values = table.values(given)
+        doubt_no_data(values, table.name)
+        values *= [sign_of(column) for column in self._columns]
+        return values
+
+    @property
+    def _has_callable(self) -> bool:
+        return not all(isinstance(function, BuiltIn) for function in self._functions)
 
     @property
     def _columns(self) -> list[Column]:
         return [function for function in self._functions if isinstance(function, Column)]
 
-    def _positions(self, table: Table) -> tuple[list[int], list[int]]:
-        """Return where a table has its coordinates, and where its Columns."""
-        given = [table.position(column.key) for column in self._columns]
-        if self.coordinates is None:
-            return [i for i in range(table.n_columns) if i not in given], given
-        return table.positions(self.coordinates), given
+    def _positions(
+        self, table: Table, of_columns: Table | None = None
+    ) -> tuple[list[int], list[int]]:
+        """Return where a table has its coordinates, and where it, or another, has the Columns."""
+        of_columns = of_columns or table
+        given = [of_columns.position(column.key) for column in self._columns]
+        if self.coordinates is not None:
+            return table.positions(self.coordinates), given
+        taken = given if of_columns is table else []
+        return [i for i in range(table.n_columns) if i not in taken], given
 
     def _likeness(self, sample: NDArray[Any]) -> Hashable:
         if sample.ndim != 2:

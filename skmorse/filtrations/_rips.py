@@ -50,7 +50,8 @@ class Rips(CloudFiltration):
     metric : str or callable, default="euclidean"
         Any metric of ``sklearn.metrics.pairwise_distances``. With "precomputed", the coordinate
         columns are the square distance matrix, dense or sparse. A distance that is infinite, or
-        absent from a sparse matrix, is an edge that never enters.
+        absent from a sparse matrix, is an edge that never enters. A sample may then also be a pair
+        of the matrix and a table with a row for each point, which the `Column` functions read.
     coordinates : list of int or str, default=None
         The coordinate columns. None is all that no `Column` reads.
 

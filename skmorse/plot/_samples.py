@@ -19,6 +19,7 @@ from skmorse._reading.images.arrays import as_floats
 from skmorse._reading.pairs import is_pair
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
+from skmorse.filtrations import Rips
 
 NO_EDGES = np.empty((0, 2), int)
 
@@ -39,6 +40,9 @@ def sample_picture(sample: Any, legend: Legend) -> Picture:
     if legend.vertices == "nodes" and not is_embedding:
         graph = GivenGraph(sample, "points")
         return points_picture(first_axes(graph_layout(graph), 2), graph.edges)
+    if is_pair(sample):
+        distances = Rips([], metric="precomputed")._read(sample, "points").points
+        return points_picture(first_axes(layout_of_distances(distances), 2), NO_EDGES)
     table = Table(sample, "points")
     columns = list(range(min(table.n_columns, 2)))
     return points_picture(first_axes(table.numbers(columns), 2), NO_EDGES)

@@ -93,6 +93,15 @@ def test_distances_are_laid_out_as_the_ring_that_they_are(form):
     np.testing.assert_allclose(radii, radii[0])
 
 
+def test_a_pair_of_distances_and_a_table_is_laid_out():
+    rips = Rips(Column(0), metric="precomputed")
+    pair = (distance_matrix(RING), np.zeros(50))
+    alone = plot.cycles(Rips([], metric="precomputed"), pair[0], ALONE)
+    np.testing.assert_array_equal(segments(plot.cycles(rips, pair, LINE)), segments(alone))
+    points = plot.critical_cells(rips.reduce(pair), pair, LINE).collections[1].get_offsets()
+    assert len(points) == 50
+
+
 def test_a_graph_takes_a_layout_of_networkx():
     graph = nx.cycle_graph("dcba")
     places = {"a": (0, 0), "b": (1, 0), "c": (1, 1), "d": (0, 1)}

@@ -179,7 +179,8 @@ def test_a_series_of_nodes_keeps_its_name_and_its_labels():
 def test_two_columns_are_pairs(read):
     table = pa.table({"matrix": MATRICES.tolist(), "nodes": CLOUDS.tolist()})
     pairs = list(zip(MATRICES, CLOUDS, strict=True))
-    assert_same(Graph([Column(1), EdgeAttribute()]), read(parquet(table)), pairs)
+    for filtration in (Graph([Column(1), EdgeAttribute()]), Rips(Column(1), metric="precomputed")):
+        assert_same(filtration, read(parquet(table)), pairs)
 
 
 def test_a_table_without_pandas_gets_the_way_out(monkeypatch):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from skmorse._reading.columnar import is_frame, plain
-from skmorse._reading.labels import column_order, row_labels
+from skmorse._reading.labels import column_order, find, is_default, row_labels
 from skmorse._reading.strangers import is_array_like, no_cloud, refuse_labelled_pair
 from skmorse._support.checks import (
     EPSILON,
@@ -89,6 +89,14 @@ class Table:
     def row_labels(self) -> list[Any] | None:
         """Return the index of a frame, or of a Series of points."""
         return row_labels(self._given if self.labels is None else self._data)
+
+    def point_labels(self) -> list[Any] | None:
+        """Return the labels of a matrix's points: its index, or its columns if that is default."""
+        is_square_frame = hasattr(self._data, "iloc") and self.n_rows == self.n_columns
+        if is_square_frame and is_default(self._data.index):
+            rows = list(self._data.index)
+            return self.labels if find(rows, list(self._data.columns)) is None else rows
+        return self.row_labels()
 
     def numbers(self, positions: list[int]) -> Floats:
         """Return columns as a new C-ordered array of finite floats."""

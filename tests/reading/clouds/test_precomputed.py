@@ -14,7 +14,7 @@ from sklearn.neighbors import kneighbors_graph, radius_neighbors_graph
 from strategies import clouds_with_values, generators, noisy_circle
 
 from skmorse import FiberedLandscape
-from skmorse.filtrations import Rips
+from skmorse.filtrations import DegreeRips, Rips
 from skmorse.functions import DTM, Codensity, Column, Eccentricity
 from skmorse.lines import Lines
 
@@ -136,3 +136,45 @@ def test_what_is_no_matrix_of_distances(matrix, message):
     for attempt in (rips.reduce, lambda x: FiberedLandscape(filtration=rips).fit([x, x])):
         with pytest.raises(ValueError, match=message):
             attempt(matrix)
+
+
+@given(clouds_with_values(8), st.sampled_from([np.asarray, np.ndarray.tolist, pd.DataFrame]))
+def test_a_pair_of_a_matrix_and_a_table_equals_gudhi(case, wrap):
+    points, values, lines = case
+    distances = distance_matrix(points)
+    rips = Rips([Column(i) for i in range(values.shape[1])], metric="precomputed")
+    morse = rips.reduce((wrap(distances), wrap(values)))
+    assert_matches_gudhi(morse, *rips_complex(distances, values, 2, 1e9), lines, 2)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [Rips, DegreeRips])
+def test_the_table_of_a_pair_goes_by_its_labels(kind):
+    charges = pd.Series([1, 2, 3, 4], index=list("abcd"), name="charge")
+    named = pd.DataFrame(CYCLE, index=charges.index, columns=charges.index)
+    beside = kind(functions=Column(4), metric="precomputed").build(np.c_[CYCLE, charges])
+    for function, pair in [
+        (Column("charge"), (ONE_WAY, charges)),
+        (Column(0), [CYCLE, [1, 2, 3, 4]]),
+        (Column("charge"), (named[list("cabd")], charges[::-1].to_frame().assign(kind="C"))),
+        (Column("charge"), (named.reset_index(drop=True), charges[::-1])),
+        (Column("charge"), (pd.DataFrame(CYCLE)[[2, 0, 1, 3]], charges.reset_index(drop=True))),
+        (lambda _: charges[::-1], (CYCLE, charges)),
+    ]:
+        found = kind(functions=function, metric="precomputed").build(pair)
+        np.testing.assert_array_equal(found.grades, beside.grades)
+
+
+@pytest.mark.parametrize(
+    ("pair", "message"),
+    [
+        ((CYCLE, [1, 2, 3]), " has 4 points, but its table has 3 rows"),
+        ((CYCLE, [1, 2, np.nan, 4]), r"'s table has NaN in column 0 \(row 2\)"),
+        ((CYCLE[:, :3], [1, 2, 3, 4]), " is not square"),
+        ((CYCLE, 1), " looks like a pair of a sample and its label"),
+    ],
+)
+def test_a_bad_pair_is_named(pair, message):
+    features = FiberedLandscape(filtration=Rips(Column(0), metric="precomputed"))
+    with pytest.raises((TypeError, ValueError), match=rf"^X\[1\]{message}"):
+        features.fit([(CYCLE, [1, 2, 3, 4]), pair])
