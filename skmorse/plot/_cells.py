@@ -36,7 +36,8 @@ def critical_cells(
     morse : MorseComplex
     points : cloud, image or graph
         The sample that was reduced. For a cloud or a graph it may be any embedding of the rows or
-        nodes instead. Of a table, the first two columns are drawn.
+        nodes instead, in their order: a complex has no labels. Of a table, the first two columns
+        are drawn.
     line : Lines
         One line, such as ``estimator.lines_[3]``.
     degree : int, default=1

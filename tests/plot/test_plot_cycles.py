@@ -1,5 +1,6 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
@@ -111,6 +112,39 @@ def test_a_graph_takes_a_layout_of_networkx():
     assert legend(ax) == ["bar 0: 2 to ∞"]
     with pytest.raises(ValueError, match="no place for the node 'd'"):
         plot.cycles(Graph(Degree()), graph, ALONE, positions={"a": (0, 0)})
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_frame_of_positions_goes_by_its_labels():
+    square = pd.DataFrame([[0, 0], [1, 0], [1, 1], [0, 1]], index=list("dcba"))
+    cycle = nx.cycle_graph("dcba")
+    shuffled = square.loc[list("bdac")]
+    larger = pd.concat([pd.DataFrame([[9, 9]], index=["e"]), shuffled])
+    series = pd.Series(shuffled.to_numpy().tolist(), shuffled.index)
+    for filtration, sample in [
+        (Graph(Degree()), cycle),
+        (Graph(Degree()), (nx.to_numpy_array(cycle), square)),
+        (Rips([]), square),
+        (Rips([], metric="precomputed"), (distance_matrix(square.to_numpy()), square)),
+    ]:
+        (loop,) = filtration.cycles(sample, ALONE)
+        for positions in (shuffled, larger, series, square.reset_index(drop=True)):
+            ax = plot.cycles(filtration, sample, ALONE, positions=positions)
+            np.testing.assert_array_equal(segments(ax), square.to_numpy()[loop])
+        with pytest.raises(ValueError, match="positions has no value for (node|point) 'a'"):
+            plot.cycles(filtration, sample, ALONE, positions=shuffled.rename({"a": "z"}))
+        pyplot.close("all")
+
+
+def test_positions_whose_index_suggests_another_order_are_doubted():
+    square = pd.DataFrame([[0, 0], [1, 0], [1, 1], [0, 1]])
+    for filtration, sample, positions in [
+        (Graph(Degree()), nx.cycle_graph([1, 0, 2, 3]), square),
+        (Rips([]).build(square), None, square.set_axis([1, 0, 2, 3])),
+        (Cubical(), np.eye(2), square.set_axis([1, 0, 2, 3])),
+    ]:
+        with pytest.warns(UserWarning, match="positions .* row i goes to the i-th"):
+            plot.cycles(filtration, sample, ALONE, positions=positions)
 
 
 @pytest.mark.filterwarnings("ignore:.*read as a volume")
