@@ -37,6 +37,13 @@ def doubt(kind: str, message: str) -> None:
     warnings.warn(message, stacklevel=_level_of_user())
 
 
+def dismiss(kind: str) -> None:
+    """Raise no doubt of a kind in the rest of this call."""
+    raised = _kinds_raised.get()
+    if raised is not None:
+        raised.add(kind)
+
+
 def _level_of_user() -> int:
     """Return the `stacklevel`, as `doubt` counts it, of the first frame outside the libraries."""
     level = 1
