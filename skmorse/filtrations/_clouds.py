@@ -14,9 +14,10 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
+from skmorse._reading.clouds.layouts import doubt_coordinates, doubt_picture, trust_varying_sizes
 from skmorse._reading.clouds.precomputed import CONDENSED, are_exact_distances, check_distances
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
-from skmorse._reading.clouds.table import Table
+from skmorse._reading.clouds.table import NOT_A_CLOUD, Table
 from skmorse._reading.pairs import read_table, split_pair
 from skmorse._reading.strangers import is_networkx
 from skmorse._reading.values import are_ordinary, mark_of_no_data
@@ -166,6 +167,10 @@ class CloudFiltration(Filtration):
     def _is_precomputed(self) -> bool:
         return False
 
+    @property
+    def _is_euclidean(self) -> bool:
+        return True
+
     def _check(self) -> None:
         super()._check()
         scale = self.max_scale
@@ -176,8 +181,9 @@ class CloudFiltration(Filtration):
         if is_row_of_values(members[0]):
             raise ValueError(
                 f"X looks like one cloud of shape {(len(members), len(members[0]))}. Pass a "
-                "sequence of clouds: [X]." + (f" {CONDENSED}" if self._is_precomputed else "")
+                f"sequence of clouds: [X]. {CONDENSED if self._is_precomputed else NOT_A_CLOUD}"
             )
+        trust_varying_sizes(members)
 
     def _read(self, cloud: Any, name: str) -> Cloud:
         if self._is_precomputed:
@@ -185,6 +191,10 @@ class CloudFiltration(Filtration):
         table = self._table_of(cloud, name)
         if table.n_rows == 0:
             return self._empty_cloud()
+        if self.coordinates is None:
+            doubt_coordinates(table)
+            if self._is_euclidean:  # who chose a metric has not forgotten the filtration
+                doubt_picture(cloud, table)
         coordinates, given = self._positions(table)
         _require_coordinates(table, coordinates)
         values = self._column_values(table, given)

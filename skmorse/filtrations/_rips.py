@@ -84,6 +84,10 @@ class Rips(CloudFiltration):
     def _is_precomputed(self) -> bool:
         return self.metric == "precomputed"
 
+    @property
+    def _is_euclidean(self) -> bool:
+        return self.metric == "euclidean"
+
     def _space(self, cloud: Cloud) -> Space:
         if issparse(cloud.points):
             return SparseSpace(cloud.points)

@@ -21,6 +21,8 @@ from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory, simplex_bytes
 from skmorse._support.masks import filled
 
+NOT_A_CLOUD = "For series, images or volumes, pass filtration=Cubical()."
+
 _NUMERIC_KINDS = "biuf"
 _PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}
 _PRECISION_OF_BFLOAT16 = 2.0**-7
@@ -85,6 +87,10 @@ class Table:
 
     def label(self, position: int) -> Any:
         return position if self.labels is None else self.labels[position]
+
+    def array_type(self) -> str | None:
+        """Return the name of an array's type of numbers, and None for a frame."""
+        return self._data.dtype.name if self.labels is None else None
 
     def row_labels(self) -> list[Any] | None:
         """Return the index of a frame, or of a Series of points."""
@@ -242,7 +248,9 @@ def _as_array(cloud: Any, name: str, advice: str) -> Any:
     if array.shape == (0,):
         return array.reshape(0, 0)
     if array.ndim != 2:
-        advice = advice or ("For points on a line, use reshape(-1, 1)." if array.ndim == 1 else "")
+        if array.ndim == 1:
+            advice = advice or "For points on a line, use reshape(-1, 1)."
+        advice = f"{advice} {NOT_A_CLOUD}".lstrip()
         raise ValueError(
             f"{name} has shape {array.shape}, but a cloud has shape (n_points, n_columns). {advice}"
         )
