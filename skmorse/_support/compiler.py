@@ -17,11 +17,11 @@ exception from here makes `dispatch` fall back to plain numba.
 
 import gc
 import inspect
-import multiprocessing
 import pickle
 import sys
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ from numba.core.compiler import (
     Flags,
     compile_extra,
 )
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
@@ -42,7 +43,7 @@ from numba.core.typed_passes import NopythonRewrites
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-from skmorse._support.machine_code import Entries, is_cacheable
+from skmorse._support.machine_code import Entries, is_cacheable, is_first_to_compile
 from skmorse._support.parts import PARTS, Part
 
 _NOTICE = (
@@ -63,6 +64,7 @@ def _dispatcher(function: Callable[..., Any], own_cache: "_Cache") -> Any:
         nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, pipeline_class=_Compiler
     )(function)
     dispatcher._cache = own_cache
+    dispatcher.compile = partial(own_cache.compile_and_unlock, dispatcher.compile)
     if dispatcher.stats.cache_path != own_cache.cache_path:
         raise RuntimeError("numba ignores the cache that it is given")
     return dispatcher
@@ -78,10 +80,21 @@ class _Cache:
     ) -> None:
         self._entries = entries
         self._before_compiling = before_compiling
+        self._held_lock = ExitStack()
+
+    def compile_and_unlock(self, numba_compile: Callable[[Any], Any], kinds: Any) -> Any:
+        """Free the lock that `load_overload` may take, also after an error or Ctrl-C."""
+        with global_compiler_lock, self._held_lock:
+            return numba_compile(kinds)
 
     def load_overload(self, kinds: Any, context: Any) -> Any:
         context.refresh()
-        code = self._entries.get(_key(kinds, context.codegen()))
+        key = _key(kinds, context.codegen())
+        code = self._entries.get(key)
+        if code is None and isinstance(self._entries, Entries):
+            _announce_compiling()
+            self._held_lock.enter_context(self._entries.lock(key))
+            code = self._entries.get(key)  # another process may have compiled it meanwhile
         if code is None:
             self._before_compiling()
             return None
@@ -98,7 +111,6 @@ def _key(kinds: Any, codegen: Any) -> str:
 
 
 def _prepare() -> None:
-    _announce_compiling()
     _try_the_compiler()
     for part in list(PARTS.values()):
         _register(part)
@@ -106,8 +118,8 @@ def _prepare() -> None:
 
 @cache
 def _announce_compiling() -> None:
-    """Say so once in a process, or the wait looks like a hang. Worker processes keep quiet."""
-    if sys.stderr is not None and multiprocessing.parent_process() is None:
+    """Say so once for a program and its workers, or the wait looks like a hang."""
+    if sys.stderr is not None and is_first_to_compile():
         print(_NOTICE, file=sys.stderr, flush=True)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from numba import njit
 
-from skmorse._support.machine_code import digest, is_cacheable, settings, stamp_of
+from skmorse._support.machine_code import Entries, digest, is_cacheable, settings, stamp_of
 from skmorse._support.parts import Part, linked
 
 
@@ -19,7 +19,8 @@ def plain_version(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
         # But it tells functions apart by name, so the name is made to change with those.
         stamp = digest(stamp_of(function.__module__) + settings())
         copy.__qualname__ = f"{function.__name__}_{stamp}"
-        with suppress(Exception):  # numba has no folder to write to, or an entry is damaged
+        # numba raises if it has no folder to write to, or if an entry is damaged.
+        with suppress(Exception), Entries(function).lock(f"plain {kinds}"):
             return _compiled(copy, kinds, is_cached=True)
     return _compiled(copy, kinds, is_cached=False)
 

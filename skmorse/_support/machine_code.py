@@ -4,14 +4,18 @@ numba stamps a cached function with its own file alone, so it misses a change to
 from another. It trusts whatever it finds, and reads no folder that it cannot write to. Here an
 entry is one file that starts with a *seal*: a hash of its own content and of the kernel's *stamp*,
 which covers the code that the kernel can see. Anything else is compiled again and replaced.
+
+A process locks an entry while it compiles it, so that others wait and then load the result.
 """
 
 import hashlib
+import multiprocessing
 import os
+import platform
 import sys
 import uuid
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +24,7 @@ import llvmlite
 import numba
 import numpy as np
 
+from skmorse._support.locks import is_first_to_claim, locked
 from skmorse._support.sources import files_of, package_hash, visible_hash
 
 SOURCE_HASH = package_hash()
@@ -82,6 +87,10 @@ class Entries:
                 _write_whole(folder / self._name(key), self._seal(key, code) + code)
                 return
 
+    def lock(self, key: str) -> AbstractContextManager[None]:
+        """Return a context in which no other process compiles an entry."""
+        return locked([folder / "compiling.lock" for folder in self._folders], self._name(key))
+
     def _name(self, key: str) -> str:
         """Return a name that leaves out the stamp, so that new code replaces the old."""
         return f"{self._stem}.{digest(key + settings())}.nbc"
@@ -89,6 +98,14 @@ class Entries:
     def _seal(self, key: str, code: bytes) -> bytes:
         label = f"{self._stamp} {self._stem} {key} {settings()}"
         return hashlib.sha256(label.encode() + code).digest()
+
+
+def is_first_to_compile() -> bool:
+    """Return True in only one of a program's processes: the main one and the workers it started."""
+    program = multiprocessing.parent_process() or multiprocessing.current_process()
+    folders = _cache_folders(Path(__file__).absolute().parent)
+    paths = [folder / "notice.lock" for folder in folders]
+    return is_first_to_claim(paths, f"{platform.node()} {program.pid}")
 
 
 def _cache_folders(source_folder: Path) -> list[Path]:

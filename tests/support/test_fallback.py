@@ -5,12 +5,11 @@ import pickle
 import numpy as np
 import pytest
 from numba.core.errors import TypingError
-from toy_package import ToyPackage
+from toy_package import MISSING_CLASS, ToyPackage
 
 from skmorse._support import dispatch
 from skmorse._support.kernel import kernel
 
-MISSING_CLASS = "import numba.core.codegen; del numba.core.codegen.JITCodeLibrary\n"
 BREAKAGES = {
     "a class is missing": MISSING_CLASS,
     "a pass is missing": """

@@ -17,6 +17,7 @@ def scaled(x):
     return factor() * x
 """
 HELPER = "from skmorse._support.kernel import inline\n@inline\ndef factor():\n    return {}\n"
+MISSING_CLASS = "import numba.core.codegen; del numba.core.codegen.JITCodeLibrary\n"
 REPORT = """
 from skmorse.caller import scaled
 print(scaled(5), len(scaled.version.stats.cache_hits))
