@@ -5,12 +5,16 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numba
 import pytest
 from toy_package import REPORT, ToyPackage
 
+from skmorse import __main__ as command
 from skmorse._support import kernel, machine_code, sources
 
 PRINT_HASH = "from skmorse._support.machine_code import SOURCE_HASH; print(SOURCE_HASH)"
@@ -154,9 +158,10 @@ def test_compiling_is_announced_once_and_loading_is_not(toy):
 
 def test_the_command_compiles_every_kernel():
     code = """
-import runpy, sys
+import joblib, runpy, sys
 from skmorse._support.dispatch import Kernel
 
+joblib.cpu_count = lambda: 1  # so that the kernels are loaded in this process
 runpy.run_module("skmorse", run_name="__main__")
 modules = [module for name, module in sys.modules.items() if name.startswith("skmorse")]
 kernels = {x for module in modules for x in vars(module).values() if isinstance(x, Kernel)}
@@ -165,3 +170,20 @@ print(len(kernels), *(x.__name__ for x in kernels if x.version is None))
     output = subprocess.check_output([sys.executable, "-c", code, "compile"], text=True)
     sources = (path.read_text("utf-8") for path in Path(kernel.__file__).parents[1].rglob("*.py"))
     assert output.splitlines()[-1] == str(sum(text.count("\n@kernel\n") for text in sources))
+
+
+def test_the_command_has_a_process_on_each_core_and_shows_each_warning_once(tmp_path, monkeypatch):
+    def meet_and_warn(folder):
+        (folder / str(os.getpid())).touch()
+        deadline = time.monotonic() + 60
+        while len(list(folder.iterdir())) < 2 and time.monotonic() < deadline:
+            time.sleep(0.01)
+        warnings.warn("of both", stacklevel=1)
+
+    monkeypatch.setattr(command, "cpu_count", lambda: 2)
+    monkeypatch.setattr(command, "_all_calls", lambda: [partial(meet_and_warn, tmp_path)] * 2)
+    monkeypatch.setattr(sys, "argv", ["skmorse", "compile"])
+    with pytest.warns(UserWarning, match="of both") as caught:
+        command._main()
+    assert len(caught) == 1
+    assert len(list(tmp_path.iterdir())) == 2
