@@ -18,7 +18,7 @@ from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._estimators.vectorizer import FiberedVectorizer
 from skmorse._support.stored import _blank  # noqa: F401  (pickles name it here)
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "BettiSurface",

@@ -26,7 +26,7 @@ from skmorse.functions import (
     Height,
 )
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def random_graph(random, n_nodes, tied=False, density=None):

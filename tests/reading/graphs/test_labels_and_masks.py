@@ -18,7 +18,7 @@ from skmorse.filtrations import Graph
 from skmorse.functions import Column, Degree, EdgeAttribute, HeatKernel
 from skmorse.lines import Lines
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
+pytestmark = pytest.mark.filterwarnings("error")
 
 PATH = nx.path_graph("abcd")
 MATRIX = nx.to_numpy_array(PATH)

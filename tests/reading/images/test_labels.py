@@ -7,7 +7,7 @@ from skmorse import FiberedStatistics
 from skmorse.filtrations import Cubical
 from skmorse.functions import Column
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
+pytestmark = pytest.mark.filterwarnings("error")
 
 TABLE = np.random.default_rng(0).random((5, 4))
 

@@ -5,7 +5,7 @@ from skmorse import FiberedStatistics, MorseReduction
 from skmorse.filtrations import Cubical
 from skmorse.functions import Column, Height
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:With one parameter")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def samples(*shape):
