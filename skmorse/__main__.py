@@ -19,7 +19,7 @@ from joblib import Parallel, cpu_count, delayed
 import skmorse
 from skmorse._distances.bisection import bisect_above
 from skmorse._distances.bottleneck import Ends
-from skmorse._gradients.outputs import features_of
+from skmorse._estimators.gradients import features_of
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import memory_budget
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips

@@ -8,7 +8,7 @@ from oracles import distance_matrix
 from strategies import numbers
 
 from skmorse import FiberedImage, FiberedLandscape, FiberedStatistics, MultiparameterLandscape
-from skmorse.filtrations import Cubical, Delaunay, Graph, Rips
+from skmorse.filtrations import Cubical, Delaunay, Graph, Mesh, Rips
 from skmorse.functions import (
     DTM,
     Codensity,
@@ -98,6 +98,21 @@ def with_table(free):
     return matrix(free), free[:, len(free) :]
 
 
+def with_faces(free):
+    """Return a ring of triangles on the rows."""
+    n = len(free)
+    return free, (np.arange(n)[:, None] + np.arange(3))[: n if n > 2 else 0] % max(n, 1)
+
+
+def as_pair(free):
+    both = symmetric(free)
+    return both[:, :-1], both[:, -1]
+
+
+class Ring(Rips):
+    pass
+
+
 def precomputed(*functions):
     return Case(Rips([Column(-1), *functions], metric="precomputed"), distances, symmetric)
 
@@ -117,6 +132,11 @@ CASES = {
     "distances dtm": precomputed(DTM(0.4)),
     "distances codensity": precomputed(Codensity()),
     "distances eccentricity": precomputed(Eccentricity()),
+    "distances and table": Case(
+        Rips([Column(0), DTM(0.4)], metric="precomputed"), distances, as_pair
+    ),
+    "subclass": Case(Ring(), cloud(2)),
+    "mesh": Case(Mesh([Eccentricity(), Column(3, descending=True)]), cloud(4), with_faces),
     "delaunay alone": Case(Delaunay([]), cloud(2)),
     "delaunay line": Case(Delaunay(Column(1)), cloud(2)),
     "delaunay dtm": Case(Delaunay(DTM(0.4)), cloud(2)),

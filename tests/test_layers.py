@@ -12,21 +12,21 @@ FILES = sorted(ROOT.rglob("*.py"))
 LAYERS = [
     "_support",
     "_reading",
-    "functions",
     "_reduction",
     "_fibers",
+    "_gradients",
+    "functions",
     "lines",
     "_complexes",
     "filtrations",
     "_distances",
     "_vectors",
     "_estimators",
-    "_gradients",
     "io",
     "plot",
     "torch",
 ]
-MATHEMATICS = {"_reduction", "_fibers"}
+MATHEMATICS = {"_reduction", "_fibers", "_gradients"}
 
 
 def test_the_package_is_its_layers_and_the_guide_has_each():

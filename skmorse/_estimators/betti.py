@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._complexes.box import learn_box
 from skmorse._estimators.batches.work import Arrangement
-from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._estimators.fibered import FeatureAxes, Fibered, grid_axes
 from skmorse._fibers.betti import count_living, on_grid
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_integer
@@ -84,7 +85,11 @@ class BettiSurface(Fibered):
 
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         resolution = self.grid_.shape[1] if self.__sklearn_is_fitted__() else int(self.resolution)
-        return {f"x{axis}at": resolution for axis in range(n_parameters)}
+        return dict.fromkeys(grid_axes(n_parameters), resolution)
+
+    def _marks(self) -> dict[str, Floats]:
+        edges = np.column_stack([self.box_[0], self.grid_])
+        return dict(zip(grid_axes(len(edges)), edges, strict=True))
 
     def _prepare(self) -> None:
         self.grid_: Floats = upper_ends(self.box_, int(self.resolution))

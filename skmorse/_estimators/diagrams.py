@@ -40,6 +40,7 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
     """
 
     _bytes_per_feature = 160  # what even an empty array takes
+    _has_features = False
 
     def fit_transform(self, X: Any, y: Any = None) -> list[Any]:
         """Fit to X and return its diagrams, doing nothing twice."""

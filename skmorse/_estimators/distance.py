@@ -67,6 +67,7 @@ class FiberedDistance(Fibered):
     """
 
     _learns = True
+    _has_features = False
 
     def __init__(
         self,

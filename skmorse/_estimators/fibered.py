@@ -30,6 +30,7 @@ from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._own import route_of
 from skmorse.lines import LineGrid
 from skmorse.lines._families import count_lines, doubt_duplicates, lay_out
 
@@ -50,6 +51,8 @@ class Fibered(Transformer):
 
     _bytes_per_feature: ClassVar[int] = 8
     _learns: ClassVar[bool] = False
+    _has_features: ClassVar[bool] = True  # whether a row runs over the degrees and `_axes`
+    _time_axis: ClassVar[str | None] = None  # the one of `_axes` that runs along each line
 
     def __init__(
         self,
@@ -112,6 +115,19 @@ class Fibered(Transformer):
         """Check the subclass's options, and return what its features run over."""
         raise NotImplementedError
 
+    def _marks(self) -> dict[str, Floats]:
+        """Return where the features lie on those of `_axes` that measure something, for the plots.
+
+        Each axis has its values, or the edges of its bins, which are one more. If the features run
+        over lines, there is a row of those for each line.
+        """
+        return {}
+
+    def _by_axes(self, row: Floats) -> Floats:
+        """Return a value for each feature as an array of [degree, *axes]."""
+        degrees, axes = feature_layout(self)
+        return row.reshape(len(degrees), *lengths_of(axes))
+
     def _prepare(self) -> None:
         """Set the fitted attributes that follow from `box_` and `lines_`."""
 
@@ -129,6 +145,10 @@ class Fibered(Transformer):
     def _output(self, summaries: NDArray[Any]) -> Any:
         """Return the output: for a table, each sample's summaries flattened to a row."""
         return summaries.reshape(len(summaries), -1)
+
+    def _check_gradient(self) -> None:
+        """Raise ValueError if the filtration or an option passes no gradient on."""
+        route_of(self._filtration)._check_gradient()
 
     def _lines(self) -> Any:
         """Return the argument `lines`, which an estimator on a grid does not take from the user."""
@@ -296,3 +316,8 @@ def feature_layout(estimator: Fibered) -> tuple[list[int], FeatureAxes]:
 
 def lengths_of(axes: FeatureAxes) -> list[int]:
     return [axis if isinstance(axis, int) else len(axis) for axis in axes.values()]
+
+
+def grid_axes(n_parameters: int) -> list[str]:
+    """Return the names of the axes of features that lie on a grid over the box."""
+    return [f"x{axis}at" for axis in range(n_parameters)]

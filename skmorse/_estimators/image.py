@@ -1,7 +1,6 @@
 """Persistence images along lines."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, check_integer, check_positive
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
-from skmorse._vectors.images import images
+from skmorse._vectors.images import Grids, Images
 from skmorse._vectors.infinite import death_of_infinite_bars
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import time_spans
@@ -65,6 +64,8 @@ class FiberedImage(Fibered):
     (3, 1440)
     """
 
+    _time_axis = "birth"
+
     def __init__(
         self,
         resolution: int | tuple[int, int] = (10, 10),
@@ -113,6 +114,9 @@ class FiberedImage(Fibered):
         across, up = self._pixels()
         return {"line": n_lines, "birth": across, "persistence": up}
 
+    def _marks(self) -> dict[str, Floats]:
+        return {"birth": self.birth_edges_, "persistence": self.persistence_edges_}
+
     def _prepare(self) -> None:
         start, end = time_spans(self.lines_, self.box_).T
         across, up = self._pixels()
@@ -125,12 +129,19 @@ class FiberedImage(Fibered):
             self.bandwidth_ = np.full(len(start), float(self.bandwidth))
 
     def _summary(self) -> Summary:
-        return partial(
-            images,
-            birth_edges=self.birth_edges_,
-            persistence_edges=self.persistence_edges_,
-            bandwidths=self.bandwidth_,
-            weight=self.weight,
-            deaths=death_of_infinite_bars(self.infinite_bars, time_spans(self.lines_, self.box_)),
-            line_weights=self.lines_.weights,
+        grids = Grids(
+            self.birth_edges_,
+            self.persistence_edges_,
+            self.bandwidth_,
+            death_of_infinite_bars(self.infinite_bars, time_spans(self.lines_, self.box_)),
+            self.lines_.weights,
         )
+        return Images(grids, self.weight)
+
+    def _check_gradient(self) -> None:
+        super()._check_gradient()
+        if callable(self.weight):
+            raise ValueError(
+                "A callable weight has no gradient. Take 'persistence' or 'uniform', or weight the "
+                "bars of skmorse.torch.diagrams in torch."
+            )

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skmorse._estimators.batches.work import Arrangement
-from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._estimators.fibered import FeatureAxes, Fibered, grid_axes
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, check_integer
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import public
 from skmorse._vectors.infinite import death_of_infinite_bars
-from skmorse._vectors.landscapes import landscapes
+from skmorse._vectors.landscapes import Landscapes
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._grids import GridDiagonals, diagonals
 from skmorse.lines._lines import time_spans
@@ -59,6 +59,8 @@ class FiberedLandscape(Fibered):
     (3, 7200)
     """
 
+    _time_axis = "t"
+
     def __init__(
         self,
         n_landscapes: int = 5,
@@ -98,13 +100,15 @@ class FiberedLandscape(Fibered):
             "t": check_integer(self.resolution, "resolution"),
         }
 
+    def _marks(self) -> dict[str, Floats]:
+        return {"t": self.grid_}
+
     def _prepare(self) -> None:
         start, end = time_spans(self.lines_, self.box_).T[:, :, None]
         self.grid_ = start + (end - start) * (np.arange(self.resolution) + 0.5) / self.resolution
 
     def _summary(self) -> Summary:
-        return partial(
-            landscapes,
+        return Landscapes(
             grid=self.grid_,
             n_landscapes=self.n_landscapes,
             deaths=death_of_infinite_bars(self.infinite_bars, time_spans(self.lines_, self.box_)),
@@ -179,8 +183,12 @@ class MultiparameterLandscape(Fibered):
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         is_fitted = self.__sklearn_is_fitted__()
         resolution = self._resolution if is_fitted else int(self.resolution)
-        axes = {f"x{axis}at": resolution for axis in range(n_parameters)}
+        axes = dict.fromkeys(grid_axes(n_parameters), resolution)
         return {"landscape": check_integer(self.n_landscapes, "n_landscapes"), **axes}
+
+    def _marks(self) -> dict[str, Floats]:
+        nodes = np.linspace(self.box_[0], self.box_[1], self._resolution, axis=1)
+        return dict(zip(grid_axes(len(nodes)), nodes, strict=True))
 
     def _prepare(self) -> None:
         self._resolution: int = int(self.resolution)
@@ -188,8 +196,7 @@ class MultiparameterLandscape(Fibered):
     def _summary(self) -> Summary:
         n_lines = len(self.lines_)
         steps = np.linspace(0, 1, self._resolution)
-        return partial(
-            landscapes,
+        return Landscapes(
             grid=np.broadcast_to(steps, (n_lines, self._resolution)),
             n_landscapes=self.n_landscapes,
             deaths=np.full(n_lines, np.inf),

@@ -1,11 +1,9 @@
 """Nine numbers a line."""
 
-from functools import partial
-
 from skmorse._estimators.fibered import FeatureAxes, Fibered
 from skmorse._fibers.summaries import Summary
 from skmorse._support.stored import public
-from skmorse._vectors.statistics import STATISTICS, statistics
+from skmorse._vectors.statistics import STATISTICS, Statistics
 from skmorse.lines._lines import time_spans
 
 
@@ -16,8 +14,8 @@ class FiberedStatistics(Fibered):
     X is a list of samples, such as clouds or images, and each becomes a row. A bar is the life of
     one cluster or loop as the sample grows. This is the estimator to try first.
 
-    A row runs over (degree, line, statistic), with names such as ``h1_line3_longest``. Bars are
-    first clipped to the line's way through the box. The statistics are in t, the position along the
+    A row runs over (degree, line, statistic), with names such as ``h1_line3_longest``. Only the
+    part of a bar that lies inside the box counts. The statistics are in t, the position along the
     line, without the line's weight. All are 0 where no bar is left:
 
     - ``count``, ``total_length``, ``norm`` (Euclidean, of the lengths) and ``longest``;
@@ -52,4 +50,4 @@ class FiberedStatistics(Fibered):
         return {"line": n_lines, "statistic": STATISTICS}
 
     def _summary(self) -> Summary:
-        return partial(statistics, spans=time_spans(self.lines_, self.box_))
+        return Statistics(time_spans(self.lines_, self.box_))

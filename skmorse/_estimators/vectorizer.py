@@ -140,6 +140,11 @@ class FiberedVectorizer(Fibered):
         resolution = getattr(self.vectorizer, "resolution", 1)
         return {"line": n_lines, "x": int(resolution) if is_integer(resolution) else 1}  # a guess
 
+    def _by_axes(self, row: Floats) -> Floats:
+        """The vectors differ in length from line to line, so each is summed."""
+        starts = np.cumsum([0, *self._widths[:-1]])
+        return np.add.reduceat(row, starts).reshape(len(self._degrees), -1, 1)
+
     def _summary(self) -> Summary:
         spans = time_spans(self.lines_, self.box_)
         deaths = death_of_infinite_bars(self.infinite_bars, spans)

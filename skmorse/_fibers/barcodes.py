@@ -29,6 +29,11 @@ class Barcodes(NamedTuple):
     def n_fibers(self) -> int:
         return len(self.first) - 1
 
+    @property
+    def most_bars(self) -> int:
+        """The largest number of bars on one fiber."""
+        return int((self.first[1:] - self.first[:-1]).max(initial=0))
+
     def by_fiber(self, rows: Any) -> NDArray[np.object_]:
         """Split an array that has a row for each bar."""
         arrays = [rows[start:stop] for start, stop in pairwise(self.first.tolist())]

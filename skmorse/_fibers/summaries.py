@@ -17,7 +17,8 @@ from skmorse._support.threads import on_threads
 Summary = Callable[[Barcodes, Ints], NDArray[Any]]
 """Turns barcodes, and the indices of their lines, into an array with an item for each fiber.
 
-Worker processes get it, so it pickles.
+Worker processes get it, so it pickles. One that has a gradient has a method `backward`, which gets
+the same arguments and the gradient of the result, and returns the gradient of the bars.
 """
 
 # Both count cells times lines.

@@ -17,11 +17,11 @@ from skmorse._support.kernel import Floats, Ints, choose, kernel
 
 
 class Samples(NamedTuple):
-    """A batch, whose points, pixels or nodes are numbered through as its vertices."""
+    """A batch on its way back. Its points, pixels or nodes are numbered through all samples."""
 
-    given: list[Any]  # arrays, or for graphs also pairs of them
+    given: list[Any]  # arrays, or pairs of them
     readings: list[Any]
-    vertex_starts: Ints
+    vertex_starts: Ints  # the number of each sample's first vertex, and at the end their count
 
 
 class CreditedCells(NamedTuple):

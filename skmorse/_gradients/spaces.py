@@ -21,6 +21,17 @@ class Spaces(NamedTuple):
     gradient: Floats  # of the numbers
     matrix_starts: Ints
 
+    @property
+    def sizes(self) -> Ints:
+        """The number of points of each cloud."""
+        return np.diff(self.starts)
+
+    def of_matrix(self, cloud: int) -> Floats:
+        """Return the gradient of one cloud's precomputed distances."""
+        n_points = self.starts[cloud + 1] - self.starts[cloud]
+        entries = self.gradient[0, self.matrix_starts[cloud] : self.matrix_starts[cloud + 1]]
+        return entries.reshape(n_points, n_points)
+
 
 def spaces_of(clouds: list[Floats], is_precomputed: bool) -> Spaces:
     """Join arrays of points, or distance matrices. At least one is not empty."""

@@ -1,35 +1,33 @@
 """Persistence images: Gaussians in the (birth, persistence) plane, integrated over pixels.
 
-A bar's Gaussian has its weight as its *mass*. It is a product of one along each axis, so its part
-in a pixel is the product of its *shares* between that pixel's edges.
+A bar's Gaussian has its weight as its *mass*. It is a product of one Gaussian along each axis.
+The *share* of each of those is its integral between two edges, and a pixel gets the mass times the
+two shares.
 """
 
-import math
 from collections.abc import Callable
-from functools import cache
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermevander
-from scipy.special import ndtr
 
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints, fill, inline, kernel
 from skmorse._vectors.infinite import with_deaths
-
-# The normal distribution function takes most of the time. Taylor polynomials about closely spaced
-# nodes give it to the last bit or so, several times faster than erf. Beyond the reach it is 0 or 1.
-_REACH = 8.5
-_NODES_PER_UNIT = 32
-_DEGREE = 6
+from skmorse._vectors.normal import (
+    REACH,
+    distribution_and_density,
+    normal_distribution,
+    taylor_table,
+)
 
 Weight = str | Callable[[Floats, Floats], Any]
 
 
-class _Grids(NamedTuple):
-    """What the image on each line is made with."""
+class Grids(NamedTuple):
+    """The settings of the images. Each array has a row or an item for each line."""
 
     birth_edges: Floats
     persistence_edges: Floats
@@ -49,30 +47,55 @@ class _Buffers(NamedTuple):
     profile: Floats  # the sum of `up` times the mass, over the bars of one birth
 
 
-def images(
-    barcodes: Barcodes,
-    lines: Ints,
-    birth_edges: Floats,
-    persistence_edges: Floats,
-    bandwidths: Floats,
-    weight: Weight,
-    deaths: Floats,
-    line_weights: Floats,
-) -> Floats:
-    """Return an array of [fiber, birth, persistence]. Infinite bars end at `deaths[line]`."""
-    if isinstance(weight, str):
-        masses = _Masses(np.empty(0), weight == "persistence")
-    else:
-        barcodes = with_deaths(barcodes, deaths[lines])
-        masses = _Masses(_called_masses(barcodes, len(lines), weight), False)
-    of_all_lines = (birth_edges, persistence_edges, bandwidths, deaths, line_weights)
-    grids = _Grids(*(np.ascontiguousarray(array[lines]) for array in of_all_lines))
-    n_across = birth_edges.shape[1] - 1
-    n_up = persistence_edges.shape[1] - 1
-    buffers = _Buffers(np.empty(n_across), np.empty(n_up), np.empty(n_up))
-    result = np.zeros((barcodes.n_fibers, n_across, n_up))
-    _add_gaussians(barcodes.first, barcodes.bars, masses, grids, _taylor_table(), buffers, result)
-    return result
+class _Profile(NamedTuple):
+    """A Gaussian along one axis."""
+
+    shares: Floats
+    slopes: Floats  # the derivative of each share by the Gaussian's centre
+
+
+@dataclass(frozen=True)
+class Images:
+    """The summary of bars by their persistence images."""
+
+    grids: Grids
+    weight: Weight
+
+    def __call__(self, barcodes: Barcodes, lines: Ints) -> Floats:
+        """Return an array of [fiber, birth, persistence]."""
+        grids = self._grids_of(lines)
+        if isinstance(self.weight, str):
+            masses = _Masses(np.empty(0), self.weight == "persistence")
+        else:
+            barcodes = with_deaths(barcodes, grids.deaths)
+            masses = _Masses(_called_masses(barcodes, len(lines), self.weight), False)
+        n_across = grids.birth_edges.shape[1] - 1
+        n_up = grids.persistence_edges.shape[1] - 1
+        buffers = _Buffers(np.empty(n_across), np.empty(n_up), np.empty(n_up))
+        out = np.zeros((barcodes.n_fibers, n_across, n_up))
+        _add_gaussians(barcodes.first, barcodes.bars, masses, grids, taylor_table(), buffers, out)
+        return out
+
+    def backward(self, barcodes: Barcodes, lines: Ints, gradient: Floats) -> Floats:
+        """Return the gradient of the bars, from that of the images. The weight is no callable."""
+        of_bars = np.zeros_like(barcodes.bars)
+        _, n_across, n_up = gradient.shape
+        _credit_gaussians(
+            barcodes.first,
+            barcodes.bars,
+            self._grids_of(lines),
+            self.weight == "persistence",
+            taylor_table(),
+            gradient,
+            _Profile(*np.empty((2, n_across))),
+            _Profile(*np.empty((2, n_up))),
+            _Profile(*np.empty((2, n_up))),
+            of_bars,
+        )
+        return of_bars
+
+    def _grids_of(self, lines: Ints) -> Grids:
+        return Grids(*(np.ascontiguousarray(array[lines]) for array in self.grids))
 
 
 def _called_masses(barcodes: Barcodes, n_lines: int, weight: Callable[..., Any]) -> Floats:
@@ -90,39 +113,17 @@ def _called_masses(barcodes: Barcodes, n_lines: int, weight: Callable[..., Any])
     return masses
 
 
-@cache
-def _taylor_table() -> Floats:
-    """Return the coefficients about each node, in units of the spacing of the nodes."""
-    nodes = np.linspace(-_REACH, _REACH, int(2 * _REACH * _NODES_PER_UNIT) + 1)
-    density = np.exp(-0.5 * nodes**2) / math.sqrt(math.tau)
-    table = np.column_stack([ndtr(nodes), density[:, None] * hermevander(-nodes, _DEGREE - 1)])
-    return np.ascontiguousarray(
-        table / [math.factorial(k) * _NODES_PER_UNIT**k for k in range(_DEGREE + 1)]
-    )
-
-
-@inline
-def _normal_distribution(x: float, table: Floats) -> float:
-    position = min(max(x, -_REACH), _REACH) * _NODES_PER_UNIT
-    node = int(position + (_REACH * _NODES_PER_UNIT + 0.5))
-    step = position - (node - _REACH * _NODES_PER_UNIT)
-    value = table[node, _DEGREE]
-    for k in range(_DEGREE - 1, -1, -1):
-        value = value * step + table[node, k]
-    return value
-
-
 @inline
 def _find_shares(
     edges: Floats, centre: float, bandwidth: float, table: Floats, shares: Floats
 ) -> None:
     """Write the part of a Gaussian of mass 1 that falls between each two edges."""
-    below = _normal_distribution((edges[0] - centre) / bandwidth, table)
+    below = normal_distribution((edges[0] - centre) / bandwidth, table)
     for i in range(len(shares)):
         x = (edges[i + 1] - centre) / bandwidth
-        above = _normal_distribution(x, table)
+        above = normal_distribution(x, table)
         shares[i] = above - below
-        if x >= _REACH:
+        if x >= REACH:
             fill(shares[i + 1 :], 0.0)
             return
         below = above
@@ -146,7 +147,7 @@ def _add_gaussians(
     first: Ints,
     bars: Floats,
     masses: _Masses,
-    grids: _Grids,
+    grids: Grids,
     table: Floats,
     buffers: _Buffers,
     out: Floats,
@@ -183,3 +184,74 @@ def _add_gaussians(
         for i in range(len(across)):
             for j in range(len(up)):
                 image[i, j] *= grids.weights[line]
+
+
+@inline
+def _write_profile(
+    edges: Floats, centre: float, bandwidth: float, table: Floats, profile: _Profile
+) -> None:
+    below, density_below = distribution_and_density((edges[0] - centre) / bandwidth, table)
+    for i in range(len(profile.shares)):
+        above, density_above = distribution_and_density((edges[i + 1] - centre) / bandwidth, table)
+        profile.shares[i] = above - below
+        profile.slopes[i] = (density_below - density_above) / bandwidth
+        below = above
+        density_below = density_above
+
+
+@inline
+def _sum_over_births(of_image: Floats, across: _Profile, sums: _Profile) -> None:
+    """Sum the rows of an image's gradient, weighted by the shares and by the slopes."""
+    fill(sums.shares, 0.0)
+    fill(sums.slopes, 0.0)
+    for i in range(len(across.shares)):
+        share = across.shares[i]
+        slope = across.slopes[i]
+        for j in range(len(sums.shares)):
+            of_pixel = of_image[i, j]
+            sums.shares[j] += share * of_pixel
+            sums.slopes[j] += slope * of_pixel
+
+
+@kernel
+def _credit_gaussians(
+    first: Ints,
+    bars: Floats,
+    grids: Grids,
+    mass_is_persistence: bool,
+    table: Floats,
+    gradient: Floats,
+    across: _Profile,
+    up: _Profile,
+    sums: _Profile,
+    of_bars: Floats,
+) -> None:
+    """Bars of equal birth are adjacent, and share their sums over that axis."""
+    birth_edges, persistence_edges, bandwidths, deaths, line_weights = grids
+    for fiber in range(len(gradient)):
+        line = fiber % len(bandwidths)
+        summed_birth = np.inf
+        for bar in range(first[fiber], first[fiber + 1]):
+            birth = bars[bar, 0]
+            death = deaths[line] if bars[bar, 1] == np.inf else bars[bar, 1]
+            if death <= birth:
+                continue
+            if birth != summed_birth:
+                _write_profile(birth_edges[line], birth, bandwidths[line], table, across)
+                _sum_over_births(gradient[fiber], across, sums)
+                summed_birth = birth
+            persistence = death - birth
+            _write_profile(persistence_edges[line], persistence, bandwidths[line], table, up)
+
+            of_mass = 0.0
+            of_birth = 0.0
+            of_persistence = 0.0
+            for j in range(len(up.shares)):
+                of_mass += sums.shares[j] * up.shares[j]
+                of_birth += sums.slopes[j] * up.shares[j]
+                of_persistence += sums.shares[j] * up.slopes[j]
+            if mass_is_persistence:
+                of_birth *= persistence
+                of_persistence = of_persistence * persistence + of_mass
+            of_bars[bar, 0] = line_weights[line] * (of_birth - of_persistence)
+            of_bars[bar, 1] = line_weights[line] * of_persistence

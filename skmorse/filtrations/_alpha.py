@@ -46,6 +46,9 @@ class Alpha(CloudFiltration):
     [0.0, 0.0, 0.0, 3.0, 4.0, 5.0, 5.0]
     """
 
+    def _check_gradient(self) -> None:
+        raise ValueError(f"{type(self).__name__} has no gradient. Take Delaunay.")
+
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int
     ) -> tuple[list[Ints], list[Floats]]:

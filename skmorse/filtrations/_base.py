@@ -1,57 +1,62 @@
-"""What any filtration is: it reads a sample, names its parameters, and reduces it."""
+"""The base class of all filtrations, which a user's own derives from."""
 
-import operator
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any
 
-from numpy.typing import ArrayLike, NDArray
+import numpy as np
+from numpy.typing import ArrayLike
 
 from skmorse._complexes.cycles import check_one_line, chosen_cycles, locate_in_listing
-from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._complexes.reduction import reduce_listings
 from skmorse._fibers.cycles.layers import Located
 from skmorse._support.checks import check_field, check_integer
 from skmorse._support.kernel import Ints
 from skmorse._support.options import Options
-from skmorse.functions._base import BuiltIn, names_of
+from skmorse._support.stored import public
 from skmorse.lines._lines import Lines
 
-Function = BuiltIn | Callable[[Any], ArrayLike]
-Functions = Function | Sequence[Function] | None
 
-
-class Fact(NamedTuple):
-    """Something in which all samples must agree, as in "X[0] has `value` `name`"."""
-
-    value: Any
-    name: str
-    advice: str
-    disagree: Callable[[Any, Any], bool] = operator.ne  # asked about values that are not equal
-    may_be_meant: bool = False  # a disagreement is then a warning, not an error
-
-
-class Reading(Protocol):
-    """A sample that a filtration has read and checked. Workers get it, so it pickles."""
-
-    @property
-    def legend(self) -> Legend: ...
-
-    def size(self) -> int:
-        """Return the work that it is, as a number of points."""
-
-    def content(self) -> list[NDArray[Any]]:
-        """Return arrays that are equal for two samples only if their complexes are."""
-
-    def facts(self) -> list[Fact]: ...
-
-
+@public("skmorse.filtrations")
 class Filtration(Options):
-    """A way to turn samples into complexes. A subclass reads and builds, and may reduce itself."""
+    """A way in which a sample grows. To make your own, derive from this class and write `build`.
 
-    functions: Functions
-    _fitting_functions: ClassVar[tuple[type[BuiltIn], ...]]
+    Estimators, ``memory=``, `cycles` and the plots then work with it. As for any estimator of
+    scikit-learn, ``__init__`` only stores its arguments under their names, and these can be
+    searched. A sample may be any object, and `build` gets one at a time.
+
+    The estimators call `reduce`, which calls `build`. Either may be overridden, also in a subclass
+    of `Rips` or another of the package's. Such a class has no gradient.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import FiberedStatistics
+    >>> from skmorse.filtrations import Filtration, Rips
+    >>> class Delays(Filtration):
+    ...     def __init__(self, lag=1):
+    ...         self.lag = lag
+    ...
+    ...     def build(self, series, max_dimension=2):
+    ...         cloud = np.column_stack([series[: -self.lag], series[self.lag :]])
+    ...         return Rips().build(cloud, max_dimension)
+    >>> waves = np.sin([np.arange(20), np.arange(20) / 2])
+    >>> FiberedStatistics(Delays(lag=2)).fit_transform(waves).shape
+    (2, 648)
+    """
+
+    def build(self, sample: Any, max_dimension: int = 2) -> MultiFiltration:
+        """Return the explicit filtration of one sample.
+
+        Parameters
+        ----------
+        sample : as the class describes it
+        max_dimension : int, default=2
+            The highest dimension of a simplex. Homology is the sample's in the degrees below it.
+        """
+        raise NotImplementedError(
+            f"{type(self).__name__} has no method build(sample, max_dimension). Give it one that "
+            "returns a MultiFiltration."
+        )
 
     def reduce(self, sample: Any, max_degree: int = 1, field: int = 2) -> MorseComplex:
         """Return the Morse complex of one sample.
@@ -64,18 +69,9 @@ class Filtration(Options):
         field : int, default=2
             The prime p of the coefficients Z/p.
         """
-        return self._reduce_one(sample, "sample", max_degree, field)
-
-    def build(self, sample: Any, max_dimension: int = 2) -> MultiFiltration:
-        """Return the explicit filtration of one sample.
-
-        Parameters
-        ----------
-        sample : as the class describes it
-        max_dimension : int, default=2
-            The highest dimension of a simplex. Homology is the sample's in the degrees below it.
-        """
-        return self._build_one(sample, "sample", max_dimension)
+        max_degree = check_integer(max_degree, "max_degree", 0)
+        field = check_field(field)
+        return checked_build(self, sample, max_degree + 1).reduce(max_degree, field)
 
     def cycles(
         self, sample: Any, line: Lines, degree: int = 1, bars: ArrayLike | None = None
@@ -111,82 +107,63 @@ class Filtration(Options):
         >>> sorted(loop[:, 0].tolist())
         [0, 1, 2, 3]
         """
-        _, located = self._read_and_locate(sample, line, degree)
+        _, located = locate_in_build(self, sample, line, degree)
         return chosen_cycles(located, bars)
 
-    def _read_and_locate(self, sample: Any, line: Lines, degree: int) -> tuple[Reading, Located]:
-        degree = check_integer(degree, "degree", 0)
-        self._check()
-        reading = self._read(sample, "sample")
-        line = check_one_line(line, len(reading.legend.names))
-        return reading, self._locate(reading, line, degree)
 
-    def _locate(self, reading: Any, line: Lines, degree: int) -> Located:
-        """Return the bars of one line, and the way to their cycles."""
-        return locate_in_listing(self._build(reading, degree + 1)._listing, line, degree)
+def checked_build(filtration: Filtration, sample: Any, max_dimension: int) -> MultiFiltration:
+    """Return the result of a `build` that may be the user's."""
+    built = filtration.build(sample, max_dimension)
+    if not isinstance(built, MultiFiltration):
+        raise TypeError(
+            f"{type(filtration).__name__}.build returned a {type(built).__name__}. It must return "
+            "a MultiFiltration; for a SimplexTree, use MultiFiltration.from_simplex_tree."
+        )
+    return built
 
-    def _reduce_one(self, sample: Any, name: str, max_degree: int, field: int) -> MorseComplex:
-        max_degree = check_integer(max_degree, "max_degree", 0)
-        field = check_field(field)
-        self._check()
-        return self._reduce_batch([self._read(sample, name)], max_degree, field)[0]
 
-    def _build_one(self, sample: Any, name: str, max_dimension: int) -> MultiFiltration:
-        max_dimension = check_integer(max_dimension, "max_dimension", 0)
-        self._check()
-        return self._build(self._read(sample, name), max_dimension)
+def checked_reduce(
+    filtration: Filtration, sample: Any, max_degree: int, field: int
+) -> MorseComplex:
+    """Return the result of a `reduce` that may be the user's."""
+    morse = filtration.reduce(sample, max_degree, field)
+    opening = f"{type(filtration).__name__}.reduce returned"
+    if not isinstance(morse, MorseComplex):
+        raise TypeError(f"{opening} a {type(morse).__name__}. It must return a MorseComplex.")
+    if morse.field != field or (morse.max_degree is not None and morse.max_degree < max_degree):
+        raise ValueError(
+            f"{opening} a complex with max_degree={morse.max_degree} and field={morse.field}, but "
+            f"was asked for {max_degree} and {field}. Pass both arguments on."
+        )
+    return morse
 
-    @property
-    def _functions(self) -> list[Any]:
-        given = self.functions
-        if given is None:
-            given = self._defaults().get("functions", list)()
-        return list(given) if isinstance(given, list | tuple) else [given]
 
-    @property
-    def _parameter_names(self) -> tuple[str, ...]:
-        """The names of the axes, or none if only a sample can tell."""
-        return tuple(names_of(self._functions))
+def locate_in_build(
+    filtration: Filtration, sample: Any, line: Lines, degree: int
+) -> tuple[MultiFiltration, Located]:
+    """Return what `build` gives for a sample, and the bars of one line with their cycles."""
+    degree = check_integer(degree, "degree", 0)
+    built = checked_build(filtration, sample, degree + 1)
+    line = check_one_line(line, len(built.parameter_names))
+    located = locate_in_listing(built._listing, line, degree)
+    if overrides(filtration, "reduce"):
+        require_bars_of_reduce(filtration, sample, line, degree, located)
+    return built, located
 
-    def _check(self) -> None:
-        """Check the options that can be checked without a sample."""
-        for function in self._functions:
-            if isinstance(function, BuiltIn):
-                if not isinstance(function, self._fitting_functions):
-                    raise TypeError(
-                        f"{type(function).__name__} is no function for {type(self).__name__}. "
-                        "Its docstring lists those that are."
-                    )
-            elif isinstance(function, type) or not callable(function):
-                raise TypeError(
-                    "functions must be a function such as DTM() or Column('name'), a callable, or "
-                    f"a list of those, not {function!r:.80}."
-                )
 
-    def _check_batch(self, members: list[Any]) -> None:
-        """Refuse an X whose members are only the parts of one sample."""
+def require_bars_of_reduce(
+    filtration: Filtration, sample: Any, line: Lines, degree: int, located: Located
+) -> None:
+    """Refuse cycles that belong to other bars than those which the estimators see."""
+    (bars,) = checked_reduce(filtration, sample, degree, 2).diagrams(line, degree)
+    if bars.shape != located.bars.shape or not np.allclose(bars, located.bars, rtol=1e-9, atol=0):
+        raise ValueError(
+            f"{type(filtration).__name__}.reduce gives other bars than its build, which has the "
+            "cells that cycles are made of. Override build, or both in the same way."
+        )
 
-    def _read(self, sample: Any, name: str) -> Reading:
-        """Check a sample, which errors call `name`, and copy what the reduction needs of it."""
-        raise NotImplementedError
 
-    def _likeness(self, sample: NDArray[Any]) -> Hashable:
-        """Return what plain arrays must share to be read together, or None if they never are."""
-        return None
-
-    def _read_like(self, first: Any, samples: list[NDArray[Any]]) -> list[Any] | None:
-        """Read plain arrays at once. They have the likeness of one that was read as `first`.
-
-        So only their values need checking. If any is unusual, return None: they are then read one
-        by one, which gives the error or warning that names the sample.
-        """
-        raise NotImplementedError
-
-    def _build(self, reading: Any, max_dimension: int) -> MultiFiltration:
-        raise NotImplementedError
-
-    def _reduce_batch(self, readings: list[Any], max_degree: int, field: int) -> list[MorseComplex]:
-        """Return the complex of each reading. None may depend on the others of the batch."""
-        listings = (self._build(reading, max_degree + 1)._listing for reading in readings)
-        legends = [reading.legend for reading in readings]
-        return reduce_listings(listings, legends, max_degree, field)
+def overrides(filtration: Filtration, method: str) -> bool:
+    """Return whether a public method of a filtration is written outside the package."""
+    owner = next(base for base in type(filtration).__mro__ if method in vars(base))
+    return not owner.__module__.startswith("skmorse.")

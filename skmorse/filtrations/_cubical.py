@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from skmorse._complexes.morse import MorseComplex, complexes_of
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._fibers.cycles.grids import locate_in_grid
 from skmorse._fibers.cycles.layers import Located
+from skmorse._gradients.cells import CreditedCells, Samples, through_vertices
 from skmorse._reading.clouds.space import Space
 from skmorse._reading.columnar import is_frame, plain
 from skmorse._reading.images.arrays import image_array
@@ -44,7 +46,8 @@ from skmorse._support.checks import check_finite, check_numbers, is_integer
 from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Flags, Floats
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Fact, Filtration, Functions
+from skmorse.filtrations._built_in import BuiltInFiltration, Functions
+from skmorse.filtrations._route import Fact, Scene
 from skmorse.functions import Column, Height
 from skmorse.functions._base import name_of, names_of, sign_of
 from skmorse.functions._clouds import values_on_cloud
@@ -59,6 +62,10 @@ class Image(NamedTuple):
     channel_axis: int | None  # counted from the first axis
     by_name: dict[Any, int]  # the position of each channel that a Column names
     label_facts: list[Fact]
+
+    @property
+    def n_vertices(self) -> int:
+        return len(self.pixels.channels)
 
     def size(self) -> int:
         return len(self.pixels.channels) // 8
@@ -79,7 +86,7 @@ class Image(NamedTuple):
 
 
 @public("skmorse.filtrations")
-class Cubical(Filtration):
+class Cubical(BuiltInFiltration):
     """Let the pixels of a series, image or volume enter by their values, from low to high.
 
     A sample is an array of 1, 2 or 3 axes, and one more if it has channels. It may also come as
@@ -182,6 +189,29 @@ class Cubical(Filtration):
     def _locate(self, image: Image, line: Lines, degree: int) -> Located:
         grid = self._grid([image])
         return locate_in_grid(grid._replace(values=times_on(line, grid.values)[:, None]), degree)
+
+    def _scene(self, sample: Any, image: Image) -> Scene:
+        return Scene(image.n_vertices, pixels=image.pixels)
+
+    def _backward(self, samples: Samples, cells: list[CreditedCells]) -> list[Any]:
+        """Only the channels pass a gradient on: a `Height` does not depend on the image."""
+        channels = np.concatenate([image.pixels.channels for image in samples.readings])
+        of_channels = np.zeros_like(channels)
+        for axis, function in enumerate(self._functions_of(channels.shape[1])):
+            if isinstance(function, Column):
+                sign = sign_of(function)
+                of_values = through_vertices(cells, axis, sign * channels[:, function.key])
+                of_channels[:, function.key] += sign * of_values
+
+        gradients = []
+        ranges = pairwise(samples.vertex_starts.tolist())
+        for image, (start, stop) in zip(samples.readings, ranges, strict=True):
+            gradient = of_channels[start:stop].reshape(*image.pixels.shape, channels.shape[1])
+            if image.channel_axis is None:
+                gradients.append(gradient[..., 0])
+            else:
+                gradients.append(np.moveaxis(gradient, -1, image.channel_axis))
+        return gradients
 
     def _functions_of(self, n_channels: int) -> list[Any]:
         return self._functions or [Column(key) for key in range(n_channels)]

@@ -19,9 +19,9 @@ from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Functions
-from skmorse.filtrations._clouds import Cloud
+from skmorse.filtrations._built_in import Functions
 from skmorse.filtrations._flag_cycles import degree_rips_times
+from skmorse.filtrations._points import Cloud
 from skmorse.filtrations._rips import Rips
 from skmorse.functions._base import names_of
 from skmorse.lines._lines import Lines
@@ -90,6 +90,12 @@ class DegreeRips(Rips):
     def _check(self) -> None:
         super()._check()
         _levels(self.degrees, 0)
+
+    def _check_gradient(self) -> None:
+        raise ValueError(
+            f"{type(self).__name__} has no gradient. A degree is a count. Take Rips with DTM or "
+            "Codensity, which measure density too."
+        )
 
     def _build(self, cloud: Cloud, max_dimension: int) -> MultiFiltration:
         space = self._space(cloud)

@@ -10,6 +10,9 @@ from skmorse._complexes.listing import Listing
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.reduction import reduce_listings
 from skmorse._complexes.simplices import sorted_simplices
+from skmorse._gradients.cells import CreditedCells
+from skmorse._gradients.scales import through_balls
+from skmorse._gradients.spaces import Spaces
 from skmorse._reading.clouds.space import Space
 from skmorse._reduction.algebra.chains import with_functions
 from skmorse._reduction.algebra.sorting import inverse_permutation
@@ -17,8 +20,9 @@ from skmorse._reduction.delaunay.balls import ball_diameters
 from skmorse._reduction.delaunay.history import insertion_history, require_history, with_faces
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
-from skmorse.filtrations._clouds import Cloud, CloudFiltration
+from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import find_places
+from skmorse.filtrations._points import Cloud
 
 
 class _Complex(NamedTuple):
@@ -86,6 +90,9 @@ class Delaunay(CloudFiltration):
                 "Use Rips or Alpha, or choose columns with coordinates=."
             )
         return read
+
+    def _through_scales(self, cells: CreditedCells, spaces: Spaces) -> None:
+        through_balls(cells, spaces)
 
     def _reduce_batch(
         self, readings: list[Cloud], max_degree: int, field: int

@@ -1,43 +1,37 @@
 """The cycles of `Rips` and `DegreeRips`, which along a line are flag complexes of timed edges."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from skmorse._complexes.cycles import times_on
 from skmorse._complexes.simplices import find_facets
 from skmorse._fibers.cycles.clusters import locate_clusters
 from skmorse._fibers.cycles.flags import locate_flag_loops, ordinals_of
-from skmorse._fibers.cycles.layers import NO_BARS, Layer, Located, edge_layer, with_vertices
+from skmorse._fibers.cycles.layers import Layer, Located, edge_layer, with_vertices
 from skmorse._fibers.cycles.listed import locate_listed
 from skmorse._fibers.cycles.voids import locate_flag_voids
-from skmorse._reading.clouds.precomputed import sparse_distances
-from skmorse._reading.clouds.space import Space
+from skmorse._reading.clouds.precomputed import SparseSpace, sparse_distances
+from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reduction.algebra.chains import Chains
 from skmorse._reduction.algebra.sorting import increasing_order, lexicographic_order, starts_of
 from skmorse._reduction.cliques import cliques
+from skmorse._reduction.rips.stages import Stack, rips_chains
+from skmorse._reduction.rips.ways import choose_ways
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
-from skmorse.filtrations._clouds import Cloud
 from skmorse.lines._lines import Lines
-
-if TYPE_CHECKING:
-    from skmorse.filtrations._rips import Rips
 
 _DENSE_SHARE = 1 / 16  # of all pairs, from which the edges are reduced as a full matrix
 _SLACK = 1e-9  # far more than the rounding in going from a time back to a scale
 
 
-def locate_in_flag_complex(rips: "Rips", cloud: Cloud, line: Lines, degree: int) -> Located:
-    # The reduction refuses what is too large, and tells when the last bar starts or ends.
-    (bars,) = rips._reduce_batch([cloud], degree, 2)[0].diagrams(line, degree)
-    if len(bars) == 0:
-        return NO_BARS
-    space, vertex_times = rips._timed_points(cloud, line, degree)
+def locate_in_flag_complex(
+    space: Space, max_scale: float, vertex_times: Floats, line: Lines, degree: int, bars: Floats
+) -> Located:
+    """Find the cycles of a line's `bars`, given when each point enters the line."""
     last_time = bars[bars < np.inf].max()
     if degree == 0:  # a cluster that never dies goes on growing
         last_time = vertex_times.max(where=vertex_times < np.inf, initial=last_time)
-    edges = _edges_until(last_time, space, rips._scale_limit, vertex_times, line)
+    edges = _edges_until(last_time, space, max_scale, vertex_times, line)
 
     n_points = len(space)
     if degree == 0:
@@ -99,17 +93,16 @@ def _edges_until(
 
 
 def _reduced_by_ordinal(edges: Layer, n_points: int, degree: int) -> Chains:
-    from skmorse.filtrations._rips import Rips  # which imports this module
-
+    """Return the Morse complex of the flag complex in which each edge enters at its rank."""
     ordinals = ordinals_of(edges)
     if len(ordinals) < _DENSE_SHARE * n_points**2 / 2:
-        matrix = sparse_distances(n_points, edges.facets, ordinals)
+        space: Space = SparseSpace(sparse_distances(n_points, edges.facets, ordinals))
     else:
         matrix = np.full((n_points, n_points), np.inf)
         np.fill_diagonal(matrix, 0)
         a, b = edges.facets.T
         matrix[a, b] = ordinals
         matrix[b, a] = ordinals
-    plain = Rips(functions=[], metric="precomputed")
-    cloud = Cloud(plain._legend, matrix, np.empty((n_points, 0)))
-    return plain._reduce_batch([cloud], degree, 2)[0]._core.chains
+        space = Space(matrix, "precomputed")
+    ways = choose_ways(space, EVERY_SCALE, degree, n_functions=0)
+    return rips_chains([Stack([0], space, np.empty((n_points, 0)), ways)], EVERY_SCALE, degree, 2)

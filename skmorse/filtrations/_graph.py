@@ -1,14 +1,13 @@
 """The filtration of a graph, or of its cliques."""
 
 import math
-import uuid
 from collections.abc import Callable, Hashable, Mapping
 from copy import deepcopy
 from typing import Any, NamedTuple
 
-import joblib
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import issparse
 
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import Listing
@@ -16,13 +15,16 @@ from skmorse._complexes.morse import MorseComplex, bounds_of, morse_complex
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._complexes.reduction import reduce_union, small_groups
 from skmorse._complexes.simplices import find_facets
+from skmorse._gradients.cells import CreditedCells, Samples, through_vertices
+from skmorse._gradients.graphs import through_edges, through_weights
 from skmorse._reading.clouds.precomputed import SparseSpace, sparse_distances
 from skmorse._reading.graphs.matrices import Matrices
 from skmorse._reading.graphs.read import GivenGraph
 from skmorse._reading.graphs.union import Graphs, union_of_graphs
+from skmorse._reading.hashes import hash_of
 from skmorse._reading.strangers import is_networkx
 from skmorse._reading.values import are_ordinary
-from skmorse._reduction.algebra.sorting import lexicographic_order
+from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques as list_cliques
 from skmorse._reduction.cliques import may_be_many, require_cliques
@@ -32,8 +34,9 @@ from skmorse._support.checks import is_row_of_values
 from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Fact, Filtration, Functions
-from skmorse.filtrations._clouds import doubt_no_data, same_categories
+from skmorse.filtrations._built_in import BuiltInFiltration, Functions
+from skmorse.filtrations._points import doubt_no_data, same_categories
+from skmorse.filtrations._route import Fact, Scene
 from skmorse.functions import Column, EdgeAttribute, FormanCurvature, HeatKernel
 from skmorse.functions._base import BuiltIn, check_values, in_order, name_of, names_of, sign_of
 from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graphs
@@ -49,9 +52,13 @@ class Network(NamedTuple):
     n_nodes: int
     edges: Ints
     given: dict[int, Floats]  # by parameter, the values that came with the graph
-    scales: list[list[Any]] | None  # the categories of the Columns that have some
+    categories: list[list[Any]] | None  # of the Columns that have some
     original: Any = None  # if a callable is to get it
     labels: list[Any] | None = None  # by which the callable may name the nodes
+
+    @property
+    def n_vertices(self) -> int:
+        return self.n_nodes
 
     def size(self) -> int:
         return self.n_nodes + len(self.edges) // 2
@@ -59,15 +66,15 @@ class Network(NamedTuple):
     def content(self) -> list[Any]:
         arrays = [np.array(self.n_nodes), self.edges, *self.given.values()]
         if self.original is not None:
-            arrays.append(np.array(_hash_of(self.original)))
+            arrays.append(np.array(hash_of(self.original)))
         return arrays
 
     def facts(self) -> list[Fact]:
-        return [same_categories(self.scales)]
+        return [same_categories(self.categories)]
 
 
 @public("skmorse.filtrations")
-class Graph(Filtration):
+class Graph(BuiltInFiltration):
     """Let the nodes and edges of a graph enter by their values, from low to high.
 
     A sample is a networkx graph, a square adjacency matrix (dense or sparse, with 0 for no edge),
@@ -133,8 +140,8 @@ class Graph(Filtration):
         if self.functions is None:
             graph.doubt_unread_weights()
         legend = Legend(tuple(names_of(functions)), False, "nodes")
-        scales = graph.scales([x.key for x in functions if isinstance(x, Column)])
-        network = Network(legend, graph.n_nodes, graph.edges, given, scales)
+        categories = graph.shared_categories([x.key for x in functions if isinstance(x, Column)])
+        network = Network(legend, graph.n_nodes, graph.edges, given, categories)
         if all(isinstance(function, BuiltIn) for function in functions):
             return network
         return network._replace(original=graph.for_callables(), labels=graph.labels_of_results())
@@ -265,6 +272,73 @@ class Graph(Filtration):
                 of_edges[:, i] = _latest(values, graphs.edges)
         return [of_nodes, of_edges]
 
+    def _scene(self, sample: Any, reading: Network) -> Scene:
+        graph = GivenGraph(sample, "sample")
+        return Scene(graph.n_nodes, graph.labels_of_results(), graph=graph)
+
+    @property
+    def _takes_pairs(self) -> bool:
+        return True
+
+    @property
+    def _takes_sparse_constants(self) -> bool:
+        return True
+
+    def _backward(self, samples: Samples, cells: list[CreditedCells]) -> list[Any]:
+        """The gradient of a matrix is None unless it is dense and a function reads its weights."""
+        graphs = samples.readings
+        functions = self._functions
+        all_edges = [graph.edges for graph in graphs]
+        node_starts = samples.vertex_starts
+        of_nodes = {}  # by axis
+        of_edges = {}
+        for axis in graphs[0].given:
+            values = np.concatenate([graph.given[axis] for graph in graphs])
+            if isinstance(functions[axis], Column):
+                of_nodes[axis] = through_vertices(cells, axis, values)
+            else:
+                of_edges[axis] = through_edges(all_edges, node_starts, cells, axis, values)
+
+        edge_starts = starts_of([len(edges) for edges in all_edges])
+        gradients: list[Any] = []
+        for i, (graph, given) in enumerate(zip(graphs, samples.given, strict=True)):
+            matrix, table = given if isinstance(given, tuple) else (given, None)
+            of_matrix = None
+            if of_edges and not issparse(matrix):
+                edges = slice(edge_starts[i], edge_starts[i + 1])
+                of_matrix = _of_matrix(matrix, graph, functions, _rows_of(of_edges, edges))
+            nodes = slice(node_starts[i], node_starts[i + 1])
+            if table is None:
+                gradients.append(of_matrix)
+            else:
+                of_table = _of_table(table, functions, _rows_of(of_nodes, nodes))
+                gradients.append((of_matrix, of_table))
+        return gradients
+
+
+def _rows_of(by_axis: dict[int, Floats], rows: slice) -> dict[int, Floats]:
+    return {axis: gradient[rows] for axis, gradient in by_axis.items()}
+
+
+def _of_matrix(
+    matrix: Floats, graph: Network, functions: list[Any], of_edges: dict[int, Floats]
+) -> Floats:
+    of_matrix = np.zeros(matrix.shape)
+    for axis, of_values in of_edges.items():
+        sign = sign_of(functions[axis])
+        through_weights(matrix, graph.edges, sign * graph.given[axis], sign * of_values, of_matrix)
+    return of_matrix
+
+
+def _of_table(table: Floats, functions: list[Any], of_nodes: dict[int, Floats]) -> Floats:
+    of_table = np.zeros(table.shape)
+    if len(table) == 0:
+        return of_table
+    by_column = of_table.reshape(len(table), -1)  # a table of one column may be flat
+    for axis, of_values in of_nodes.items():
+        by_column[:, functions[axis].key] += sign_of(functions[axis]) * of_values
+    return of_table
+
 
 def _union_of(networks: list[Network]) -> Graphs:
     n_nodes = [network.n_nodes for network in networks]
@@ -339,16 +413,3 @@ def _by_node(result: Mapping[Any, Any], function: Any, graph: Network) -> list[A
             return [result[node] for node in nodes]
     missing = next(node for node in namings[0] if node not in result)
     raise ValueError(f"The function {name_of(function)} has no value for node {missing!r}.")
-
-
-def _hash_of(sample: Any) -> str:
-    """Return a name for all that a callable can see of a sample."""
-    if isinstance(sample, tuple):
-        return " ".join(map(_hash_of, sample))
-    if is_networkx(sample):  # less the views that it keeps
-        nodes = list(sample.nodes(data=True))
-        sample = (type(sample), sample.graph, nodes, list(sample.adjacency()))
-    try:
-        return joblib.hash(sample, "sha1")
-    except Exception:  # whatever pickling the user's attributes raises: then it equals no other
-        return uuid.uuid4().hex

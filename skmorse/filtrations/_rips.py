@@ -9,9 +9,12 @@ from scipy.sparse import issparse
 from skmorse._complexes.batch import batch_of
 from skmorse._complexes.cycles import times_on
 from skmorse._complexes.morse import MorseComplex, complexes_of
-from skmorse._fibers.cycles.layers import Located
+from skmorse._fibers.cycles.layers import NO_BARS, Located
+from skmorse._gradients.cells import CreditedCells
+from skmorse._gradients.scales import through_diameters
+from skmorse._gradients.spaces import Spaces
 from skmorse._reading.clouds.precomputed import SparseSpace
-from skmorse._reading.clouds.space import Space, is_stackable
+from skmorse._reading.clouds.space import Space, is_plainly_euclidean, is_stackable
 from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques, require_cliques
@@ -21,9 +24,10 @@ from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
-from skmorse.filtrations._base import Functions
-from skmorse.filtrations._clouds import Cloud, CloudFiltration
+from skmorse.filtrations._built_in import Functions
+from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._flag_cycles import locate_in_flag_complex
+from skmorse.filtrations._points import Cloud
 from skmorse.functions._clouds import takes_stacks
 from skmorse.lines._lines import Lines
 
@@ -88,6 +92,21 @@ class Rips(CloudFiltration):
     def _is_euclidean(self) -> bool:
         return self.metric == "euclidean"
 
+    @property
+    def _takes_pairs(self) -> bool:
+        return self._is_precomputed
+
+    def _check_gradient(self) -> None:
+        if not (self._is_precomputed or is_plainly_euclidean(self.metric)):
+            raise ValueError(
+                f"The metric {self.metric!r:.80} has no gradient. Compute the distances in "
+                "torch, and pass them to Rips(metric='precomputed')."
+            )
+        super()._check_gradient()
+
+    def _through_scales(self, cells: CreditedCells, spaces: Spaces) -> None:
+        through_diameters(cells, spaces)
+
     def _space(self, cloud: Cloud) -> Space:
         if issparse(cloud.points):
             return SparseSpace(cloud.points)
@@ -132,7 +151,12 @@ class Rips(CloudFiltration):
         return Stack(samples, space, self._values(cloud, space), ways)
 
     def _locate(self, cloud: Cloud, line: Lines, degree: int) -> Located:
-        return locate_in_flag_complex(self, cloud, line, degree)
+        # The reduction refuses what is too large, and tells when the last bar starts or ends.
+        (bars,) = self._reduce_batch([cloud], degree, 2)[0].diagrams(line, degree)
+        if len(bars) == 0:
+            return NO_BARS
+        space, vertex_times = self._timed_points(cloud, line, degree)
+        return locate_in_flag_complex(space, self._scale_limit, vertex_times, line, degree, bars)
 
     def _timed_points(self, cloud: Cloud, line: Lines, degree: int) -> tuple[Space, Floats]:
         """Return the space, rounded as in the reduction, and when each point enters a line."""

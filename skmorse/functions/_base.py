@@ -25,6 +25,11 @@ from skmorse._support.stored import public
 class BuiltIn(Options):
     """A function of this package. A filtration says which kinds fit it; callables fit all."""
 
+    @property
+    def _has_gradient(self) -> bool:
+        """It has one by default, as values that are given or constant need no backward pass."""
+        return True
+
 
 @public("skmorse.functions")
 class Column(BuiltIn):

@@ -3,22 +3,40 @@
 import math
 from collections.abc import Callable
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skmorse._gradients.spaces import Spaces
+from skmorse._gradients.sums import (
+    sums_of_squares,
+    through_distances,
+    through_gaussians,
+    through_nearest_squares,
+    through_sums_of_squares,
+)
 from skmorse._reading.clouds.space import Space
 from skmorse._reading.clouds.table import Table
 from skmorse._reading.labels import Labels, find, row_labels
 from skmorse._support.checks import check_finite, check_positive
+from skmorse._support.inheritance import is_in_step
 from skmorse._support.kernel import Floats
 from skmorse._support.stored import public
 from skmorse.functions._base import BuiltIn, Column, check_values, in_order
 
+_DIMENSION_OF_DISTANCES = 2  # that precomputed ones count as
+
 
 class CloudFunction(BuiltIn):
-    """A function of the coordinates."""
+    """A function of the coordinates or distances of a cloud. A subclass needs only `_values`.
+
+    It has a gradient if it also has `_backward(values, of_values, spaces)`. That gets the values on
+    a batch of clouds and their gradient, and adds to `spaces.gradient`.
+    """
+
+    _takes_stacks: ClassVar[bool] = False
+    """Whether `_values` may be given several clouds of one size at once, as one `Space`."""
 
     def __call__(self, points: ArrayLike) -> Floats:
         """Return the value at each of the points, an array of shape (n_points, n_coordinates)."""
@@ -28,11 +46,12 @@ class CloudFunction(BuiltIn):
         return self._values(Space(table.numbers(list(range(table.n_columns)))))
 
     def _values(self, space: Space) -> Floats:
-        """Return the values on a cloud that is not empty, or on a stack of such clouds.
-
-        They depend neither on the order of the rows nor on the other clouds.
-        """
+        """Return the values on a cloud that is not empty. The order of its rows must not matter."""
         raise NotImplementedError
+
+    @property
+    def _has_gradient(self) -> bool:
+        return is_in_step(type(self), "_backward", "_values", "__call__")
 
 
 @public("skmorse.functions")
@@ -54,13 +73,18 @@ class DTM(CloudFunction):
     [2.0, 2.0, 2.0, 18.0]
     """
 
+    _takes_stacks = True
+
     def __init__(self, mass: float = 0.1) -> None:
         self.mass = mass
 
-    def _values(self, space: Space) -> Floats:
+    def _count_nearest(self, n_points: int) -> int:
         if not isinstance(self.mass, Real) or not 0 < float(self.mass) <= 1:
             raise ValueError(f"mass must be a number above 0 and at most 1, not {self.mass!r}.")
-        k = math.ceil(float(self.mass) * len(space) * (1 - 1e-12))  # 0.07 * 100 is a hair above 7
+        return math.ceil(float(self.mass) * n_points * (1 - 1e-12))  # 0.07 * 100 is a hair above 7
+
+    def _values(self, space: Space) -> Floats:
+        k = self._count_nearest(len(space))
         sums = space.nearest_square_sums(k)
         if np.isinf(sums).any():
             raise ValueError(
@@ -69,6 +93,12 @@ class DTM(CloudFunction):
                 "mass, or give the values as a Column."
             )
         return np.sqrt(sums / k)
+
+    def _backward(self, values: Floats, of_values: Floats, spaces: Spaces) -> None:
+        k = np.array([self._count_nearest(size) for size in spaces.sizes.tolist()], np.int64)
+        of_sums = np.zeros(len(values))
+        np.divide(of_values, 2 * k.repeat(spaces.sizes) * values, out=of_sums, where=values > 0)
+        through_nearest_squares(spaces, of_sums, k)
 
 
 @public("skmorse.functions")
@@ -86,11 +116,13 @@ class Codensity(CloudFunction):
         precomputed distances count as two dimensions.
     """
 
+    _takes_stacks = True
+
     def __init__(self, bandwidth: float | None = None) -> None:
         self.bandwidth = bandwidth
 
     def _values(self, space: Space) -> Floats:
-        dimension = 2 if space.is_precomputed else space.points.shape[1]
+        dimension = _DIMENSION_OF_DISTANCES if space.is_precomputed else space.points.shape[1]
         bandwidths = self._bandwidths(space, dimension)
         by_point = np.repeat(bandwidths, len(space))[:, None]
 
@@ -110,19 +142,45 @@ class Codensity(CloudFunction):
             return [check_positive(self.bandwidth, "bandwidth")] * space.n_clouds
         n_points = len(space)
         mean_squares = _row_means(self, space, lambda _, distances: np.square(distances))
-        bandwidths = []
-        for own in mean_squares.reshape(space.n_clouds, n_points).tolist():
-            deviation = math.sqrt(math.fsum(own) / n_points / (2 * dimension)) or 1.0
-            bandwidths.append(deviation * n_points ** (-1 / (dimension + 4)))
-        return bandwidths
+        by_cloud = mean_squares.reshape(space.n_clouds, n_points).tolist()
+        return [_scotts_rule(math.fsum(own) / n_points, n_points, dimension) for own in by_cloud]
+
+    def _backward(self, values: Floats, of_values: Floats, spaces: Spaces) -> None:
+        dimension = _DIMENSION_OF_DISTANCES if spaces.is_precomputed else len(spaces.numbers)
+        power_of_h = 0 if spaces.is_precomputed else dimension  # that the density is divided by
+        if self.bandwidth is not None:
+            bandwidths = np.full(len(spaces.sizes), float(self.bandwidth))
+            through_gaussians(spaces, of_values, bandwidths, power_of_h)
+            return
+
+        # Under Scott's rule the values also depend on the distances through the bandwidth h.
+        sums = sums_of_squares(spaces)
+        sizes = np.maximum(spaces.sizes, 1).tolist()
+        bandwidths = np.array(
+            [_scotts_rule(total / n**2, n, dimension) for total, n in zip(sums, sizes, strict=True)]
+        )
+        of_log_h = through_gaussians(spaces, of_values, bandwidths, power_of_h)
+        of_sums = np.divide(of_log_h, 2 * sums, out=np.zeros(len(sums)), where=sums > 0)
+        through_sums_of_squares(spaces, of_sums)
+
+
+def _scotts_rule(mean_square: float, n_points: int, dimension: int) -> float:
+    """Return the bandwidth of a cloud, from the mean of the squares of all its distances."""
+    deviation = math.sqrt(mean_square / (2 * dimension)) or 1.0
+    return deviation * n_points ** (-1 / (dimension + 4))
 
 
 @public("skmorse.functions")
 class Eccentricity(CloudFunction):
     """The mean distance to all points of the cloud. It is low at the centre."""
 
+    _takes_stacks = True
+
     def _values(self, space: Space) -> Floats:
         return _row_means(self, space, lambda _, distances: distances)
+
+    def _backward(self, values: Floats, of_values: Floats, spaces: Spaces) -> None:
+        through_distances(spaces, of_values / spaces.sizes.repeat(spaces.sizes))
 
 
 @public("skmorse.functions")
@@ -134,6 +192,8 @@ class Height(CloudFunction):
     direction : array-like of shape (n_coordinates,)
         It is not normalised.
     """
+
+    _takes_stacks = True
 
     def __init__(self, direction: ArrayLike) -> None:
         self.direction = direction
@@ -148,6 +208,9 @@ class Height(CloudFunction):
                 f"{space.points.shape[1]} coordinates."
             )
         return (space.points * direction).sum(axis=1)
+
+    def _backward(self, values: Floats, of_values: Floats, spaces: Spaces) -> None:
+        spaces.gradient[...] += np.outer(check_finite(self.direction, "direction"), of_values)
 
 
 def _row_means(
@@ -167,9 +230,10 @@ def _row_means(
 
 
 def takes_stacks(function: Any) -> bool:
-    """Return whether a function can have several clouds at once. A user's own gets one."""
+    """Return whether a function may be given several clouds at once. Its class must opt in."""
     if isinstance(function, CloudFunction):
-        return type(function).__call__ is CloudFunction.__call__
+        is_own_word = is_in_step(type(function), "_takes_stacks", "_values", "__call__")
+        return is_own_word and function._takes_stacks
     return isinstance(function, Column)
 
 
@@ -178,7 +242,7 @@ def values_on_cloud(function: Any, space: Space, rows: Labels | None = None) -> 
 
     `rows` is the index of the frame that the points came in.
     """
-    if takes_stacks(function):
+    if isinstance(function, CloudFunction) and type(function).__call__ is CloudFunction.__call__:
         return check_values(function._values(space), function, space.points.shape[0], "point")
     result = function(space.points.copy())
     if row_labels(result) not in (None, rows):

@@ -8,22 +8,28 @@ from matplotlib.colors import to_rgba
 from numpy.typing import ArrayLike
 
 from skmorse._complexes.cycles import check_bars, check_one_line, locate_in_listing
+from skmorse._complexes.legend import Legend
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._fibers.cycles.layers import Located
+from skmorse._reading.images.pixels import Pixels
 from skmorse._support.checks import check_integer
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations._base import Filtration
-from skmorse.filtrations._cubical import Image
+from skmorse.filtrations._own import route_of
+from skmorse.filtrations._route import Scene
 from skmorse.lines._lines import Lines
 from skmorse.plot._common import axes_or_new, legend_beside
-from skmorse.plot._places import places_and_edges
+from skmorse.plot._places import places_in, require_rows, scene_of_table
 from skmorse.plot._samples import (
+    NO_EDGES,
     Picture,
     add_segments,
     dot_size,
     first_axes,
     image_picture,
     points_picture,
+    sample_picture,
+    surface_picture,
 )
 
 _COLOURS = ("C3", "C0", "C2", "C1", "C4", "C9", "C6", "C8", "C5")  # all but grey, red first
@@ -58,9 +64,10 @@ def cycles(
 
     Parameters
     ----------
-    filtration : any of `skmorse.filtrations`, or a MultiFiltration
+    filtration : Filtration or MultiFiltration
     sample : as the filtration takes it
-        For a `MultiFiltration`, an array whose row v is the place of the vertex labelled v.
+        For a `MultiFiltration`, an array whose row v is the place of the vertex labelled v. A
+        filtration of your own is drawn in the same way, unless ``positions`` are given.
     line : Lines
         One line, such as ``estimator.lines_[3]``.
     degree : int, default=1
@@ -74,11 +81,15 @@ def cycles(
     """
     degree = check_integer(degree, "degree", 0)
     if isinstance(filtration, MultiFiltration):
-        reading = None
+        scene = None
+        legend = filtration._legend
         line = check_one_line(line, filtration._n_parameters)
         located = locate_in_listing(filtration._listing, line, degree)
     elif isinstance(filtration, Filtration):
-        reading, located = filtration._read_and_locate(sample, line, degree)
+        route = route_of(filtration)
+        reading, located = route._read_and_locate(sample, line, degree)
+        scene = route._scene(sample, reading)
+        legend = reading.legend
     else:
         raise TypeError(
             f"filtration must be one such as Rips(), not a {type(filtration).__name__}. A reduced "
@@ -93,12 +104,8 @@ def cycles(
 
     shown = np.unique(np.concatenate([np.empty(0, int), *(cells.ravel() for cells in found)]))
     n_axes = 3 if ax is not None and ax.name == "3d" else 2
-    is_on_pixels = isinstance(reading, Image) and positions is None
-    if is_on_pixels:
-        picture = _pixel_picture(reading, shown, n_axes)
-    else:
-        places, edges = places_and_edges(filtration, sample, reading, positions)
-        picture = points_picture(_projected(places, shown, n_axes), edges)
+    picture = _picture(sample, scene, legend, positions, located.labels, shown, n_axes)
+    n_images = 0 if ax is None else len(ax.images)
 
     ax = axes_or_new(ax)
     picture.draw(ax, _late_vertices(located, rows, shown, degree))
@@ -106,7 +113,7 @@ def cycles(
         _Mark(cells, _COLOURS[i % len(_COLOURS)], _label(located.bars, row, i))
         for i, (row, cells) in enumerate(zip(rows, found, strict=True))
     ]
-    is_on_image = is_on_pixels and len(ax.images) > 0
+    is_on_image = len(ax.images) > n_images
     if degree == 1:
         _draw_loops(ax, picture.places, marks, has_halo=is_on_image)
     elif is_on_image:
@@ -118,6 +125,31 @@ def cycles(
     if rows:
         legend_beside(ax)
     return ax
+
+
+def _picture(
+    sample: Any,
+    scene: Scene | None,
+    legend: Legend,
+    positions: Any,
+    vertices: Ints,
+    shown: Ints,
+    n_axes: int,
+) -> Picture:
+    """Return the background. `shown` are those of the complex's `vertices` that will be marked."""
+    if scene is None:
+        is_image = legend.vertices == "pixels" and getattr(sample, "shape", None) == legend.shape
+        if is_image and positions is None and n_axes == 2:
+            return sample_picture(sample, legend)
+        scene = scene_of_table(sample, positions, vertices)
+        positions = None
+    require_rows(scene.n_vertices, shown, "sample")
+    if scene.pixels is not None and positions is None:
+        return _pixel_picture(scene.pixels, shown, n_axes)
+    places = _projected(places_in(scene, positions), shown, n_axes)
+    if scene.triangles is not None:
+        return surface_picture(places, scene.triangles)
+    return points_picture(places, NO_EDGES if scene.graph is None else scene.graph.edges)
 
 
 def _late_vertices(located: Located, rows: list[int], shown: Ints, degree: int) -> Ints:
@@ -187,14 +219,14 @@ def _projected(places: Floats, shown: Ints, n_axes: int) -> Floats:
     return places @ axes[:n_axes].T
 
 
-def _pixel_picture(image: Any, shown: Ints, n_axes: int) -> Picture:
-    shape = image.pixels.shape
-    channels = image.pixels.channels
+def _pixel_picture(pixels: Pixels, shown: Ints, n_axes: int) -> Picture:
+    shape = pixels.shape
+    channels = pixels.channels
     if n_axes == 3 or channels.size == 0:
         indices = np.indices(shape, float).reshape(len(shape), len(channels))
         return Picture(first_axes(indices.T, n_axes), lambda ax, faint: None)
     masked = np.ma.masked_invalid(channels)
-    masked[image.pixels.is_masked] = np.ma.masked
+    masked[pixels.is_masked] = np.ma.masked
     masked = masked.reshape(*shape, -1)
     if len(shape) < 3 or len(shown) == 0:
         return image_picture(masked)

@@ -1,4 +1,4 @@
-"""Pictures of an estimator's features."""
+"""Pictures of an estimator's features. Each goes by the axes that the estimator says it has."""
 
 from typing import Any
 
@@ -6,23 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_is_fitted
 
-from skmorse._estimators.betti import BettiSurface
-from skmorse._estimators.fibered import feature_layout, lengths_of
-from skmorse._estimators.image import FiberedImage
-from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
-from skmorse._estimators.statistics import FiberedStatistics
-from skmorse._estimators.vectorizer import FiberedVectorizer
+from skmorse._estimators.fibered import FeatureAxes, Fibered, feature_layout, grid_axes
 from skmorse._support.checks import check_finite, check_integer
 from skmorse._support.kernel import Floats
-from skmorse._vectors.statistics import STATISTICS
 from skmorse.lines._lines import time_spans
 from skmorse.plot._common import axes_or_new, check_plane, frame_plane, legend_beside, points_on
 
 
 def landscape(
-    estimator: FiberedLandscape | MultiparameterLandscape,
+    estimator: Fibered,
     features: ArrayLike,
     degree: int = 1,
     index: int = 0,
@@ -44,20 +37,24 @@ def landscape(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    values = _of_degree(estimator, (FiberedLandscape, MultiparameterLandscape), features, degree)
-    if isinstance(estimator, MultiparameterLandscape):
+    kinds = "FiberedLandscape or MultiparameterLandscape"
+    axes = _axes_of(estimator, kinds)
+    if "landscape" not in axes:
+        raise _other_kind(estimator, kinds)
+    values = _of_degree(estimator, features, degree)
+    if "line" not in axes:
         return _heat_map(estimator, _member(values, index, "index"), [0, 1], "landscape", ax)
     curves = _member(values, index, "index")
     ax = axes_or_new(ax)
     for k, curve in enumerate(curves):
-        ax.plot(estimator.grid_[index], curve, label=rf"$\lambda_{{{k + 1}}}$")
+        ax.plot(estimator._marks()["t"][index], curve, label=rf"$\lambda_{{{k + 1}}}$")
     ax.set(xlabel="t", ylabel=f"$H_{degree}$ landscapes of line {index}")
     legend_beside(ax, 5)
     return ax
 
 
 def image(
-    estimator: FiberedImage | FiberedStatistics | BettiSurface,
+    estimator: Fibered,
     features: ArrayLike,
     degree: int = 1,
     line: int = 0,
@@ -81,20 +78,27 @@ def image(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    kinds = (FiberedImage, FiberedStatistics, BettiSurface)
-    values = _of_degree(estimator, kinds, features, degree)
-    if isinstance(estimator, FiberedStatistics):
-        return _table(values, f"$H_{degree}$, as a share of the largest", ax)
-    if isinstance(estimator, BettiSurface):
+    kinds = "FiberedImage or FiberedStatistics or BettiSurface"
+    axes = _axes_of(estimator, kinds)
+    marks = estimator._marks()
+    others = [name for name in axes if name != "line"]
+    is_table = len(others) == 1 and not isinstance(axes[others[0]], int)
+    if not is_table and not (others and others == list(marks)):
+        raise _other_kind(estimator, kinds)
+    values = _of_degree(estimator, features, degree)
+    if "line" not in axes:
         plane = check_plane((0, 1), values.ndim)
         while values.ndim > 2:
             values = values[..., -1]  # the top of a further parameter
         return _heat_map(estimator, values, plane, rf"$\beta_{degree}$", ax)
+    if is_table:
+        return _table(values, axes, f"$H_{degree}$, as a share of the largest", ax)
     pixels = _member(values, line, "line")
+    across, up = others
     ax = axes_or_new(ax)
-    mesh = ax.pcolormesh(estimator.birth_edges_[line], estimator.persistence_edges_[line], pixels.T)
+    mesh = ax.pcolormesh(marks[across][line], marks[up][line], pixels.T)
     ax.figure.colorbar(mesh, ax=ax, label=f"$H_{degree}$ image of line {line}")
-    ax.set(xlabel="birth", ylabel="persistence")
+    ax.set(xlabel=across, ylabel=up)
     return ax
 
 
@@ -125,26 +129,26 @@ def feature_importances(
     ax : matplotlib Axes, default=None
         None makes a new figure.
     """
-    on_lines = (FiberedLandscape, FiberedImage, FiberedStatistics, FiberedVectorizer)
-    kinds = (*on_lines, MultiparameterLandscape, BettiSurface)
-    _check_estimator(estimator, kinds)
+    names = list(_axes_of(estimator, "estimator of features, such as FiberedStatistics"))
     by_class = np.atleast_2d(check_finite(importances, "importances"))
     sizes = np.abs(by_class).sum(axis=0)
     degrees = feature_layout(estimator)[0] if degree is None else [degree]
-    total = np.sum([_of_degree(estimator, kinds, sizes, d) for d in degrees], axis=0)
-    plane = check_plane(parameters, estimator.box_.shape[1])
-    if not isinstance(estimator, on_lines):
-        on_grid = total if isinstance(estimator, BettiSurface) else total.sum(axis=0)
-        in_plane = np.einsum(on_grid, list(range(on_grid.ndim)), plane)  # sums the other axes
-        return _heat_map(estimator, in_plane, plane, "importance", ax)
-
-    if isinstance(estimator, FiberedLandscape):
-        along = total.sum(axis=1)  # over the landscapes
-    elif isinstance(estimator, FiberedImage):
-        along = total.sum(axis=2)  # over the persistences
+    total = np.sum([_of_degree(estimator, sizes, d) for d in degrees], axis=0)
+    n_parameters = estimator.box_.shape[1]
+    plane = check_plane(parameters, n_parameters)
+    if "line" not in names:
+        kept = [grid_axes(n_parameters)[axis] for axis in plane]
+        return _heat_map(estimator, _summed(total, names, kept), plane, "importance", ax)
+    if estimator._time_axis is None:
+        along = _summed(total, names, ["line"])[:, None]
     else:
-        along = total.sum(axis=1, keepdims=True)
+        along = _summed(total, names, ["line", estimator._time_axis])
     return _colour_lines(estimator, along, plane, ax)
+
+
+def _summed(values: Any, names: list[str], kept: list[str]) -> Floats:
+    """Sum an array, whose axes have `names`, over all but the `kept` ones."""
+    return np.einsum(values, list(range(values.ndim)), [names.index(name) for name in kept])
 
 
 def _colour_lines(estimator: Any, along: Floats, plane: list[int], ax: Axes | None) -> Axes:
@@ -169,29 +173,27 @@ def _colour_lines(estimator: Any, along: Floats, plane: list[int], ax: Axes | No
     return ax
 
 
-def _check_estimator(estimator: Any, kinds: tuple[type, ...]) -> None:
-    if not isinstance(estimator, kinds):
-        names = " or ".join(kind.__name__ for kind in kinds)
-        raise TypeError(f"estimator must be a fitted {names}, not a {type(estimator).__name__}.")
-    check_is_fitted(estimator)
+def _axes_of(estimator: Any, kinds: str) -> FeatureAxes:
+    """Return what the features of one degree run over. `kinds` names those that are wanted."""
+    if not (isinstance(estimator, Fibered) and estimator._has_features):
+        raise _other_kind(estimator, kinds)
+    return feature_layout(estimator)[1]
 
 
-def _of_degree(estimator: Any, kinds: tuple[type, ...], features: ArrayLike, degree: int) -> Floats:
-    """Return the features of one degree, by their axes; for a vectorizer, each line's sum."""
-    _check_estimator(estimator, kinds)
+def _other_kind(estimator: Any, kinds: str) -> TypeError:
+    return TypeError(f"estimator must be a fitted {kinds}, not a {type(estimator).__name__}.")
+
+
+def _of_degree(estimator: Fibered, features: ArrayLike, degree: int) -> Floats:
+    """Return the features of one degree, by their axes."""
     row = check_finite(features, "features")
-    names = estimator.get_feature_names_out()
-    if row.shape not in ((len(names),), (1, len(names))):
-        raise ValueError(f"Expected one row of {len(names)} features, not shape {row.shape}.")
-    degrees, axes = feature_layout(estimator)
+    n_features = len(estimator.get_feature_names_out())
+    if row.shape not in ((n_features,), (1, n_features)):
+        raise ValueError(f"Expected one row of {n_features} features, not shape {row.shape}.")
+    degrees, _ = feature_layout(estimator)
     if degree not in degrees:
         raise ValueError(f"degree must be one of the estimator's, {degrees}, not {degree}.")
-    if isinstance(estimator, FiberedVectorizer):
-        starts = [i for i, name in enumerate(names) if name.endswith("_x0")]
-        by_degree = np.add.reduceat(row.ravel(), starts).reshape(len(degrees), -1, 1)
-    else:
-        by_degree = row.reshape(len(degrees), *lengths_of(axes))
-    return by_degree[degrees.index(degree)]
+    return estimator._by_axes(row.ravel())[degrees.index(degree)]
 
 
 def _member(array: Floats, index: int, name: str) -> Floats:
@@ -205,11 +207,8 @@ def _heat_map(
 ) -> Axes:
     if values.ndim != 2:
         raise ValueError(f"A heat map has 2 parameters, and this estimator {values.ndim}.")
-    n_marks = len(values)  # a landscape has its values at nodes
-    if isinstance(estimator, BettiSurface):
-        n_marks += 1  # the edges of its bins
-    lower, upper = estimator.box_[:, plane]
-    xs, ys = np.linspace(lower, upper, n_marks).T
+    marks = list(estimator._marks().values())
+    xs, ys = (marks[axis] for axis in plane)
     ax = axes_or_new(ax)
     mesh = ax.pcolormesh(xs, ys, values.T, cmap="magma_r")
     ax.figure.colorbar(mesh, ax=ax, label=label)
@@ -217,12 +216,15 @@ def _heat_map(
     return ax
 
 
-def _table(values: Floats, label: str, ax: Axes | None) -> Axes:
+def _table(values: Floats, axes: FeatureAxes, label: str, ax: Axes | None) -> Axes:
+    """Draw features that run over the lines and over one axis whose places have names."""
+    title = list(axes)[-1]
+    names: Any = axes[title]
     ax = axes_or_new(ax)
     largest = np.abs(values).max(axis=0)
     shares = (values / np.where(largest > 0, largest, 1)).T
     picture = ax.imshow(shares, aspect="auto", interpolation="nearest", cmap="magma_r")
     ax.figure.colorbar(picture, ax=ax, label=label)
-    ax.set_yticks(range(len(STATISTICS)), [name.replace("_", " ") for name in STATISTICS])
-    ax.set(xlabel="line", ylabel="statistic")
+    ax.set_yticks(range(len(names)), [name.replace("_", " ") for name in names])
+    ax.set(xlabel="line", ylabel=title)
     return ax

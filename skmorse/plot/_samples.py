@@ -1,4 +1,4 @@
-"""Clouds, images and graphs as backgrounds on which cells can be marked."""
+"""Clouds, images, graphs and meshes as backgrounds on which cells can be marked."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from scipy.sparse import issparse
 from scipy.sparse.csgraph import shortest_path
 
@@ -16,10 +16,11 @@ from skmorse._reading.clouds.table import Table
 from skmorse._reading.columnar import plain
 from skmorse._reading.graphs.read import GivenGraph
 from skmorse._reading.images.arrays import as_floats
+from skmorse._reading.meshes import has_faces
 from skmorse._reading.pairs import is_pair
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
-from skmorse.filtrations import Rips
+from skmorse.filtrations import Mesh, Rips
 
 NO_EDGES = np.empty((0, 2), int)
 
@@ -40,6 +41,10 @@ def sample_picture(sample: Any, legend: Legend) -> Picture:
     if legend.vertices == "nodes" and not is_embedding:
         graph = GivenGraph(sample, "points")
         return points_picture(first_axes(graph_layout(graph), 2), graph.edges)
+    if has_faces(sample) or (is_pair(sample) and not legend.has_scale):
+        mesh = Mesh()
+        scene: Any = mesh._scene(sample, mesh._read(sample, "points"))
+        return surface_picture(first_axes(scene.points, 2), scene.triangles)
     if is_pair(sample):
         distances = Rips([], metric="precomputed")._read(sample, "points").points
         return points_picture(first_axes(layout_of_distances(distances), 2), NO_EDGES)
@@ -56,6 +61,29 @@ def first_axes(coordinates: Floats, n_axes: int) -> Floats:
 
 def points_picture(places: Floats, edges: Ints) -> Picture:
     return Picture(places, partial(_draw_points, places, edges))
+
+
+def surface_picture(places: Floats, triangles: Ints) -> Picture:
+    return Picture(places, partial(_draw_surface, places, triangles))
+
+
+def _draw_surface(places: Floats, triangles: Ints, ax: Any, faint: Ints) -> None:
+    """Draw translucent triangles, so that cycles on the far side show too."""
+    is_faint = np.isin(triangles, faint).any(axis=1, keepdims=True)
+    style: dict[str, Any] = {
+        "facecolors": np.where(is_faint, (0.8, 0.8, 0.8, 0.15), (0.3, 0.4, 0.5, 0.3)),
+        "edgecolors": (0.3, 0.3, 0.3, 0.25),
+        "linewidths": min(0.5, 300 / max(len(triangles), 1)),
+    }
+    if places.shape[1] == 2:
+        ax.add_collection(PolyCollection(list(places[triangles]), **style))
+        ax.update_datalim(places)
+        ax.autoscale_view()
+        ax.set_aspect("equal", "datalim")
+    elif len(triangles):
+        from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+        ax.add_collection3d(Poly3DCollection(places[triangles], **style))
 
 
 def add_segments(ax: Any, segments: Floats, **style: Any) -> None:

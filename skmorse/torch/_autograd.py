@@ -5,7 +5,7 @@ from typing import Any
 
 import torch
 
-from skmorse._gradients.outputs import WayBack
+from skmorse._estimators.gradients import WayBack
 from skmorse._support.kernel import Floats
 from skmorse.torch._derivatives import refuse_transformed, refuse_transforms
 from skmorse.torch._inputs import Inputs, array_of
@@ -19,17 +19,17 @@ def tracked(output: Floats, way_back: WayBack, inputs: Inputs, lines: Sequence[A
     `lines` are basepoints and directions.
     """
     refuse_transforms()
-    return _Output.apply(output, way_back, inputs, *inputs.parts, *lines)
+    return _Output.apply(output, way_back, inputs, *inputs.arrays, *lines)
 
 
 class _Output(torch.autograd.Function):
     @staticmethod
-    def forward(ctx: Any, output: Floats, way_back: WayBack, inputs: Inputs, *parts: Any) -> Any:
+    def forward(ctx: Any, output: Floats, way_back: WayBack, inputs: Inputs, *arrays: Any) -> Any:
         ctx.way_back = way_back
         ctx.inputs = inputs
         # This makes autograd refuse a tensor that is changed before the backward pass.
-        ctx.save_for_backward(*(part if torch.is_tensor(part) else None for part in parts))
-        return output_tensor(output, inputs.parts, lines=parts[len(inputs.parts) :])
+        ctx.save_for_backward(*(array if torch.is_tensor(array) else None for array in arrays))
+        return output_tensor(output, inputs.arrays, lines=arrays[len(inputs.arrays) :])
 
     @staticmethod
     @uncompiled
@@ -52,8 +52,8 @@ class _Gradients(torch.autograd.Function):
     def forward(
         ctx: Any, way_back: WayBack, inputs: Inputs, of_output: torch.Tensor, *tensors: Any
     ) -> tuple[Any, ...]:
-        of_samples, of_lines = way_back(inputs.as_arrays(), array_of(of_output))
-        gradients = [*inputs.by_part(of_samples), *of_lines]
+        of_samples, of_lines = way_back(inputs.without_tensors(), array_of(of_output))
+        gradients = [*inputs.by_array(of_samples), *of_lines]
         return tuple(map(_gradient_of, tensors, gradients))  # less the lines, unless they are given
 
     @staticmethod

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import torch
 
-from skmorse._gradients.outputs import diagrams_of
-from skmorse._gradients.samples import check_differentiable
+from skmorse._estimators.gradients import diagrams_of
 from skmorse._support.checks import check_degree
 from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._own import route_of
 from skmorse.lines import Lines
 from skmorse.torch._autograd import tracked
 from skmorse.torch._derivatives import detached_copy, followed_option, refuse_option
@@ -58,10 +58,11 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
             "filtration must be one of skmorse.filtrations, such as Rips(), not "
             f"{filtration!r:.80}."
         )
-    filtration._check()
-    check_differentiable(filtration)
+    route = route_of(filtration)
+    route._check()
+    route._check_gradient()
     degree = check_degree(degree, None)
-    inputs = Inputs(X, filtration)
+    inputs = Inputs(X, route)
     refuse_option(followed_option(filtration.get_params()))
     coordinates = _coordinates_of(lines)
     if coordinates:

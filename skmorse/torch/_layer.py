@@ -8,21 +8,16 @@ import torch
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._estimators.fibered import Fibered
-from skmorse._estimators.image import FiberedImage
-from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
-from skmorse._estimators.statistics import FiberedStatistics
-from skmorse._gradients.outputs import features_of
-from skmorse._gradients.samples import check_differentiable
+from skmorse._estimators.gradients import features_of
 from skmorse._support.stored import current, public, versioned
 from skmorse._support.tensors import is_followed
+from skmorse.filtrations._own import route_of
 from skmorse.torch._autograd import tracked
 from skmorse.torch._buffers import changed_arrays, fitted_arrays, moved, with_arrays
 from skmorse.torch._derivatives import detached_copy, followed_option, refuse_option
 from skmorse.torch._inputs import Inputs, array_of
 from skmorse.torch._outputs import output_tensor
 from skmorse.torch._tracing import refuse_scripting, uncompiled
-
-_ESTIMATORS = (FiberedLandscape, MultiparameterLandscape, FiberedImage, FiberedStatistics)
 
 
 @public("skmorse.torch")
@@ -35,8 +30,8 @@ class FiberedLayer(torch.nn.Module):
     Parameters
     ----------
     estimator : FiberedLandscape, MultiparameterLandscape, FiberedImage or FiberedStatistics
-        Fitted, with `Rips`, `Delaunay`, `Cubical` or `Graph`. The layer takes a copy without the
-        training complexes, and uses its ``n_jobs``, but not its ``memory`` or ``verbose``.
+        Fitted, with `Rips`, `Delaunay`, `Cubical`, `Graph` or `Mesh`. The layer takes a copy
+        without the training complexes. It uses the ``n_jobs``, but not ``memory`` or ``verbose``.
 
     Examples
     --------
@@ -67,17 +62,18 @@ class FiberedLayer(torch.nn.Module):
         Parameters
         ----------
         X : tensor with the samples first, or list of tensors
-            A graph is an adjacency matrix, or a pair of that and a table. What needs no gradient
-            may be a numpy array, and an adjacency matrix a sparse one of scipy.
+            A graph is an adjacency matrix, or a pair of that and a table. A mesh is a pair of
+            vertices and faces. What needs no gradient may be a numpy array, and an adjacency matrix
+            a sparse one of scipy.
         """
-        inputs = Inputs(X, self._estimator._filtration)
+        inputs = Inputs(X, route_of(self._estimator._filtration))
         if torch.is_grad_enabled():
             refuse_option(self._followed_option)
         estimator = self._current_estimator()
         samples = inputs.for_reading()
-        if is_followed(inputs.parts):
+        if is_followed(inputs.arrays):
             return tracked(*features_of(estimator, samples), inputs)
-        return output_tensor(estimator._transform(samples), inputs.parts)
+        return output_tensor(estimator._transform(samples), inputs.arrays)
 
     def extra_repr(self) -> str:
         return repr(self._estimator)
@@ -151,19 +147,15 @@ class FiberedLayer(torch.nn.Module):
 
 
 def _check_estimator(estimator: Any) -> None:
-    if not isinstance(estimator, _ESTIMATORS):
+    if isinstance(estimator, Fibered):
+        check_is_fitted(estimator)
+    if not isinstance(estimator, Fibered) or not hasattr(estimator._summary(), "backward"):
         raise TypeError(
-            f"FiberedLayer takes a fitted {', '.join(kind.__name__ for kind in _ESTIMATORS[:-1])} "
-            f"or {_ESTIMATORS[-1].__name__}, not {estimator!r:.80}. For features of your own, "
-            "start from skmorse.torch.diagrams."
+            "FiberedLayer takes a fitted FiberedLandscape, MultiparameterLandscape, FiberedImage "
+            f"or FiberedStatistics, not {estimator!r:.80}. For features of your own, start from "
+            "skmorse.torch.diagrams."
         )
-    check_is_fitted(estimator)
-    check_differentiable(estimator._filtration)
-    if isinstance(estimator, FiberedImage) and callable(estimator.weight):
-        raise ValueError(
-            "A callable weight has no gradient. Take 'persistence' or 'uniform', or weight the "
-            "bars of skmorse.torch.diagrams in torch."
-        )
+    estimator._check_gradient()
 
 
 def _without_training_set(estimator: Fibered) -> Fibered:

@@ -11,27 +11,27 @@ from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats
 
 
-def output_tensor(output: Floats, parts: Sequence[Any], lines: Sequence[Any] = ()) -> torch.Tensor:
-    """Return an output, with the samples first, in the float type and on the device of X's parts.
+def output_tensor(output: Floats, arrays: Sequence[Any], lines: Sequence[Any] = ()) -> torch.Tensor:
+    """Return an output, with the samples first, in the float type and on the device of X's arrays.
 
     If X has no float tensor, the type is the default one, or that of the lines if it is wider.
     `lines` are basepoints and directions.
     """
-    types = _float_types(parts) or {torch.get_default_dtype(), *_float_types(lines)}
+    types = _float_types(arrays) or {torch.get_default_dtype(), *_float_types(lines)}
     dtype = reduce(torch.promote_types, types)
-    devices = (tensor.device for tensor in _tensors(parts) if not tensor.is_cpu)
+    devices = (tensor.device for tensor in _tensors(arrays) if not tensor.is_cpu)
     result = torch.from_numpy(output).to(dtype)
     if dtype != torch.float64:
         _doubt_overflow(output, result)
     return result.to(next(devices, "cpu"))
 
 
-def _tensors(parts: Sequence[Any]) -> list[torch.Tensor]:
-    return [part for part in parts if isinstance(part, torch.Tensor)]
+def _tensors(arrays: Sequence[Any]) -> list[torch.Tensor]:
+    return [array for array in arrays if isinstance(array, torch.Tensor)]
 
 
-def _float_types(parts: Sequence[Any]) -> set[torch.dtype]:
-    return {tensor.dtype for tensor in _tensors(parts) if tensor.is_floating_point()}
+def _float_types(arrays: Sequence[Any]) -> set[torch.dtype]:
+    return {tensor.dtype for tensor in _tensors(arrays) if tensor.is_floating_point()}
 
 
 def _doubt_overflow(output: Floats, rounded: torch.Tensor) -> None:

@@ -7,9 +7,11 @@ from scipy.spatial.distance import cdist
 from sklearn.neighbors import KernelDensity
 from strategies import generators, noisy_circle, numbers
 
+from skmorse import MorseReduction
 from skmorse._reading.clouds.shells import nearest_square_sums
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
+from skmorse.functions._clouds import CloudFunction
 
 
 @pytest.mark.parametrize(
@@ -85,3 +87,23 @@ def test_axes_follow_the_order_given_and_columns_are_no_coordinates():
 def test_bad_options(function, message):
     with pytest.raises(ValueError, match=message):
         function(noisy_circle(5))
+
+
+class FromCentroid(CloudFunction):
+    def _values(self, space):
+        return np.linalg.norm(space.points - space.points.mean(axis=0), axis=1)
+
+
+class CentredDTM(DTM):
+    def _values(self, space):
+        values = super()._values(space)
+        return values - values.mean()
+
+
+@pytest.mark.parametrize("function", [FromCentroid(), CentredDTM(0.5)])
+def test_a_new_function_gets_one_cloud_at_a_time_and_inherits_no_gradient(function):
+    X = np.random.default_rng(0).random((3, 8, 2)) * [[[1]], [[2]], [[5]]]
+    for cloud, morse in zip(X, MorseReduction(Rips(function)).transform(X), strict=True):
+        assert sorted(morse.grades[:8, 1]) == sorted(function(cloud))
+    with pytest.raises(ValueError, match="has no gradient"):
+        Rips(function)._check_gradient()

@@ -11,9 +11,9 @@ from strategies import generators, noisy_circle
 
 from skmorse import FiberedLandscape, FiberedStatistics
 from skmorse._estimators.batches import parallel
+from skmorse._estimators.gradients import diagrams_of, features_of
 from skmorse._fibers import summaries
 from skmorse._gradients.cells import CreditedCells
-from skmorse._gradients.outputs import diagrams_of, features_of
 from skmorse._gradients.scales import through_balls
 from skmorse._gradients.spaces import spaces_of
 from skmorse.filtrations import Cubical, Delaunay, Rips

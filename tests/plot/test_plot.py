@@ -183,7 +183,7 @@ def test_next_to_nothing_can_be_drawn(cloud):
         (lambda morse: plot.critical_cells(morse, POINTS[:5], LINE), "5 rows"),
         (lambda morse: plot.critical_cells(morse, POINTS, LINE, bar=99), "bar must be"),
         (lambda morse: plot.landscape(FiberedLandscape().fit([morse]), [1]), "7200 features"),
-        (lambda morse: plot.image(FiberedLandscape(), [1]), "fitted FiberedImage"),
+        (lambda morse: plot.image(FiberedLandscape().fit([morse]), [1]), "fitted FiberedImage"),
     ],
 )
 def test_bad_arguments(morse, draw, message):

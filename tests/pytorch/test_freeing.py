@@ -5,7 +5,7 @@ import weakref
 
 import pytest
 
-from skmorse._gradients.tapes import Tape
+from skmorse._estimators.tapes import Tape
 
 torch = pytest.importorskip("torch")
 

@@ -20,7 +20,8 @@ from skmorse._reading.images.layouts import doubt_degrees
 from skmorse._reading.strangers import is_networkx
 from skmorse._support.checks import is_row_of_values
 from skmorse._support.doubts import doubt, one_call
-from skmorse.filtrations._base import Fact, Filtration, Reading
+from skmorse.filtrations._built_in import BuiltInFiltration as Filtration
+from skmorse.filtrations._route import Fact, Reading
 
 Sample = Reading | MultiFiltration | MorseComplex
 

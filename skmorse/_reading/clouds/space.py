@@ -28,8 +28,13 @@ EVERY_SCALE = float(np.finfo(np.float64).max)
 """The `max_scale` that leaves out only the distances that are infinite."""
 
 
+def is_plainly_euclidean(metric: Any) -> bool:
+    """Tell whether a metric is the Euclidean distance between the coordinates as they are."""
+    return isinstance(metric, str) and metric in _EUCLIDEAN
+
+
 def is_stackable(metric: Any) -> bool:
-    return isinstance(metric, str) and (metric in _EUCLIDEAN or metric == "precomputed")
+    return is_plainly_euclidean(metric) or metric == "precomputed"
 
 
 class Space:

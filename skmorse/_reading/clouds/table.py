@@ -136,7 +136,7 @@ class Table:
             return None
         return list(dtype.categories)
 
-    def scales(self, positions: list[int]) -> list[list[Any]] | None:
+    def shared_categories(self, positions: list[int]) -> list[list[Any]] | None:
         """Return the categories of some columns, on which all samples must agree, or None.
 
         Intervals are left out, since `pd.qcut` makes other ones for each sample.

@@ -80,11 +80,11 @@ class GivenGraph:
         """Return what the index of a callable's Series refers to, if not to positions."""
         return row_labels(self._given_table) if self.nodes is None else self.nodes
 
-    def scales(self, keys: list[Any]) -> list[list[Any]] | None:
+    def shared_categories(self, keys: list[Any]) -> list[list[Any]] | None:
         """Return the categories of some columns of the table, as `Table.scales` does."""
         if self._table is None or self.n_nodes == 0:
             return None
-        return self._table.scales([self._table.position(key) for key in keys])
+        return self._table.shared_categories([self._table.position(key) for key in keys])
 
     def doubt_unread_weights(self) -> None:
         """Doubt a graph that is complete, or nearly, so that only its weights say anything."""

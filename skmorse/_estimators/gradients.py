@@ -9,26 +9,15 @@ import numpy as np
 from skmorse._estimators.batches.samples import check_axes, legend_of_sample, read_samples, size_of
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._estimators.fibered import _FEATURES_PER_POINT, Fibered
+from skmorse._estimators.tapes import Tape, Trip, with_rows
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.summaries import require_bars
-from skmorse._gradients.images import through_images
-from skmorse._gradients.landscapes import through_landscapes
-from skmorse._gradients.statistics import through_statistics
-from skmorse._gradients.tapes import Tape, Trip, with_rows
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Flags, Floats, Ints
-from skmorse._vectors.images import images
-from skmorse._vectors.landscapes import landscapes
-from skmorse._vectors.statistics import statistics
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import check_lines, distinct_lines
 
 _BYTES_PER_PADDED_BAR = 17.0  # two ends and a flag
-_THROUGH_SUMMARY: dict[Any, Callable[..., Floats]] = {
-    landscapes: through_landscapes,
-    images: through_images,
-    statistics: through_statistics,
-}
 
 
 class WayBack(NamedTuple):
@@ -52,7 +41,7 @@ def features_of(estimator: Fibered, X: Any) -> tuple[Floats, WayBack]:
     estimator._check_size(len(readings), len(lines), with_output=True)
 
     summary: Any = estimator._summary()
-    through_summary = partial(_THROUGH_SUMMARY[summary.func], **summary.keywords)
+    through_summary = summary.backward
     distinct, original_of = distinct_lines(lines)
     trip = Trip(
         estimator._reducer(),

@@ -1,4 +1,7 @@
-"""From the gradient of a function's values to that of the points that it was computed from."""
+"""The gradient of sums over the distances from each point to the others of its cloud.
+
+The functions of clouds are made of such sums. Each routine here adds to `spaces.gradient`.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,71 +12,53 @@ import numpy as np
 from skmorse._gradients.spaces import Spaces, credit_square, write_squares
 from skmorse._reading.clouds.shells import _N_BINS, _kth_smallest
 from skmorse._reduction.algebra.sorting import sample_of_rows
-from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints, kernel
 from skmorse._support.steps import fill_in_steps
-from skmorse.functions import DTM, Codensity, Eccentricity, Height
 
 _SQUARES_AT_ONCE = 1 << 23
 _LARGEST = float(np.finfo(np.float64).max)
 
 
-def _through_height(function: Height, values: Floats, gradient: Floats, spaces: Spaces) -> None:
-    spaces.gradient[...] += np.outer(check_finite(function.direction, "direction"), gradient)
-
-
-def _through_dtm(function: DTM, values: Floats, gradient: Floats, spaces: Spaces) -> None:
-    sizes = np.diff(spaces.starts)
-    n_nearest = np.ceil(float(function.mass) * sizes * (1 - 1e-12)).astype(np.int64)
-    of_sums = np.zeros(len(values))
-    np.divide(gradient, 2 * n_nearest.repeat(sizes) * values, out=of_sums, where=values > 0)
-    buffers = (np.empty(sizes.max() + 1), np.empty(_N_BINS + 1, np.int64))
+def through_nearest_squares(spaces: Spaces, of_sums: Floats, n_nearest: Ints) -> None:
+    """Pass on the gradient of each point's sum of its `n_nearest[cloud]` smallest squares."""
+    buffers = (np.empty(spaces.sizes.max() + 1), np.empty(_N_BINS + 1, np.int64))
     _at_each_point(_credit_nearest, spaces, of_sums, n_nearest, *buffers)
 
 
-def _through_eccentricity(
-    function: Eccentricity, values: Floats, gradient: Floats, spaces: Spaces
-) -> None:
-    sizes = np.diff(spaces.starts)
-    _at_each_point(_credit_distances, spaces, gradient / sizes.repeat(sizes))
+def through_distances(spaces: Spaces, of_sums: Floats) -> None:
+    """Pass on the gradient of each point's sum of distances."""
+    _at_each_point(_credit_distances, spaces, of_sums)
 
 
-def _through_codensity(
-    function: Codensity, values: Floats, gradient: Floats, spaces: Spaces
-) -> None:
-    """It depends on the squares directly and, under Scott's rule, through the bandwidth h."""
-    sizes = np.maximum(np.diff(spaces.starts), 1)
-    dimension = 2 if spaces.is_precomputed else len(spaces.numbers)
-    sums = np.zeros(len(sizes))  # of all squares of a cloud
-    if function.bandwidth is None:
-        _at_each_point(_sum_squares, spaces, sums)
-        deviations = np.where(sums > 0, np.sqrt(sums / (2 * dimension)) / sizes, 1.0)
-        bandwidths = deviations * sizes ** (-1 / (dimension + 4))
-    else:
-        bandwidths = np.full(len(sizes), float(function.bandwidth))
+def sums_of_squares(spaces: Spaces) -> Floats:
+    """Return each cloud's sum of squared distances, which has each pair twice."""
+    sums = np.zeros(len(spaces.sizes))
+    _at_each_point(_sum_squares, spaces, sums)
+    return sums
 
-    power_of_h = 0 if spaces.is_precomputed else dimension  # that the density is divided by
-    of_log_h = np.zeros(len(sizes))
-    terms = np.empty(sizes.max())
+
+def through_sums_of_squares(spaces: Spaces, of_sums: Floats) -> None:
+    """Pass on the gradient of the result of `sums_of_squares`."""
+    _at_each_point(_credit_squares, spaces, of_sums)
+
+
+def through_gaussians(
+    spaces: Spaces, gradient: Floats, bandwidths: Floats, power_of_h: int
+) -> Floats:
+    """Pass on the gradient of `power_of_h * log(h) - log(sum(exp(-square / (2 * h**2))))`.
+
+    That is a value for each point, and h is its cloud's bandwidth. Return the gradient of log(h).
+    """
+    of_log_h = np.zeros(len(bandwidths))
+    terms = np.empty(spaces.sizes.max())
     _at_each_point(_credit_gaussians, spaces, gradient, bandwidths, power_of_h, terms, of_log_h)
-    if function.bandwidth is None:
-        of_sums = np.divide(of_log_h, 2 * sums, out=np.zeros(len(sizes)), where=sums > 0)
-        _at_each_point(_credit_squares, spaces, of_sums)
-
-
-THROUGH_FUNCTION: dict[type, Callable[[Any, Floats, Floats, Spaces], None]] = {
-    Height: _through_height,
-    DTM: _through_dtm,
-    Eccentricity: _through_eccentricity,
-    Codensity: _through_codensity,
-}
-"""What takes a function, its values and their gradient, and adds to the gradient of the spaces."""
+    return of_log_h
 
 
 def _at_each_point(run: Callable[..., None], spaces: Spaces, *arguments: Any) -> None:
     """Run a kernel on all points, in steps between which it can be interrupted."""
     samples = sample_of_rows(spaces.starts)
-    room = np.empty(np.diff(spaces.starts).max())
+    room = np.empty(spaces.sizes.max())
 
     def step(_: None, first: int, stop: int) -> int:
         run(spaces, samples, first, stop, room, *arguments)
@@ -94,7 +79,6 @@ def _credit_nearest(
     spare: Floats,
     counts: Ints,
 ) -> None:
-    """Pass on the gradient of each point's sum of its smallest squares."""
     for point in range(first, stop):
         if of_sums[point] == 0:
             continue
@@ -120,7 +104,6 @@ def _credit_nearest(
 def _credit_distances(
     spaces: Spaces, samples: Ints, first: int, stop: int, room: Floats, of_sums: Floats
 ) -> None:
-    """Pass on the gradient of each point's sum of distances."""
     for point in range(first, stop):
         if of_sums[point] == 0:
             continue
@@ -149,7 +132,6 @@ def _sum_squares(
 def _credit_squares(
     spaces: Spaces, samples: Ints, first: int, stop: int, room: Floats, of_sums: Floats
 ) -> None:
-    """Pass on the gradient of each cloud's sum of squares, which has each pair twice."""
     for point in range(first, stop):
         sample = samples[point]
         for other in range(spaces.starts[sample], point):
@@ -169,7 +151,6 @@ def _credit_gaussians(
     terms: Floats,
     of_log_h: Floats,
 ) -> None:
-    """Pass on the gradient of `power_of_h * log(h) - log(sum(exp(-square / (2 * h**2))))`."""
     for point in range(first, stop):
         if gradient[point] == 0:
             continue

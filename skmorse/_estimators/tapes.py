@@ -17,9 +17,9 @@ from skmorse._estimators.cache.reducer import Reducer
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.incidence import Incidence, incidence_of
 from skmorse._fibers.summaries import Summary, summarise
-from skmorse._gradients.cells import through_pushes
-from skmorse._gradients.samples import through_samples
+from skmorse._gradients.cells import Samples, credited_cells, through_pushes
 from skmorse._reduction.algebra.chains import Chains
+from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse.lines._lines import Lines
@@ -126,15 +126,12 @@ class Trip:
             of_lines[:, lines] += through_pushes(
                 tape.incidence, barcodes, basepoints[lines], directions[lines], of_bars, of_grades
             )
-        of_samples = through_samples(
-            self.reducer.filtration,
-            given,
-            list(tape.readings),
-            tape.chains,
-            tape.incidence,
-            of_grades,
-        )
-        return of_samples, of_lines
+        vertex_starts = starts_of([reading.n_vertices for reading in tape.readings])
+        if vertex_starts[-1] == 0:
+            return [None] * len(given), of_lines
+        cells = credited_cells(tape.chains, tape.incidence, of_grades, vertex_starts)
+        samples = Samples(given, list(tape.readings), vertex_starts)
+        return self.reducer.filtration._backward(samples, cells), of_lines
 
 
 def with_rows(tapes: list[Tape]) -> Iterator[tuple[slice, Tape]]:
