@@ -38,12 +38,10 @@ __all__ = [
     "matching_distance",
 ]
 
+_ON_FIRST_USE = ("dask", "io", "plot", "torch")  # are imported, to keep the start-up short
+
 
 def __getattr__(name: str) -> _ModuleType:
-    if name in (
-        "io",
-        "plot",
-        "torch",
-    ):  # imported on first use, as gudhi is, to keep start-up short
+    if name in _ON_FIRST_USE:
         return _import_module(f"skmorse.{name}")
     raise AttributeError(f"module 'skmorse' has no attribute {name!r}")

@@ -1,12 +1,15 @@
 """What Morse complexes consist of: samples that were reduced together, and one of those alone."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from skmorse._complexes.legend import Legend
 from skmorse._reduction.algebra.chains import Chains
 from skmorse._reduction.algebra.unions import range_of_samples
 from skmorse._support.kernel import Floats
+
+_BYTES_PER_ARRAY = 150
+_BYTES_PER_SAMPLE = 500  # its view, its hash, and its places in lists and dicts
 
 
 class Core(NamedTuple):
@@ -27,6 +30,20 @@ class Batch(NamedTuple):
     legends: Sequence[Legend]
     n_cells: Sequence[int]
     n_dimensions: Sequence[int]  # the union has those of its highest sample
+
+    @property
+    def form(self) -> tuple[Any, ...]:
+        """What batches must have in common for their samples to be put in one batch."""
+        vertices = [(x.vertices.shape[1], x.vertices.dtype.name) for x in self.chains.cells]
+        return self.chains.field, self.max_degree, self.bounds.shape[2], *vertices
+
+    def n_bytes(self) -> int:
+        """Return the memory that it holds, with a view of each sample."""
+        arrays = [self.bounds]
+        for cells in self.chains.cells:
+            arrays += [cells.grades, cells.vertices, *cells.boundary]
+        of_objects = _BYTES_PER_ARRAY * len(arrays) + _BYTES_PER_SAMPLE * len(self.legends)
+        return of_objects + sum(array.nbytes for array in arrays)
 
     def core(self, sample: int) -> Core:
         cells, field = range_of_samples(self.chains, sample, sample + 1)

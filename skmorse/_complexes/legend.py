@@ -1,6 +1,7 @@
 """The legend of a complex: what its axes measure, and what its vertices stand for."""
 
 from collections.abc import Iterable, Set
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 VERTICES = ("rows", "nodes", "pixels")
@@ -50,7 +51,13 @@ def shared_names(of_samples: Iterable[Legend]) -> tuple[str, ...]:
 
 
 def legend_state(legend: Legend) -> dict[str, Any]:
-    return {"legend": legend._asdict()}
+    return {"legend": _first_equal(legend)._asdict()}
+
+
+@lru_cache(maxsize=1024)
+def _first_equal(legend: Legend) -> Legend:
+    """Return one object for equal legends. A pickle shows which objects are the same one."""
+    return legend
 
 
 def legend_from_state(state: dict[str, Any], n_parameters: int) -> Legend:

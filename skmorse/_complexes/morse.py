@@ -1,8 +1,10 @@
 """The Morse complex, and the questions that it answers."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,7 @@ from skmorse._fibers.templates import staged_pairs
 from skmorse._reduction.algebra.cancel import reduce_chains
 from skmorse._reduction.algebra.chains import Chains
 from skmorse._reduction.algebra.sorting import unique_rows
-from skmorse._reduction.algebra.unions import range_of_samples, union_of
+from skmorse._reduction.algebra.unions import chosen_samples, range_of_samples, union_of
 from skmorse._support.checks import (
     check_degree,
     check_degrees,
@@ -388,34 +390,38 @@ def morse_complex(
 
 def complexes_of(batch: Batch) -> list[MorseComplex]:
     """Return a view of each sample."""
-    complexes = []
-    for sample in range(len(batch.legends)):
-        morse = object.__new__(MorseComplex)
-        vars(morse).update(_batch=batch, _sample=sample)
-        complexes.append(morse)
-    return complexes
+    return [view_of(batch, sample) for sample in range(len(batch.legends))]
+
+
+def view_of(batch: Batch, sample: int) -> MorseComplex:
+    """Return the complex of one sample of a batch."""
+    morse = object.__new__(MorseComplex)
+    vars(morse).update(_batch=batch, _sample=sample)
+    return morse
 
 
 def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
-    """Return their disjoint union. Those that are neighbours in a batch are taken in one piece."""
-    runs: list[list[MorseComplex]] = []
-    for morse in complexes:
-        if runs and _follows(morse, runs[-1][-1]):
-            runs[-1].append(morse)
-        else:
-            runs.append([morse])
-    return union_of([_chains_of_run(run) for run in runs])
+    """Return their disjoint union. Those of one batch are taken out of it together."""
+    places_by_batch: dict[int, list[int]] = defaultdict(list)
+    for place, morse in enumerate(complexes):
+        places_by_batch[id(morse._batch)].append(place)
+    groups = list(places_by_batch.values())
+    union = union_of([_chains_in_batch([complexes[place] for place in own]) for own in groups])
+    order = list(chain.from_iterable(groups))
+    return union if order == sorted(order) else chosen_samples(union, np.argsort(order))
 
 
-def _chains_of_run(run: list[MorseComplex]) -> Chains:
-    first = run[0]
-    if len(run) == 1:
-        return first._core.chains
-    return range_of_samples(first._batch.chains, first._sample, first._sample + len(run))
-
-
-def _follows(morse: MorseComplex, other: MorseComplex) -> bool:
-    return morse._batch is other._batch and morse._sample == other._sample + 1
+def _chains_in_batch(complexes: list[MorseComplex]) -> Chains:
+    """Return the union of some samples of one batch."""
+    if len(complexes) == 1:
+        return complexes[0]._core.chains
+    chains = complexes[0]._batch.chains
+    samples = [morse._sample for morse in complexes]
+    if samples == list(range(samples[0], samples[0] + len(samples))):
+        return range_of_samples(chains, samples[0], samples[0] + len(samples))
+    if len(set(samples)) < len(samples):
+        return union_of([morse._core.chains for morse in complexes])
+    return chosen_samples(chains, np.array(samples))
 
 
 def bounds_of(grades: Floats) -> Floats:

@@ -1,22 +1,25 @@
 """What every estimator does: check its options, read X, and work through the samples."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 from sklearn.base import TransformerMixin, clone
 
+from skmorse._estimators.batches.agreement import Agreement
 from skmorse._estimators.batches.index import keeping_index
-from skmorse._estimators.batches.parallel import Task, map_batches
+from skmorse._estimators.cache.store import join_store_of_worker, share_store
 from skmorse._support.checks import check_choice, check_degrees, check_field, is_integer
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips
 from skmorse.filtrations._base import Filtration
+from skmorse.filtrations._own import route_of
 from skmorse.lines._families import Family
 from skmorse.lines._lines import Lines
 
-_SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
-        How a sample grows, and by which functions. Pass it by name. None is ``Rips()``. Samples
-        that are a `MultiFiltration` or a `MorseComplex` are taken as they are.
+_SHARED_PARAMETERS = """filtration : Filtration, default=None
+        How a sample grows, and by which functions, from `skmorse.filtrations`. Pass it by name.
+        None is ``Rips()``. Samples that are a `MultiFiltration` or a `MorseComplex` are taken as
+        they are.
     homology_dimensions : int or sequence of int, default=(0, 1)
         What to count, in the order of the output: 0 is clusters, 1 loops and 2 cavities.
     field : int, default=2
@@ -27,7 +30,7 @@ _SHARED_PARAMETERS = """filtration : one of `skmorse.filtrations`, default=None
     memory : path or joblib.Memory, default=None
         A cache on disk, in which each sample is reduced once for all estimators and processes.
     verbose : bool or int, default=False
-        Whether to show progress bars."""
+        Whether to show a progress bar while the work lasts."""
 _LINES_PARAMETER = """lines : Lines, family of lines or list of those, default=None
         The paths through the parameters along which bars are found, from `skmorse.lines`. None is
         ``LineGrid()``. With one parameter, ``ParallelLines(1)`` is enough."""
@@ -36,8 +39,11 @@ _BOX_PARAMETER = """box : array-like of shape (2, n_parameters), default=None
     keep_complexes : bool, default=True
         Whether to hold the reduced training samples. If not, the fitted estimator does not grow
         with them, but each is reduced twice unless there is a ``box`` or a ``memory``."""
+_ON_ERROR_PARAMETER = """on_error : {"raise", "nan"}, default="raise"
+        What a bad sample gets: an error, or a row of NaN and no say in the box. One warning then
+        counts and names all such samples."""
 _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
-        The reduced training samples, if they are kept.
+        The reduced training samples, if they are kept. One that was bad is None.
     parameter_names_ : tuple of str
         A name for each axis.
     box_ : ndarray of shape (2, n_parameters)
@@ -45,7 +51,8 @@ _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
     lines_ : Lines
         The lines, in the data's own units.
     line_classes_ : ndarray of shape (n_samples, n_lines)
-        For each kept sample and each line, the index of the line that represents its class."""
+        For each kept sample and each line, the first line that is equivalent to it, as in
+        `MorseComplex.line_classes`. It is computed when it is first read."""
 
 
 class Transformer(TransformerMixin, Options):
@@ -77,6 +84,7 @@ class Transformer(TransformerMixin, Options):
             ("{shared parameters}", _SHARED_PARAMETERS),
             ("{lines}", _LINES_PARAMETER),
             ("{box}", _BOX_PARAMETER),
+            ("{on_error}", _ON_ERROR_PARAMETER),
             ("{shared attributes}", _SHARED_ATTRIBUTES),
         ):
             if cls.__doc__ and mark in cls.__doc__:
@@ -102,7 +110,7 @@ class Transformer(TransformerMixin, Options):
                 f"{self.filtration!r:.80}."
             )
         filtration = Rips() if self.filtration is None else self.filtration
-        filtration._check()
+        route_of(filtration)._check()
         if self.n_jobs is not None and (not is_integer(self.n_jobs) or self.n_jobs == 0):
             raise ValueError(
                 f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}."
@@ -120,10 +128,25 @@ class Transformer(TransformerMixin, Options):
                         f"name: {keyword}={type(value).__name__}(...)."
                     )
 
-    def _map(
-        self, task: Task, items: Sequence[Any], sizes: Sequence[int], title: str
-    ) -> Iterator[tuple[slice, Any]]:
-        return map_batches(task, items, sizes, self.n_jobs, title if self.verbose else None)
+    def _new_agreement(self) -> Agreement:
+        """Return what training samples are checked against: only the filtration that was chosen."""
+        if self.filtration is None:
+            return Agreement()
+        return Agreement(promised=route_of(self.filtration)._parameter_names)
+
+    def _title(self, title: str) -> str | None:
+        """Return the title of a progress bar, or None if none is to be shown."""
+        return title if self.verbose else None
+
+    def __sklearn_clone__(self) -> Self:
+        result = super().__sklearn_clone__()
+        share_store(self, result)
+        return result
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "box_" not in state:
+            join_store_of_worker(self)
 
 
 class RaggedOutput:

@@ -35,6 +35,7 @@ class BettiSurface(Fibered):
         The number of bins on each axis.
     {shared parameters}
     {box}
+    {on_error}
 
     Attributes
     ----------
@@ -63,6 +64,7 @@ class BettiSurface(Fibered):
         n_jobs: int | None = None,
         memory: Any = None,
         verbose: bool | int = False,
+        on_error: str = "raise",
     ) -> None:
         super().__init__(
             filtration,
@@ -73,6 +75,7 @@ class BettiSurface(Fibered):
             n_jobs=n_jobs,
             memory=memory,
             verbose=verbose,
+            on_error=on_error,
         )
         self.resolution = resolution
 

@@ -1,14 +1,16 @@
 """The estimator that returns the diagrams themselves."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from skmorse._estimators.base import RaggedOutput
 from skmorse._estimators.fibered import FeatureAxes, Fibered
 from skmorse._fibers.summaries import Summary, as_diagrams
 from skmorse._support.checks import is_integer
 from skmorse._support.stored import public
+from skmorse.filtrations._base import Filtration
 
 
 @public("skmorse")
@@ -41,6 +43,31 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
 
     _bytes_per_feature = 160  # what even an empty array takes
     _has_features = False
+
+    def __init__(
+        self,
+        filtration: Filtration | None = None,
+        *,
+        lines: Any = None,
+        box: ArrayLike | None = None,
+        keep_complexes: bool = True,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+    ) -> None:
+        super().__init__(
+            filtration,
+            lines=lines,
+            box=box,
+            keep_complexes=keep_complexes,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+        )
 
     def fit_transform(self, X: Any, y: Any = None) -> list[Any]:
         """Fit to X and return its diagrams, doing nothing twice."""

@@ -11,12 +11,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from skmorse._distances.packed import Packed, pack_diagrams, stacked
 from skmorse._distances.samples import METRICS, Measure, distance_matrix
-from skmorse._estimators.batches.parallel import BATCH_SIZE, count_workers
+from skmorse._estimators.batches.parallel import count_workers, run_jobs
 from skmorse._estimators.fibered import FeatureAxes, Fibered
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
+from skmorse._support.progress import Progress
 from skmorse._support.stored import public
 from skmorse._vectors.infinite import death_of_infinite_bars, diagrams_with_deaths
 from skmorse.filtrations._base import Filtration
@@ -148,15 +149,22 @@ class FiberedDistance(Fibered):
         n_columns = len(training.first)
         step = min(_ROWS_AT_ONCE, n_rows // (_BLOCKS_PER_WORKER * count_workers(self.n_jobs)) + 1)
         firsts = range(0, n_rows, step)[::-1]  # of a triangle, the largest blocks first
-        blocks = [
-            (rows.samples(i, i + step), i + step if is_training else n_columns) for i in firsts
-        ]
-        task = partial(_distances, measure, training)
-        batches = self._map(task, blocks, [BATCH_SIZE] * len(blocks), "Distances")
-        found = (block for _, results in batches for block in results)
+        jobs = (
+            partial(
+                _distances,
+                measure,
+                rows.samples(first, first + step),
+                training,
+                first + step if is_training else n_columns,
+            )
+            for first in firsts
+        )
         output = np.zeros((n_rows, n_columns))
-        for first, block in zip(firsts, found, strict=True):
-            output[first : first + step, : block.shape[1]] = block
+        with Progress(self._title("Distances"), n_rows) as progress:
+            blocks = run_jobs(jobs, count_workers(self.n_jobs))
+            for first, block in zip(firsts, blocks, strict=True):
+                output[first : first + step, : block.shape[1]] = block
+                progress.update(len(block))
         return _warn_if_infinite(np.maximum(output, output.T) if is_training else output)
 
     def _distinct_diagrams(self) -> tuple[Ints, Measure]:
@@ -186,14 +194,11 @@ def _packed(diagrams: NDArray[Any]) -> Packed:
     return stacked([pack_diagrams(of_sample.ravel().tolist()) for of_sample in diagrams])
 
 
-def _distances(
-    measure: Measure, training: Packed, blocks: Sequence[tuple[Packed, int]]
-) -> list[Floats]:
-    """Return, for each block, the distances of its samples to so many of the training samples."""
-    return [
-        distance_matrix(measure, rows.samples(0, len(rows.first)), training.samples(0, n_columns))
-        for rows, n_columns in blocks
-    ]
+def _distances(measure: Measure, rows: Packed, training: Packed, n_columns: int) -> Floats:
+    """Return the distances of some samples to the first `n_columns` training samples."""
+    return distance_matrix(
+        measure, rows.samples(0, len(rows.first)), training.samples(0, n_columns)
+    )
 
 
 def _warn_if_infinite(distances: Floats) -> Floats:

@@ -1,38 +1,42 @@
-"""What the estimators with lines share: reduce, learn the box, lay out lines, push templates."""
+"""What the estimators with lines share: reduce, learn the box, lay out lines, and follow them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from itertools import product
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._complexes.box import check_box, learn_box, with_headroom
-from skmorse._complexes.legend import shared_names, unnamed
+from skmorse._complexes.legend import unnamed
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import Transformer
-from skmorse._estimators.batches.parallel import count_workers
-from skmorse._estimators.batches.samples import (
-    Layout,
-    Sample,
-    check_axes,
-    digest,
-    legend_of_sample,
-    read_samples,
-    size_of,
-)
+from skmorse._estimators.batches.agreement import Agreement
+from skmorse._estimators.batches.faults import raise_faults, warn_of_faults
+from skmorse._estimators.batches.kinds import Sample, digest
+from skmorse._estimators.batches.partitions import Partitions, samples_of
+from skmorse._estimators.batches.passes import AllRestricted, reduce_all, restrict_all
+from skmorse._estimators.batches.reader import Reader
+from skmorse._estimators.batches.samples import Pass, Samples
 from skmorse._estimators.batches.work import Arrangement, Reduce, Restrict
 from skmorse._estimators.cache.reducer import Reducer
-from skmorse._fibers.summaries import Summary, require_bars
+from skmorse._estimators.cache.store import store_of
+from skmorse._estimators.line_classes import classes_of_lines
+from skmorse._fibers.summaries import Summary
+from skmorse._reading.images.layouts import doubt_degrees
+from skmorse._support.checks import check_choice
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
+from skmorse._support.threads import cached_property
 from skmorse.filtrations._base import Filtration
 from skmorse.filtrations._own import route_of
 from skmorse.lines import LineGrid
 from skmorse.lines._families import count_lines, doubt_duplicates, lay_out
+from skmorse.lines._lines import distinct_lines
 
 FeatureAxes = dict[str, int | Sequence[str]]
 """What the features of one degree run over: for each axis its length, or a name for each place."""
@@ -40,6 +44,20 @@ FeatureAxes = dict[str, int | Sequence[str]]
 _BYTES_PER_LINE = 400
 _WORKING_ROWS = 4  # rows of output that exist beside the result while it is computed
 _FEATURES_PER_POINT = 250  # that add as much to a batch's memory as one point of a sample
+_WAY_OUT = "Pass keep_complexes=False, which gives the same output and keeps none."
+
+
+class BegunFit(NamedTuple):
+    """A fit whose samples have been reduced once, and whose box is yet to be chosen."""
+
+    samples: Samples | Partitions
+    reducer: Reducer
+    extents: Floats  # of each sample, unless a box is given
+    with_output: bool
+
+    @property
+    def has_scale(self) -> bool:
+        return all(legend.has_scale for legend in self.samples.agreement.legends)
 
 
 class Fibered(Transformer):
@@ -53,6 +71,7 @@ class Fibered(Transformer):
     _learns: ClassVar[bool] = False
     _has_features: ClassVar[bool] = True  # whether a row runs over the degrees and `_axes`
     _time_axis: ClassVar[str | None] = None  # the one of `_axes` that runs along each line
+    on_error = "raise"  # for subclasses that do not take the option
 
     def __init__(
         self,
@@ -66,6 +85,7 @@ class Fibered(Transformer):
         n_jobs: int | None = None,
         memory: Any = None,
         verbose: bool | int = False,
+        on_error: str = "raise",
     ) -> None:
         super().__init__(
             filtration,
@@ -78,6 +98,8 @@ class Fibered(Transformer):
         self.lines = lines
         self.box = box
         self.keep_complexes = keep_complexes
+        if self._has_features:
+            self.on_error = on_error
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Reduce every sample, learn the box, and spread the lines over it.
@@ -87,7 +109,8 @@ class Fibered(Transformer):
         X : sequence of samples
             One entry for each row of the output: a cloud of shape (n_points, n_columns), or an
             image, series or graph, as the filtration takes it. A `MultiFiltration` or a
-            `MorseComplex` is a sample too.
+            `MorseComplex` is a sample too. X may be on disk, as a memory map or any other object
+            with a length and items, or be a collection of Dask.
         y : ignored
         """
         self._fit(X, with_output=False)
@@ -110,6 +133,11 @@ class Fibered(Transformer):
         ]
         names = product([f"h{degree}" for degree in degrees], *parts)
         return np.array(["_".join(name) for name in names], object)
+
+    @cached_property
+    def line_classes_(self) -> Ints:
+        check_is_fitted(self)
+        return classes_of_lines(self.morse_complexes_, self.lines_)
 
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         """Check the subclass's options, and return what its features run over."""
@@ -159,126 +187,144 @@ class Fibered(Transformer):
 
     @one_call()
     def _fit(self, X: Any, with_output: bool) -> Any:
-        self.__dict__.pop("line_classes_", None)  # a fit that fails leaves no half-fitted estimator
-        samples = self._read_training_set(X)
-        n_parameters = len(self.parameter_names_)
-        self._check_size(len(samples), count_lines(self._lines(), n_parameters), with_output)
-        doubt_duplicates(self.lines, n_parameters)
+        begun = self._begin_fit(X, with_output)
+        if self.box is None:
+            return self._end_fit(begun, self._learn_box(begun.extents, begun.has_scale))
+        return self._end_fit(begun, check_box(self.box, len(self.parameter_names_)))
 
-        reducer = self._reducer()
-        with reducer.running():
-            self._fit_complexes_and_lines(samples, reducer)
-            self._prepare()
-            classes, summaries = self._restrict_training_set(samples, reducer, with_output)
-        if self._learns:
-            self._learn(summaries)
-        output = self._output(summaries) if with_output else None
-        self.line_classes_ = classes
-        return output
-
-    def _read_training_set(self, X: Any) -> list[Sample]:
-        """Check the shared options and the samples, and note what later samples must agree with."""
+    def _begin_fit(self, X: Any, with_output: bool) -> BegunFit:
+        """Check the options and the samples, and reduce those if they are kept or set the box."""
+        self._is_fitted = False  # a fit that fails leaves no half-fitted estimator
+        self.__dict__.pop("line_classes_", None)
         self._filtration, self._degrees, self._field = self._reduction_options()
         if not isinstance(self.keep_complexes, bool | np.bool_):
             raise ValueError(f"keep_complexes must be True or False, not {self.keep_complexes!r}.")
-        layout: Layout = {}
-        samples = read_samples(X, self._filtration, self._degrees, self._field, layout)
-        check_axes(samples, None, self.filtration)
-        self._layout = {fact: value for fact, (value, _) in layout.items()}
-        self.parameter_names_ = shared_names(map(legend_of_sample, samples))
-        return samples
+        reducer = self._reducer()
+        keeps = bool(self.keep_complexes)
+        task = Reduce(reducer, keeps, keeps, wants_extents=self.box is None)
+        self.morse_complexes_: list[Any] = []
+        self._digests: dict[str, int] = {}
+        extents = np.empty(0)
+        with reducer.running():
+            samples = samples_of(X, self._reader(reducer, self._new_agreement()))
+            self._check_training_set(samples, with_output)
+            if keeps or self.box is None or isinstance(samples, Partitions):
+                work = Pass(task, self.n_jobs, self._title("Reducing"))
+                self.morse_complexes_, self._digests, extents = reduce_all(samples, work, _WAY_OUT)
+                self._check_training_set(samples, with_output)
+        if keeps:
+            samples.replace(self.morse_complexes_)
+        return BegunFit(samples, reducer, extents, with_output)
 
-    def _reducer(self) -> Reducer:
-        return Reducer(self._filtration, max(self._degrees), self._field, self.memory)
+    def _check_training_set(self, samples: Samples | Partitions, with_output: bool) -> None:
+        """Check the options against what is known of the samples so far."""
+        if len(samples.faults) == samples.n_samples:
+            raise_faults(samples.faults)
+        if not samples.agreement.legends:
+            return
+        self.parameter_names_ = samples.agreement.parameter_names
+        n_parameters = len(self.parameter_names_)
+        self._check_size(samples.n_samples, count_lines(self._lines(), n_parameters), with_output)
+        if self.box is not None:
+            check_box(self.box, n_parameters)
+        doubt_duplicates(self.lines, n_parameters)
+        doubt_degrees((legend.shape for legend in samples.agreement.legends), self._degrees)
 
-    def _fit_complexes_and_lines(self, samples: list[Sample], reducer: Reducer) -> None:
-        """Set the complexes that are kept, the box and the lines."""
-        box = None if self.box is None else check_box(self.box, len(self.parameter_names_))
-        sizes = [size_of(sample) for sample in samples]
-        self.morse_complexes_: list[MorseComplex] = []
-        digests = []
-        extents = []
-        if self.keep_complexes or box is None:
-            task = Reduce(reducer, self.keep_complexes, learns_box=box is None)
-            for _, reduced in self._map(task, samples, sizes, "Reducing"):
-                self.morse_complexes_ += reduced.complexes
-                digests += reduced.digests
-                extents.append(reduced.extents)
-        self._digests = {key: i for i, key in enumerate(digests) if key}
-        if box is None:
-            has_scale = all(legend_of_sample(sample).has_scale for sample in samples)
-            box = self._learn_box(np.concatenate(extents), has_scale)
+    def _end_fit(self, begun: BegunFit, box: Floats) -> Any:
+        """Lay the lines out in a box, and return the output if it is wanted."""
+        samples, reducer, _, with_output = begun
 
-        def reduced_again() -> Iterator[MorseComplex]:
-            for _, complexes in self._map(reducer, samples, sizes, "Reducing"):
-                yield from complexes
+        def complexes() -> Iterator[MorseComplex]:
+            if self.morse_complexes_:
+                yield from (morse for morse in self.morse_complexes_ if morse is not None)
+                return
+            work = Pass(Reduce(reducer, wants_complexes=True), self.n_jobs, self._title("Reducing"))
+            for _, reduced in samples.run(work):
+                yield from reduced.complexes
 
-        def complexes() -> Iterable[MorseComplex]:
-            return self.morse_complexes_ or reduced_again()
+        summaries: Any = None
+        with reducer.running():
+            self.box_ = box
+            self.lines_ = lay_out(self._lines(), box, complexes)
+            self._prepare()
+            if with_output or self._learns:
+                summaries, _ = self._restrict(samples, self._restriction(reducer))
+        if len(samples.faults) == samples.n_samples:
+            raise_faults(samples.faults)
+        if self._learns:
+            self._learn(summaries)
+        output = self._rows(summaries, samples) if with_output else None
+        warn_of_faults(samples.faults, samples.n_samples)
+        self._layout = samples.agreement.layout
+        self._is_fitted = True
+        return output
 
-        self.box_ = box
-        self.lines_ = lay_out(self._lines(), box, complexes)
-
-    def _restrict_training_set(
-        self, samples: list[Sample], reducer: Reducer, with_output: bool
-    ) -> tuple[Ints, Any]:
-        """Return the classes of the kept samples, and the summaries of all if they are needed."""
-        summary = self._summary() if with_output or self._learns else None
-        classes = np.empty((len(self.morse_complexes_), len(self.lines_)), np.intp)
-        if self.morse_complexes_:
-            return classes, self._restrict(self.morse_complexes_, reducer, summary, classes)
-        if summary is None:
-            return classes, None
-        return classes, self._restrict(samples, reducer, summary)
+    def _transform(self, X: Any) -> Any:
+        output, _, _ = self._run_transform(X, keeps_tape=False)
+        return output
 
     @one_call()
-    def _transform(self, X: Any) -> Any:
-        check_is_fitted(self)
-        layout = {fact: (value, "the training set") for fact, value in self._layout.items()}
-        samples = read_samples(X, self._filtration, self._degrees, self._field, layout)
-        check_axes(samples, self.parameter_names_, None)
-        self._check_size(len(samples), len(self.lines_), with_output=True)
-        if self._digests:
-            samples = [self._kept_complex_or(sample) for sample in samples]
+    def _run_transform(self, X: Any, keeps_tape: bool) -> tuple[Any, Restrict, AllRestricted]:
+        """Return the output, and the task and the results that a backward pass needs."""
+        if not self.__sklearn_is_fitted__():
+            check_is_fitted(self)
         reducer = self._reducer()
         with reducer.running():
-            summaries = self._restrict(samples, reducer, self._summary())
-        return self._output(summaries)
+            samples = samples_of(X, self._reader_of_new_samples(reducer))
+            self._check_size(samples.n_samples, len(self.lines_), with_output=True)
+            doubt_degrees((legend.shape for legend in samples.agreement.legends), self._degrees)
+            task = self._restriction(reducer, keeps_tape)
+            substitute = self._kept_complex_or if self._digests and not keeps_tape else None
+            restricted = self._restrict(samples, task, substitute)
+        warn_of_faults(samples.faults, samples.n_samples)
+        return self._rows(restricted.summaries, samples), task, restricted
+
+    def _reducer(self) -> Reducer:
+        store = store_of(self) if self.keep_complexes else None
+        return Reducer(self._filtration, max(self._degrees), self._field, self.memory, store)
+
+    def _reader(self, reducer: Reducer, agreement: Agreement) -> Reader:
+        on_error = check_choice(self.on_error, "on_error", ("raise", "nan"))
+        return Reader(reducer, agreement, skips_bad=on_error == "nan")
+
+    def _reader_of_new_samples(self, reducer: Reducer) -> Reader:
+        return self._reader(reducer, Agreement(self._layout, self.parameter_names_))
 
     def _kept_complex_or(self, sample: Sample) -> Sample:
         index = self._digests.get(digest(sample))
         return sample if index is None else self.morse_complexes_[index]
 
+    def _restriction(self, reducer: Reducer, keeps_tape: bool = False) -> Restrict:
+        followed, copy_of = distinct_lines(self.lines_)
+        return Restrict(
+            reducer,
+            self.lines_,
+            followed,
+            copy_of,
+            self._degrees,
+            self._summary(),
+            self._arrangement(),
+            keeps_tape=keeps_tape,
+        )
+
     def _restrict(
         self,
-        samples: Sequence[Sample],
-        reducer: Reducer,
-        summary: Summary | None,
-        classes: Ints | None = None,
-    ) -> Any:
-        """Return the summaries of all samples in one array, and fill in their `classes`."""
-        n_threads = max(1, count_workers(self.n_jobs) // len(samples))
-        task = Restrict(
-            reducer, self.lines_, self._degrees, summary, self._arrangement(), n_threads
-        )
-        size_of_output = self._count_features(len(self.lines_)) // _FEATURES_PER_POINT
-        sizes = [size_of(sample) + size_of_output for sample in samples]
-        summaries = None
-        n_bytes = 0
-        for batch, (own_classes, own_summaries) in self._map(task, samples, sizes, "Lines"):
-            if classes is not None:
-                classes[batch] = own_classes
-            if own_summaries is None:
-                continue
-            are_diagrams = own_summaries.dtype == object
-            if are_diagrams:
-                n_bytes += sum(diagram.nbytes for diagram in own_summaries.flat)
-                require_bars(n_bytes)
-            if summaries is None:
-                shape = (len(samples), *own_summaries.shape[1:])
-                summaries = np.empty(shape, object if are_diagrams else np.float64)
-            summaries[batch] = own_summaries
-        return summaries
+        samples: Samples | Partitions,
+        task: Restrict,
+        substitute: Callable[[Sample], Sample] | None = None,
+    ) -> AllRestricted:
+        size_of_row = self._count_features(len(self.lines_)) // _FEATURES_PER_POINT
+        title = self._title("Lines")
+        return restrict_all(samples, task, self.n_jobs, title, size_of_row, substitute)
+
+    def _rows(self, summaries: NDArray[Any] | None, samples: Samples | Partitions) -> Any:
+        """Return the output, with a row of NaN for each bad sample."""
+        if summaries is None:
+            return np.full((samples.n_samples, len(self.get_feature_names_out())), np.nan)
+        output = self._output(summaries)
+        if samples.faults:
+            output[list(samples.faults)] = np.nan
+        return output
 
     def _count_features(self, n_lines: int) -> int:
         axes = self._axes(n_lines, len(self.parameter_names_))
@@ -287,25 +333,41 @@ class Fibered(Transformer):
     def _check_size(self, n_samples: int, n_lines: int, with_output: bool) -> None:
         """Check the subclass's options, and refuse an output that cannot fit."""
         n_features = self._count_features(n_lines)
+        n_rows = n_samples if with_output or self._learns else 0
         require_memory(
-            self._bytes_per_feature * n_features * (n_samples + _WORKING_ROWS)
-            + n_lines * (_BYTES_PER_LINE + 8 * n_samples),
+            self._bytes_per_feature * n_features * (n_rows + _WORKING_ROWS)
+            + n_lines * _BYTES_PER_LINE,
             f"An output of {n_samples:,} samples by {n_features:,} features, on {n_lines:,} lines,",
             "Use fewer lines or a lower resolution.",
         )
+
+    def _without_training_set(self, **options: Any) -> Self:
+        """Return a copy that keeps no complexes, with other values for some of its options."""
+        light = copy(self)
+        light.morse_complexes_ = []
+        light._digests = {}
+        light.__dict__.update(options)
+        return light
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
         return {**super()._defaults(), "lines": LineGrid}
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "line_classes_")
+        return getattr(self, "_is_fitted", False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        state.pop("line_classes_", None)  # or a pickle would show whether they have been read
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
+        if "line_classes_" in state:  # up to format 2, they were the mark of a finished fit
+            self._is_fitted = True
         if hasattr(self, "box_") and not hasattr(self, "parameter_names_"):  # format 1
             self.parameter_names_ = unnamed(self._layout["parameters"]).names
             if "columns" in self._layout:  # it has read clouds
-                self.parameter_names_ = self._filtration._parameter_names
+                self.parameter_names_ = route_of(self._filtration)._parameter_names
 
 
 def feature_layout(estimator: Fibered) -> tuple[list[int], FeatureAxes]:

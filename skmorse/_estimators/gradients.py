@@ -1,116 +1,94 @@
 """The two outputs that have a gradient: a fitted estimator's features, and padded diagrams."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmorse._estimators.batches.samples import check_axes, legend_of_sample, read_samples, size_of
+from skmorse._estimators.batches.agreement import Agreement
+from skmorse._estimators.batches.parallel import count_workers, run_jobs
+from skmorse._estimators.batches.passes import restrict_all
+from skmorse._estimators.batches.reader import Reader
+from skmorse._estimators.batches.samples import Samples
+from skmorse._estimators.batches.source import source_of
+from skmorse._estimators.batches.tapes import Tape
+from skmorse._estimators.batches.work import Restrict
 from skmorse._estimators.cache.reducer import Reducer
-from skmorse._estimators.fibered import _FEATURES_PER_POINT, Fibered
-from skmorse._estimators.tapes import Tape, Trip, with_rows
+from skmorse._estimators.fibered import Fibered
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.summaries import require_bars
+from skmorse._reading.images.layouts import doubt_degrees
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Flags, Floats, Ints
 from skmorse.filtrations._base import Filtration
-from skmorse.lines._lines import check_lines, distinct_lines
+from skmorse.lines._lines import check_lines
 
 _BYTES_PER_PADDED_BAR = 17.0  # two ends and a flag
 
 
-class WayBack(NamedTuple):
-    """Takes X and the gradient of the output, and returns those of the samples and the lines."""
+class Backward(NamedTuple):
+    """The backward pass of one call."""
 
-    trip: Trip
-    tapes: list[Tape]
-    to_summaries: Callable[[Floats], Floats]  # turns the gradient of the output into theirs
+    task: Restrict
+    tapes: list[tuple[Ints, Tape]]  # with the indices of their samples
+    shape: tuple[int, ...]  # of the output, with an axis for the degrees and one for the lines
+    n_jobs: int | None
 
     def __call__(self, X: Any, of_output: Floats) -> tuple[list[Any], Floats]:
-        return self.trip.back(self.tapes, X, self.to_summaries(of_output))
+        """Return the gradient of each sample of X, and that of [basepoints, directions]."""
+        of_output = of_output.reshape(self.shape)
+        jobs = (
+            partial(self.task.backward, tape, [X[row] for row in rows], of_output[rows])
+            for rows, tape in self.tapes
+        )
+        of_samples: list[Any] = [None] * len(of_output)
+        of_lines = np.zeros((2, *self.task.lines.basepoints.shape))
+        results = run_jobs(jobs, count_workers(self.n_jobs))
+        for (rows, _), (of_own_samples, of_own_lines) in zip(self.tapes, results, strict=True):
+            for row, of_sample in zip(rows, of_own_samples, strict=True):
+                of_samples[row] = of_sample
+            of_lines += of_own_lines
+        return of_samples, of_lines
 
 
-@one_call()
-def features_of(estimator: Fibered, X: Any) -> tuple[Floats, WayBack]:
-    """Return what `transform` returns, and the way back."""
-    layout = {fact: (value, "the training set") for fact, value in estimator._layout.items()}
-    readings = read_samples(X, estimator._filtration, estimator._degrees, estimator._field, layout)
-    check_axes(readings, estimator.parameter_names_, None)
-    lines = estimator.lines_
-    estimator._check_size(len(readings), len(lines), with_output=True)
-
-    summary: Any = estimator._summary()
-    through_summary = summary.backward
-    distinct, original_of = distinct_lines(lines)
-    trip = Trip(
-        estimator._reducer(),
-        lines,
-        distinct,
-        estimator._degrees,
-        summary,
-        through_summary,
-        estimator.n_jobs,
-    )
-    size_of_output = estimator._count_features(len(lines)) // _FEATURES_PER_POINT
-    by_batch, tapes = trip.there(readings, [size_of(x) + size_of_output for x in readings])
-    summaries = np.concatenate(by_batch)
-    shape = summaries.shape
-    features = summaries.reshape(len(readings), -1)
-
-    sources = _sources_of_features(estimator, shape[1:], original_of)
-    if sources is not None:
-        features = features.take(sources, axis=1)
-    return features, WayBack(trip, tapes, partial(_to_sources, sources, shape))
+def features_of(estimator: Fibered, X: Any) -> tuple[Floats, Backward]:
+    """Return what `transform` returns, and the backward pass."""
+    output, task, restricted = estimator._run_transform(X, keeps_tape=True)
+    shape = output.shape if restricted.summaries is None else restricted.summaries.shape
+    return output, Backward(task, restricted.tapes, shape, estimator.n_jobs)
 
 
-def _sources_of_features(
-    estimator: Fibered, shape: tuple[int, ...], original_of: Ints
-) -> Ints | None:
-    """Return where each feature is among a sample's summaries, or None if they are the same."""
-    arrange = estimator._arrangement()
-    if arrange is None and len(original_of) == shape[1]:
-        return None
-    positions = np.arange(np.prod(shape)).reshape(1, *shape).take(original_of, axis=2)
-    return (positions if arrange is None else arrange(positions)).ravel()
+class _BarCounts:
+    """The summary for padded diagrams. It only counts the bars, which the tapes have."""
 
+    def __call__(self, barcodes: Barcodes, lines: Ints) -> Ints:
+        return np.diff(barcodes.first)
 
-def _to_sources(sources: Ints | None, shape: tuple[int, ...], of_features: Floats) -> Floats:
-    if sources is None:
-        return of_features.reshape(shape)
-    of_summaries = np.zeros(shape)
-    for of_row, of_own in zip(of_features, of_summaries.reshape(shape[0], -1), strict=True):
-        np.add.at(of_own, sources, of_row.astype(np.float64, copy=False))
-    return of_summaries
+    def backward(self, barcodes: Barcodes, lines: Ints, of_padded: Floats) -> Floats:
+        """Return the rows of [fiber, bar, end] that belong to real bars."""
+        return of_padded[np.arange(of_padded.shape[1]) < self(barcodes, lines)[:, None]]
 
 
 @one_call()
 def diagrams_of(
     filtration: Filtration, X: Any, lines: Any, degree: int
-) -> tuple[Floats, Flags, WayBack]:
+) -> tuple[Floats, Flags, Backward]:
     """Return [sample, line, bar, end] padded with zeros, which bars are real, and the way back."""
-    readings = read_samples(X, filtration, [degree], 2, {})
-    lines = check_lines(lines, len(legend_of_sample(readings[0]).names))
-    reducer = Reducer(filtration, degree, 2, None)
-    trip = Trip(reducer, lines, np.arange(len(lines)), [degree], _count_bars, _unpadded, None)
-    by_batch, tapes = trip.there(readings, [size_of(reading) for reading in readings])
+    reducer = Reducer(filtration, degree, 2)
+    samples = Samples(source_of(X), Reader(reducer, Agreement()))
+    doubt_degrees((legend.shape for legend in samples.agreement.legends), [degree])
+    lines = check_lines(lines, len(samples.agreement.parameter_names))
+    each = np.arange(len(lines))  # equal lines have gradients of their own
+    task = Restrict(reducer, lines, each, each, [degree], _BarCounts(), keeps_tape=True)
+    all_counts, tapes = restrict_all(samples, task, None)
 
-    counts = np.concatenate(by_batch)[:, 0]
+    counts = np.asarray(all_counts, np.int64)[:, 0]
     most_bars = counts.max(initial=0)
     require_bars(_BYTES_PER_PADDED_BAR * counts.size * most_bars)
     mask = np.arange(most_bars) < counts[..., None]
     bars = np.zeros((*mask.shape, 2))
-    for rows, tape in with_rows(tapes):
+    for rows, tape in tapes:
+        own = slice(rows[0], rows[-1] + 1)
         for _, places, barcodes in tape.blocks:
-            bars[rows, places][mask[rows, places]] = barcodes.bars
-    with_axis_of_degrees = partial(np.expand_dims, axis=1)
-    return bars, mask, WayBack(trip, tapes, with_axis_of_degrees)
-
-
-def _count_bars(barcodes: Barcodes, lines: Ints) -> Ints:
-    return np.diff(barcodes.first)
-
-
-def _unpadded(barcodes: Barcodes, lines: Ints, padded: Floats) -> Floats:
-    """Return the rows of [fiber, bar, end] that belong to real bars."""
-    return padded[np.arange(padded.shape[1]) < _count_bars(barcodes, lines)[:, None]]
+            bars[own, places][mask[own, places]] = barcodes.bars
+    return bars, mask, Backward(task, tapes, (len(bars), 1, *bars.shape[1:]), None)

@@ -44,6 +44,7 @@ class FiberedImage(Fibered):
     {shared parameters}
     {lines}
     {box}
+    {on_error}
 
     Attributes
     ----------
@@ -82,6 +83,7 @@ class FiberedImage(Fibered):
         n_jobs: int | None = None,
         memory: Any = None,
         verbose: bool | int = False,
+        on_error: str = "raise",
     ) -> None:
         super().__init__(
             filtration,
@@ -93,6 +95,7 @@ class FiberedImage(Fibered):
             n_jobs=n_jobs,
             memory=memory,
             verbose=verbose,
+            on_error=on_error,
         )
         self.resolution = resolution
         self.bandwidth = bandwidth

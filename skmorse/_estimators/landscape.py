@@ -43,6 +43,7 @@ class FiberedLandscape(Fibered):
     {shared parameters}
     {lines}
     {box}
+    {on_error}
 
     Attributes
     ----------
@@ -76,6 +77,7 @@ class FiberedLandscape(Fibered):
         n_jobs: int | None = None,
         memory: Any = None,
         verbose: bool | int = False,
+        on_error: str = "raise",
     ) -> None:
         super().__init__(
             filtration,
@@ -87,6 +89,7 @@ class FiberedLandscape(Fibered):
             n_jobs=n_jobs,
             memory=memory,
             verbose=verbose,
+            on_error=on_error,
         )
         self.n_landscapes = n_landscapes
         self.resolution = resolution
@@ -135,6 +138,7 @@ class MultiparameterLandscape(Fibered):
         Each axis is sampled at ``linspace(lower, upper, resolution)``.
     {shared parameters}
     {box}
+    {on_error}
 
     Attributes
     ----------
@@ -163,6 +167,7 @@ class MultiparameterLandscape(Fibered):
         n_jobs: int | None = None,
         memory: Any = None,
         verbose: bool | int = False,
+        on_error: str = "raise",
     ) -> None:
         super().__init__(
             filtration,
@@ -173,6 +178,7 @@ class MultiparameterLandscape(Fibered):
             n_jobs=n_jobs,
             memory=memory,
             verbose=verbose,
+            on_error=on_error,
         )
         self.n_landscapes = n_landscapes
         self.resolution = resolution

@@ -7,10 +7,19 @@ from numpy.typing import NDArray
 
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.base import RaggedOutput, Transformer
-from skmorse._estimators.batches.samples import Sample, check_axes, read_samples, size_of
+from skmorse._estimators.batches.partitions import Partitions, samples_of
+from skmorse._estimators.batches.passes import reduce_all
+from skmorse._estimators.batches.reader import Reader
+from skmorse._estimators.batches.samples import Pass, Samples
+from skmorse._estimators.batches.work import Reduce
 from skmorse._estimators.cache.reducer import Reducer
+from skmorse._estimators.cache.store import store_of
+from skmorse._reading.images.layouts import doubt_degrees
+from skmorse._support.checks import check_degrees
 from skmorse._support.doubts import one_call
 from skmorse._support.stored import public
+
+_WAY_OUT = "Pass the samples themselves to an estimator with keep_complexes=False."
 
 
 @public("skmorse")
@@ -32,19 +41,21 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
     [<MorseComplex: [4, 4, 1] cells by dimension, 2 parameters, over Z/2>]
     """
 
+    @one_call()
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Check the options and the samples."""
-        self._read(X)
+        """Check the options, and the samples as far as they are in memory."""
+        reducer = self._reducer()
+        with reducer.running():
+            self._read(X, reducer)
         return self
 
     @one_call()
     def transform(self, X: Any) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
-        samples, reducer = self._read(X)
-        sizes = [size_of(sample) for sample in samples]
+        reducer = self._reducer()
         with reducer.running():
-            batches = self._map(reducer, samples, sizes, "Reducing")
-            return [morse for _, complexes in batches for morse in complexes]
+            work = Pass(Reduce(reducer, wants_complexes=True), self.n_jobs, self._title("Reducing"))
+            return reduce_all(self._read(X, reducer), work, _WAY_OUT).complexes
 
     def fit_transform(self, X: Any, y: Any = None) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
@@ -59,8 +70,12 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
         tags.requires_fit = False
         return tags
 
-    def _read(self, X: Any) -> tuple[list[Sample], Reducer]:
+    def _reducer(self) -> Reducer:
         filtration, degrees, field = self._reduction_options()
-        samples = read_samples(X, filtration, degrees, field, {})
-        check_axes(samples, None, self.filtration)
-        return samples, Reducer(filtration, max(degrees), field, self.memory)
+        return Reducer(filtration, max(degrees), field, self.memory, store_of(self))
+
+    def _read(self, X: Any, reducer: Reducer) -> Samples | Partitions:
+        samples = samples_of(X, Reader(reducer, self._new_agreement()))
+        degrees = check_degrees(self.homology_dimensions, "homology_dimensions")
+        doubt_degrees((legend.shape for legend in samples.agreement.legends), degrees)
+        return samples

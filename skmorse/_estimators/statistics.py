@@ -30,6 +30,7 @@ class FiberedStatistics(Fibered):
     {shared parameters}
     {lines}
     {box}
+    {on_error}
 
     Attributes
     ----------

@@ -55,6 +55,7 @@ class FiberedVectorizer(Fibered):
     {shared parameters}
     {lines}
     {box}
+    {on_error}
 
     Attributes
     ----------
@@ -88,6 +89,7 @@ class FiberedVectorizer(Fibered):
         n_jobs: int | None = None,
         memory: Any = None,
         verbose: bool | int = False,
+        on_error: str = "raise",
     ) -> None:
         super().__init__(
             filtration,
@@ -99,6 +101,7 @@ class FiberedVectorizer(Fibered):
             n_jobs=n_jobs,
             memory=memory,
             verbose=verbose,
+            on_error=on_error,
         )
         self.vectorizer = vectorizer
         self.infinite_bars = infinite_bars

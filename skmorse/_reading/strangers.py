@@ -53,12 +53,12 @@ def refuse_labelled_pair(sample: Any, name: str) -> None:
     """Refuse a (sample, label), such as a data set of PyTorch yields."""
     if not isinstance(sample, tuple | list) or len(sample) != 2:
         return
-    if _is_one_value(sample[1]) and not _is_one_value(sample[0]):
+    if is_one_value(sample[1]) and not is_one_value(sample[0]):
         raise TypeError(
             f"{name} looks like a pair of a sample and its label, {sample[1]!r:.30}. Pass the "
             "samples alone, [sample for sample, label in X], and the labels as y."
         )
 
 
-def _is_one_value(value: Any) -> bool:
+def is_one_value(value: Any) -> bool:
     return is_real_number(value) or isinstance(value, str) or getattr(value, "ndim", None) == 0

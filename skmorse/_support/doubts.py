@@ -14,6 +14,7 @@ from types import FrameType
 _BETWEEN_USER_AND_DOUBT = ("skmorse", "sklearn", "joblib", "torch", "contextlib")
 
 _kinds_raised: ContextVar[set[str] | None] = ContextVar("kinds_raised", default=None)
+_collected: ContextVar[dict[str, str] | None] = ContextVar("collected", default=None)
 
 
 @contextmanager
@@ -27,6 +28,18 @@ def one_call() -> Iterator[None]:
         _kinds_raised.reset(token)
 
 
+@contextmanager
+def collected_doubts() -> Iterator[dict[str, str]]:
+    """Collect the message of each kind of doubt instead of raising it, for another process."""
+    messages: dict[str, str] = {}
+    tokens = _collected.set(messages), _kinds_raised.set(set())
+    try:
+        yield messages
+    finally:
+        _collected.reset(tokens[0])
+        _kinds_raised.reset(tokens[1])
+
+
 def doubt(kind: str, message: str) -> None:
     """Warn at the user's own line, unless this call has raised a doubt of that kind already."""
     raised = _kinds_raised.get()
@@ -34,7 +47,11 @@ def doubt(kind: str, message: str) -> None:
         if kind in raised:
             return
         raised.add(kind)
-    warnings.warn(message, stacklevel=_level_of_user())
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(message, stacklevel=_level_of_user())
+    else:
+        collected[kind] = message
 
 
 def dismiss(kind: str) -> None:

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, TypeVar
 
-FORMAT_VERSION = 2
-"""Format 2 added the names of the parameters, and whether the first is a scale."""
+FORMAT_VERSION = 3
+"""Format 2 added the names of the parameters, and whether the first is a scale.
+
+Format 3 added options, and marks an estimator as fitted without the classes of its lines.
+"""
 
 _Class = TypeVar("_Class", bound=type)
 

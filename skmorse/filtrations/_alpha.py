@@ -13,6 +13,7 @@ from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
 from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
+from skmorse.filtrations._points import Cloud
 
 _BYTES_PER_SIMPLEX = 400
 _LARGEST_LOGARITHM = 600  # of a count, which must fit a float
@@ -48,6 +49,9 @@ class Alpha(CloudFiltration):
 
     def _check_gradient(self) -> None:
         raise ValueError(f"{type(self).__name__} has no gradient. Take Delaunay.")
+
+    def _check_size(self, cloud: Cloud, max_degree: int) -> None:
+        _require_room(within_flat(cloud.points, cloud.precision))
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int

@@ -113,6 +113,10 @@ class BuiltInFiltration(Filtration, Route):
     def _user_code(self) -> list[Any]:
         return self._functions
 
+    def _other_options(self) -> Any:
+        options = {name: value for name, value in vars(self).items() if name != "functions"}
+        return type(self), sorted(options.items()), names_of(self._functions)
+
     def _check_gradient(self) -> None:
         for function in self._functions:
             if not (isinstance(function, BuiltIn) and function._has_gradient):

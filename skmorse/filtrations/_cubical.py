@@ -165,6 +165,10 @@ class Cubical(BuiltInFiltration):
         legend, _, channel_axis, by_name, label_facts = first
         return [Image(legend, pixels, channel_axis, by_name, label_facts) for pixels in all_pixels]
 
+    def _check_size(self, image: Image, max_degree: int) -> None:
+        shape = image.pixels.shape
+        require_room(shape, image.pixels.channels.shape[1], f"An image of shape {shape}")
+
     def _reduce_batch(self, images: list[Image], max_degree: int, field: int) -> list[MorseComplex]:
         kinds = {shape: kind_of_grid(shape) for shape in {image.pixels.shape for image in images}}
         return in_groups(

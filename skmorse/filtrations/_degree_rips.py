@@ -97,6 +97,12 @@ class DegreeRips(Rips):
             "Codensity, which measure density too."
         )
 
+    def _check_size(self, cloud: Cloud, max_degree: int) -> None:
+        if cloud.n_vertices:
+            _, degrees = _levels(self.degrees, cloud.n_vertices)
+            space = self._space(cloud)
+            require_telescope(space, self._scale_limit, degrees, max_degree, len(self._functions))
+
     def _build(self, cloud: Cloud, max_dimension: int) -> MultiFiltration:
         space = self._space(cloud)
         require_cliques(space, self._scale_limit, max_dimension, FEWER_SIMPLICES)

@@ -94,6 +94,10 @@ class Delaunay(CloudFiltration):
     def _through_scales(self, cells: CreditedCells, spaces: Spaces) -> None:
         through_balls(cells, spaces)
 
+    def _check_size(self, cloud: Cloud, max_degree: int) -> None:
+        if cloud.n_vertices:
+            require_history(cloud.points, with_conflicts=bool(self._functions))
+
     def _reduce_batch(
         self, readings: list[Cloud], max_degree: int, field: int
     ) -> list[MorseComplex]:

@@ -67,7 +67,11 @@ class OwnCode(Route):
         self.filtration = filtration
 
     def _user_code(self) -> list[Any]:
-        return [type(self.filtration)]
+        return [type(self.filtration), *self.filtration.get_params(deep=False).values()]
+
+    def _other_options(self) -> Any:
+        options = self.filtration.get_params(deep=False)
+        return sorted(item for item in vars(self.filtration).items() if item[0] not in options)
 
     def _check(self) -> None:
         if not any(overrides(self.filtration, method) for method in ("build", "reduce")):

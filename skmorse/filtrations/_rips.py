@@ -19,7 +19,7 @@ from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques, require_cliques
 from skmorse._reduction.rips.stages import Stack, dimensions_used, rips_chains
-from skmorse._reduction.rips.ways import choose_ways, is_small, rounds_of
+from skmorse._reduction.rips.ways import choose_ways, is_small, may_be_refused, rounds_of
 from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
@@ -111,6 +111,10 @@ class Rips(CloudFiltration):
         if issparse(cloud.points):
             return SparseSpace(cloud.points)
         return Space(cloud.points, self.metric)
+
+    def _check_size(self, cloud: Cloud, max_degree: int) -> None:
+        if may_be_refused(cloud.n_vertices, max_degree, len(self._functions)):
+            choose_ways(self._space(cloud), self._scale_limit, max_degree, len(self._functions))
 
     def _reduce_batch(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
         rounds = rounds_of([len(cloud.columns) for cloud in clouds], max_degree)

@@ -75,6 +75,10 @@ class Route:
         """Return the functions or other objects that a reduction calls, which may be the user's."""
         raise NotImplementedError
 
+    def _other_options(self) -> Any:
+        """Return all else that decides what the filtration computes."""
+        raise NotImplementedError
+
     def _check(self) -> None:
         """Check the options that can be checked without a sample."""
 

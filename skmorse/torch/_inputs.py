@@ -8,7 +8,7 @@ import torch
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from skmorse._estimators.batches.samples import _members
+from skmorse._estimators.batches.source import source_of
 from skmorse._reading.pairs import is_pair
 from skmorse._support.checks import as_array, is_bfloat16
 from skmorse.filtrations._route import Route
@@ -31,7 +31,7 @@ class Inputs:
             self.arrays.append(_checked(X, "X", False))
             return
         self._are_pairs = []
-        for i, sample in enumerate(_members(X)):
+        for i, sample in enumerate(source_of(X).members(0)):
             has_two = route._takes_pairs and is_pair(sample)
             self._are_pairs.append(has_two)
             for array in sample if has_two else [sample]:

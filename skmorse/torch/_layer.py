@@ -1,7 +1,6 @@
 """A fitted estimator as a module."""
 
 from collections.abc import Callable
-from copy import copy
 from typing import Any, Self
 
 import torch
@@ -50,7 +49,8 @@ class FiberedLayer(torch.nn.Module):
     def __init__(self, estimator: Fibered) -> None:
         super().__init__()
         _check_estimator(estimator)
-        self._estimator = _without_training_set(estimator)
+        # In training each sample is new, so a cache would only grow.
+        self._estimator = detached_copy(estimator._without_training_set(memory=None, verbose=False))
         self._register_fitted_arrays(torch.get_default_device())
         with torch.enable_grad():  # as it will be in training
             self._followed_option = followed_option(estimator.get_params())
@@ -156,14 +156,3 @@ def _check_estimator(estimator: Any) -> None:
             "skmorse.torch.diagrams."
         )
     estimator._check_gradient()
-
-
-def _without_training_set(estimator: Fibered) -> Fibered:
-    """Return a copy that keeps no samples. In training each is new, so a cache would only grow."""
-    light = copy(estimator)
-    light.morse_complexes_ = []
-    light._digests = {}
-    light.line_classes_ = estimator.line_classes_[:0]
-    light.memory = None
-    light.verbose = False
-    return detached_copy(light)

@@ -326,7 +326,7 @@ def test_parameters_have_names(clouds, tmp_path):
             assert estimator.parameter_names_ == ("scale", *names)
             assert estimator.morse_complexes_[0].coarsen(2).parameter_names == ("scale", *names)
     explicit = skmorse.MultiFiltration([[0]], [[0, 0]])
-    assert FiberedLandscape().fit([explicit]).parameter_names_ == ("scale", "parameter 1")
+    assert FiberedLandscape().fit([explicit]).parameter_names_ == ("parameter 0", "parameter 1")
     assert FiberedLandscape().fit([explicit, clouds[0]]).parameter_names_ == ("scale", "DTM")
 
 
@@ -344,7 +344,9 @@ def test_a_progress_bar_only_when_verbose(clouds, capsys):
     FiberedLandscape().fit_transform(clouds)
     assert capsys.readouterr() == ("", "")
     FiberedLandscape(verbose=True).fit_transform(clouds)
-    assert "6/6" in capsys.readouterr().err
+    shown = capsys.readouterr().err
+    assert "0/6" in shown
+    assert "\n" not in shown  # which would leave a bar behind
 
 
 def test_the_public_surface():

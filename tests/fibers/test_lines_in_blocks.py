@@ -69,7 +69,7 @@ def test_one_parameter_gives_equal_lines_and_says_so(clouds, name, monkeypatch):
         barcodes, "push_templates", lambda *a: n_lines.append(len(a[-1])) or push(*a)
     )
     with pytest.warns(UserWarning, match=r"36 lines.*ParallelLines\(1\)") as caught:
-        output = MAKERS[name](filtration=filtration).fit_transform(clouds)
+        output = MAKERS[name](filtration=filtration, lines=LineGrid()).fit_transform(clouds)
     assert len(caught) == 1
     assert set(n_lines) == {1}
     if "distances" not in name:

@@ -10,7 +10,9 @@ from oracles import distance_matrix
 from strategies import fields, generators, noisy_circle, numbers
 
 from skmorse import MorseReduction
-from skmorse._estimators.batches.samples import read_samples
+from skmorse._estimators.batches.agreement import Agreement
+from skmorse._estimators.batches.reader import Reader
+from skmorse._estimators.cache.reducer import Reducer
 from skmorse._reading.clouds.smallest import sorted_smallest
 from skmorse._reading.clouds.space import Space
 from skmorse._reduction.rips import lunes, shadows, tracing, ways
@@ -139,7 +141,8 @@ def test_arrays_that_are_read_at_once_are_read_as_each_alone(dtype, metric):
         X = [np.column_stack([distance_matrix(x), x[:, 0]]) for x in X]
     X = [np.asfortranarray(x, dtype) for x in X]
     rips = Rips([Column(-1, descending=True), DTM()], metric=metric)
-    for cloud, sample in zip(read_samples(X, rips, [1], 2, {}), X, strict=True):
+    clouds = Reader(Reducer(rips, 1, 2), Agreement()).read(X, 0, {})
+    for cloud, sample in zip(clouds, X, strict=True):
         alone = rips._read(sample, "X")
         np.testing.assert_equal(tuple(cloud), tuple(alone))
         assert not np.shares_memory(cloud.points, sample)

@@ -105,7 +105,7 @@ def test_batches_threads_and_blocks_of_lines_change_nothing(monkeypatch):
     np.testing.assert_array_equal(diagrams_of(Rips(), X, estimator.lines_, 1)[0], bars)
     for rows in (slice(None), slice(3, 4)):
         again, way_back = features_of(estimator.set_params(n_jobs=2), X[rows])
-        assert all(len(tape.blocks) > 2 for tape in way_back.tapes if len(tape.incidence.grades))
+        assert all(len(x.blocks) > 2 for _, x in way_back.tapes if len(x.incidence.grades))
         np.testing.assert_array_equal(again, features[rows])
         found, _ = way_back(X[rows], of_features[rows])
         for ours, theirs in zip(found, expected[rows], strict=True):

@@ -5,7 +5,7 @@ import weakref
 
 import pytest
 
-from skmorse._estimators.tapes import Tape
+from skmorse._estimators.batches.tapes import Tape
 
 torch = pytest.importorskip("torch")
 

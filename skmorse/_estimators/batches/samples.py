@@ -1,206 +1,189 @@
-"""Reading X: a sequence of samples for a filtration, explicit filtrations or Morse complexes."""
+"""The checked samples of X, and passes over them, a batch at a time.
 
-import hashlib
-import textwrap
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Set
-from functools import lru_cache
-from typing import Any
+An X that is in memory is checked as a whole before any work begins. A lazy one is checked as the
+work goes. Either way only the first few samples stay converted between two passes.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import issparse
 
-from skmorse._complexes.axes import Names, check_same_axes, differ
-from skmorse._complexes.legend import Legend, is_unnamed
-from skmorse._complexes.morse import MorseComplex
-from skmorse._complexes.multifiltration import MultiFiltration
-from skmorse._reading.columnar import column_names, is_columnar, is_frame, members_of
+from skmorse._complexes.parcels import Parcel
+from skmorse._estimators.batches import parallel
+from skmorse._estimators.batches.faults import Faults, named, raise_faults
+from skmorse._estimators.batches.kinds import Sample, size_of
+from skmorse._estimators.batches.reader import Reader
+from skmorse._estimators.batches.source import Source
 from skmorse._reading.images.labels import are_reordered, as_texts
-from skmorse._reading.images.layouts import doubt_degrees
-from skmorse._reading.strangers import is_networkx
-from skmorse._support.checks import is_row_of_values
-from skmorse._support.doubts import doubt, one_call
-from skmorse.filtrations._built_in import BuiltInFiltration as Filtration
-from skmorse.filtrations._route import Fact, Reading
+from skmorse._support.kernel import Ints
+from skmorse._support.progress import Progress
+from skmorse.filtrations._route import Fact
 
-Sample = Reading | MultiFiltration | MorseComplex
+Task = Callable[[Sequence[Any]], Any]
+"""Does the work for a batch of samples. What it finds for one must not depend on the others."""
 
-Layout = dict[str, tuple[Any, str]]
-"""What all samples must agree on: for each fact, its value and the sample that set it."""
+_Run = tuple[int, list[Any]]  # an index of X, and the samples from there on; a bad one is None
 
-_SMALL_ARRAY = 1 << 13  # numbers
-_READ_AT_ONCE = 512  # samples
+_CHUNKS_HELD = 8
+_BATCHES_AT_ONCE = 2  # for each worker, at least, where there is so much work
 
 
-@one_call()
-def read_samples(
-    X: Any, filtration: Filtration, degrees: list[int], field: int, layout: Layout
-) -> list[Sample]:
-    """Check every sample before any is reduced. `layout` is completed from the first that can."""
-    members = _members(X)
-    max_degree = max(degrees)
-    filtration._check_batch(members)
-    if is_frame(X):
-        advice = "A row is a sample, so put the columns in the same order."
-        names = as_texts(column_names(X))
-        order = Fact(names, "as the columns of its table", advice, are_reordered)
-        _check_fact(order, "X", layout)
-    samples: list[Any] = [None] * len(members)
-    followers = _groups_of_alike(members, filtration)
-    for i, given in enumerate(members):
-        if samples[i] is not None:
-            continue
-        name = f"X[{i}]"
-        samples[i] = _read_one(given, name, filtration, max_degree, field)
-        for fact in _facts(samples[i]):
-            _check_fact(fact, name, layout)
-        if i in followers:
-            readings = filtration._read_like(samples[i], [members[j] for j in followers[i]])
-            for j, reading in zip(followers[i], readings or (), strict=False):
-                samples[j] = reading
-    doubt_degrees((legend_of_sample(sample).shape for sample in samples), degrees)
-    return samples
+class Pass(NamedTuple):
+    """One round of work on all samples."""
+
+    task: Task
+    n_jobs: int | None = None
+    title: str | None = None  # of the progress bar, if there is to be one
+    extra_size: int = 0  # what the task's output adds to the size of each sample
+    substitute: Callable[[Sample], Sample] | None = None  # gives a sample's complex, if it is known
 
 
-def _read_one(given: Any, name: str, filtration: Filtration, max_degree: int, field: int) -> Sample:
-    if isinstance(given, MorseComplex):
-        _check_complex(given, name, max_degree, field)
-    elif hasattr(given, "get_simplices"):
-        raise TypeError(f"{name} is a SimplexTree. Wrap it in MultiFiltration.from_simplex_tree.")
-    return given if _is_complex(given) else filtration._read(given, name)
+class Done(NamedTuple):
+    """The outcome of a task on a batch."""
+
+    rows: Ints  # the indices in X of the samples that the result is about
+    result: Any
+    faults: Faults
 
 
-def _groups_of_alike(members: list[Any], filtration: Filtration) -> dict[int, list[int]]:
-    """Return groups of small, plain arrays that can be read at once: by the first, the others."""
-    by_likeness = defaultdict(list)
-    for i, member in enumerate(members):
-        if type(member) is np.ndarray and 0 < member.size <= _SMALL_ARRAY:
-            by_likeness[member.dtype, filtration._likeness(member)].append(i)
-    followers = {}
-    for (dtype, likeness), indices in by_likeness.items():
-        if likeness is not None and dtype.kind in "biuf":
-            for start in range(0, len(indices) - 1, _READ_AT_ONCE):
-                first, *others = indices[start : start + _READ_AT_ONCE]
-                followers[first] = others
-    return followers
+class Samples:
+    """The samples of an X on this machine. `faults` grows as bad ones are found.
 
-
-def _check_fact(fact: Fact, name: str, layout: Layout) -> None:
-    if fact.value is None:
-        return
-    expected, witness = layout.setdefault(fact.name, (fact.value, name))
-    if fact.value == expected or not fact.disagree(fact.value, expected):
-        return
-    message = (
-        f"{name} has {_shortened(fact.value)} {fact.name}, but {witness} has "
-        f"{_shortened(expected)}. {fact.advice}"
-    )
-    if not fact.may_be_meant:
-        raise ValueError(message)
-    doubt(fact.name, message)
-
-
-def _shortened(value: Any) -> str:
-    return textwrap.shorten(str(value), 200, placeholder=" ...")
-
-
-@one_call()
-def check_axes(samples: list[Sample], trained: Names | None, filtration: Filtration | None) -> None:
-    """Compare the axes of samples with each other, or with those `trained` on.
-
-    `filtration` is the one that the user chose. It has no say on complexes, which may surprise.
+    Unless the reader skips bad samples, they end the work. Then an error is raised, or, if `raises`
+    is false, the pass merely ends.
     """
-    first_with: dict[Names, int] = {}
-    for i, sample in enumerate(samples):
-        first_with.setdefault(legend_of_sample(sample).names, i)
-    expected = trained
-    witness = "the training set"
-    promised = None if filtration is None else filtration._parameter_names
-    for names, i in first_with.items():
-        if expected is None or is_unnamed(expected):
-            expected = names
-            witness = f"X[{i}]"
-        check_same_axes(names, f"X[{i}]", expected, witness)
-        if promised and _is_complex(samples[i]) and differ(names, promised):
-            doubt(
-                "axes",
-                f"X[{i}] is a complex with the axes {names}, and is taken as it is, although "
-                f"filtration has the axes {promised}. Leave filtration out, or pass the samples "
-                "themselves.",
-            )
+
+    def __init__(self, source: Source, reader: Reader, raises: bool = True) -> None:
+        self.n_samples = source.n_samples
+        self.agreement = reader.agreement
+        self.faults: Faults = {}
+        self._source = source
+        self._reader = reader
+        self._raises = raises
+        self._held: list[Any] = []  # the first samples
+        self._rest: Iterator[list[Any]] | None = None  # of a lazy X, where `_check` has stopped
+        self._check()
+
+    def run(self, work: Pass) -> Iterator[tuple[Ints, Any]]:
+        """Yield the indices of each batch's good samples with the task's result, in order."""
+        n_workers = parallel.count_workers(work.n_jobs)
+        outcomes = parallel.run_jobs(self._jobs(work, n_workers), n_workers)
+        with closing(outcomes), Progress(work.title, self.n_samples) as progress:
+            for done in outcomes:
+                self.faults |= done.faults
+                if self._must_stop():
+                    return
+                progress.update(len(done.rows))
+                if len(done.rows):
+                    yield done.rows, done.result
+
+    def replace(self, complexes: list[Any]) -> None:
+        """Let later passes work on the complexes of the samples, with None for a bad one."""
+        self._held = complexes
+
+    def _check(self) -> None:
+        """Read all of an X that is in memory, and a lazy one up to its first good sample."""
+        source = self._source
+        if source.column_names is not None:
+            advice = "A row is a sample, so put the columns in the same order."
+            names = as_texts(source.column_names)
+            order = Fact(names, "as the columns of its table", advice, are_reordered)
+            self.agreement.check_fact(order, "X")
+        n_read = 0
+        chunks = source.chunks()
+        for n_chunks, members in enumerate(chunks):
+            if n_read == 0:
+                self._reader.reducer.route._check_batch(members)
+            samples = self._reader.read(members, n_read, self.faults)
+            n_read += len(members)
+            if n_chunks < _CHUNKS_HELD:
+                self._held += samples
+            if source.is_lazy and (self.agreement.legends or not self._reader.skips_bad):
+                self._rest = chunks if n_read == len(self._held) else None
+                break
+        self._must_stop()
+
+    def _must_stop(self) -> bool:
+        if self._reader.skips_bad or not self.faults:
+            return False
+        if self._raises:
+            raise_faults(self.faults)
+        return True
+
+    def _runs(self) -> Iterator[_Run]:
+        """Yield the samples that are held, and then read the others."""
+        if self._must_stop():
+            return
+        yield 0, self._held
+        first = len(self._held)
+        if first == self.n_samples:
+            return
+        chunks = self._rest or self._source.chunks(first)
+        self._rest = None
+        for members in chunks:
+            samples = self._reader.read(members, first, self.faults)
+            if self._must_stop():
+                return
+            yield first, samples
+            first += len(members)
+        if first != self.n_samples:
+            raise ValueError(f"X has the length {self.n_samples}, but gave {first} samples.")
+
+    def _jobs(self, work: Pass, n_workers: int) -> Iterator[parallel.Job]:
+        """Yield a job for each batch. Samples wait until there are enough to share out evenly."""
+        enough = _BATCHES_AT_ONCE * parallel.BATCH_SIZE * n_workers
+        rows: list[int] = []
+        waiting: list[Sample] = []
+        sizes: list[int] = []
+        for first, samples in self._runs():
+            good = [row for row in range(first, first + len(samples)) if row not in self.faults]
+            new = [samples[row - first] for row in good]
+            if work.substitute is not None:
+                new = list(map(work.substitute, new))
+            rows += good
+            waiting += new
+            sizes += [max(size_of(x) + work.extra_size, parallel.SMALLEST_SIZE) for x in new]
+            is_last = first + len(samples) == self.n_samples
+            if waiting and (is_last or sum(sizes) >= enough):
+                for own in parallel.batch_ranges(sizes, n_workers):
+                    batch = (np.array(rows[own]), Parcel(waiting[own]))
+                    yield partial(_run_batch, work.task, *batch, self._reader.skips_bad)
+                rows = []
+                waiting = []
+                sizes = []
 
 
-def digest(sample: Sample) -> str:
-    """Return a name for the content of a sample; for a Morse complex, an empty one."""
-    if isinstance(sample, MorseComplex):
-        return ""
-    if isinstance(sample, MultiFiltration):
-        labels, simplices, _, grades = sample._listing
-        arrays = [labels, *simplices, *grades, np.array(repr(sample._legend))]
-    else:
-        arrays = sample.content()
-    content = hashlib.sha256()
-    for array in arrays:
-        content.update(_header(array.dtype, array.shape))
-        content.update(array.tobytes())
-    return content.hexdigest()
+def _run_batch(task: Task, rows: Ints, samples: list[Any], skips_bad: bool) -> Done:
+    """Run a task. If it fails, find the samples at fault by running it on each by itself."""
+    try:
+        return Done(rows, task(samples), {})
+    except InterruptedError:
+        raise
+    except Exception as error:
+        of_batch = error
+    faults: Faults = {}
+    for row, sample in zip(rows.tolist(), samples, strict=True):
+        own = of_batch if len(samples) == 1 else _error_of(task, sample)
+        if own is None:
+            continue
+        faults[row] = named(own, row, skips_bad)
+        if not isinstance(faults[row], TypeError | ValueError):
+            raise faults[row]
+        if not skips_bad:
+            return Done(rows[:0], None, faults)
+    if not faults:
+        of_batch.add_note(f"While working on X[{rows[0]}:{rows[-1] + 1}].")
+        raise of_batch
+    good = [i for i, row in enumerate(rows.tolist()) if row not in faults]
+    return Done(rows[good], task([samples[i] for i in good]) if good else None, faults)
 
 
-@lru_cache(maxsize=1024)
-def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
-    """Spelling out a type takes longer than hashing a small sample."""
-    return f"{dtype}{shape}".encode()
-
-
-def size_of(sample: Any) -> int:
-    """Return a rough measure of the work that a sample is."""
-    return len(sample) // 4 if _is_complex(sample) else sample.size()
-
-
-def legend_of_sample(sample: Any) -> Legend:
-    return sample._legend if _is_complex(sample) else sample.legend
-
-
-def _is_complex(sample: Any) -> bool:
-    return isinstance(sample, (MorseComplex, MultiFiltration))
-
-
-def _members(X: Any) -> list[Any]:
-    if _is_complex(X) or issparse(X) or is_networkx(X):
-        raise TypeError(f"X is one {type(X).__name__}. Pass a sequence of samples: [X].")
-    if is_columnar(X):
-        members = members_of(X)
-    elif (
-        isinstance(X, str | bytes | Mapping | Set)
-        or not isinstance(X, Iterable)
-        or getattr(X, "ndim", 1) == 0
-    ):
-        raise TypeError(
-            f"X must be a sequence of point clouds or other samples, not a {type(X).__name__}."
-        )
-    elif hasattr(X, "to_list"):
-        members = X.to_list()
-    else:
-        members = list(np.asarray(X) if hasattr(X, "columns") else X)
-    if not members:
-        raise ValueError("X has no clouds or other samples. Pass at least one.")
-    shape_of_row = (len(column_names(X)),) if is_frame(X) else getattr(X, "shape", ())[1:]
-    if shape_of_row == (1,) and not is_row_of_values(members[0]):
-        return [row[0] for row in members]  # a column of samples, as ColumnTransformer gives
-    return members
-
-
-def _facts(sample: Any) -> list[Fact]:
-    n_parameters = len(legend_of_sample(sample).names)
-    own = [] if _is_complex(sample) else sample.facts()
-    return [*own, Fact(n_parameters, "parameters", "All samples must have the same number.")]
-
-
-def _check_complex(sample: MorseComplex, name: str, max_degree: int, field: int) -> None:
-    if sample.max_degree is not None and sample.max_degree < max_degree:
-        raise ValueError(
-            f"{name} was reduced with max_degree={sample.max_degree}, but homology_dimensions asks "
-            f"for degree {max_degree}. Reduce it with max_degree={max_degree}."
-        )
-    if sample.field != field:
-        raise ValueError(f"{name} was reduced over Z/{sample.field}, but field is {field}.")
+def _error_of(task: Task, sample: Sample) -> Exception | None:
+    try:
+        task([sample])
+    except Exception as error:
+        return error
+    return None

@@ -1,5 +1,6 @@
 """What a worker does with a batch of samples. It gets these objects instead of the estimator."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,78 +10,116 @@ from numpy.typing import NDArray
 
 from skmorse._complexes.box import extents_of
 from skmorse._complexes.morse import MorseComplex, union_of_complexes
-from skmorse._estimators.batches.samples import Sample, digest
+from skmorse._complexes.parcels import Parcel
+from skmorse._estimators.batches.kinds import Sample, digest
+from skmorse._estimators.batches.tapes import Recorder, Tape, backward_along
 from skmorse._estimators.cache.reducer import Reducer
-from skmorse._fibers.classes import line_classes
 from skmorse._fibers.incidence import incidence_of
 from skmorse._fibers.summaries import Summary, summarise
 from skmorse._support.kernel import Floats, Ints
-from skmorse.lines._lines import Lines, distinct_lines
+from skmorse.lines._lines import Lines
 
 Arrangement = Callable[[NDArray[Any]], NDArray[Any]]
 """Turns summaries, as [sample, degree, line, ...], into [sample, ...] in the output's order."""
 
 
 class Reduced(NamedTuple):
-    complexes: list[MorseComplex]  # empty unless they are kept
+    complexes: list[MorseComplex]  # empty unless they are wanted
     digests: list[str]  # the same
-    extents: Floats | None
+    extents: Floats | None  # of each sample, from which the box is learned
+    n_bytes: int = 0  # of those of the complexes that are new
 
 
 @dataclass(frozen=True)
 class Reduce:
-    """The first pass of a fit, after which the box is known."""
+    """The pass that reduces the samples. With nothing wanted, it only has them read."""
 
     reducer: Reducer
-    keeps_complexes: bool
-    learns_box: bool
+    wants_complexes: bool = False
+    wants_digests: bool = False
+    wants_extents: bool = False
 
     def __call__(self, samples: Sequence[Sample]) -> Reduced:
-        complexes = self.reducer(samples)
-        extents = extents_of(complexes, self.reducer.max_degree) if self.learns_box else None
-        if not self.keeps_complexes:
-            return Reduced([], [], extents)
-        return Reduced(complexes, [digest(sample) for sample in samples], extents)
+        if not (self.wants_complexes or self.wants_extents):
+            return Reduced([], [], None)
+        digests = [digest(sample) for sample in samples] if self.wants_digests else []
+        complexes = self.reducer(samples, digests or None)
+        extents = extents_of(complexes, self.reducer.max_degree) if self.wants_extents else None
+        if not self.wants_complexes:
+            return Reduced([], digests, extents)
+        pairs = zip(samples, complexes, strict=True)
+        n_bytes = _bytes_of([morse for sample, morse in pairs if morse is not sample])
+        return Reduced(Parcel(complexes), digests, extents, n_bytes)
+
+
+def _bytes_of(complexes: list[MorseComplex]) -> int:
+    """Return the memory of some complexes. Each has an equal share in that of its batch."""
+    batches = {id(morse._batch): morse._batch for morse in complexes}
+    counts = Counter(id(morse._batch) for morse in complexes)
+    return sum(counts[key] * x.n_bytes() // len(x.legends) for key, x in batches.items())
 
 
 @dataclass(frozen=True)
 class Restrict:
-    """The pass along the lines. Of lines that are the same, one is computed."""
+    """The pass along the lines. Of lines that are the same, only one is followed."""
 
     reducer: Reducer
     lines: Lines
+    followed: Ints  # the indices of the lines whose bars are found, increasing
+    copy_of: Ints  # for each line, the place in `followed` of the line that it equals
     degrees: list[int]
-    summary: Summary | None  # None if only the classes are wanted
-    arrange: Arrangement | None
-    n_threads: int  # for the lines of one batch
+    summary: Summary
+    arrange: Arrangement | None = None
+    n_threads: int = 1  # for the lines of one batch
+    keeps_tape: bool = False
 
-    def __call__(self, samples: Sequence[Sample]) -> tuple[Ints, Any]:
-        """Return the class of each sample's each line, and the samples' summaries."""
-        incidence = incidence_of(union_of_complexes(self.reducer(samples)))
-        basepoints, directions = self.lines._coordinates
-        distinct, original_of = distinct_lines(self.lines)
-        classes = line_classes(incidence.axes, basepoints[distinct], directions[distinct])
-        classes_of_all = distinct[classes[:, original_of]]
-        if self.summary is None:
-            return classes_of_all, None
-
-        values = summarise(
+    def __call__(self, samples: Sequence[Sample]) -> tuple[NDArray[Any], Tape | None]:
+        """Return the summaries of the samples, and the tape if one is kept."""
+        chains = union_of_complexes(self.reducer(samples))
+        incidence = incidence_of(chains)
+        recorder = Recorder(self.summary, self.followed) if self.keeps_tape else None
+        summaries = summarise(
             incidence,
-            basepoints,
-            directions,
-            distinct,
+            *self.lines._coordinates,
+            self.followed,
             self.degrees,
-            self.summary,
+            recorder or self.summary,
             self.n_threads,
         )
-        if len(distinct) < len(self.lines):
-            values = _repeated(values, original_of)
-        return classes_of_all, values if self.arrange is None else self.arrange(values)
+        if recorder is None:
+            return self._laid_out(summaries), None
+        tape = Tape(list(samples), chains, incidence, recorder.blocks(), summaries.shape)
+        return self._laid_out(summaries), tape
+
+    def backward(self, tape: Tape, given: list[Any], of_output: Floats) -> tuple[list[Any], Floats]:
+        """Return the gradients of a batch's samples as `given`, and of [basepoints, directions]."""
+        of_summaries = self._gathered(of_output, tape.shape)
+        route = self.reducer.route
+        return backward_along(
+            tape, route, self.lines, self.followed, self.summary, given, of_summaries
+        )
+
+    def _laid_out(self, summaries: NDArray[Any]) -> NDArray[Any]:
+        """Return the summaries of all lines in the output's order, from those of the followed."""
+        if len(self.followed) < len(self.lines):
+            summaries = _repeated(summaries, self.copy_of)
+        return summaries if self.arrange is None else self.arrange(summaries)
+
+    def _gathered(self, of_output: Floats, shape: tuple[int, ...]) -> Floats:
+        """Return the gradient of summaries of some shape, from that of `_laid_out`'s result."""
+        if len(self.followed) == len(self.lines) and self.arrange is None:
+            return of_output
+        n_each = int(np.prod(shape[1:]))
+        sources = self._laid_out(np.arange(n_each).reshape(1, *shape[1:])).ravel()
+        of_summaries = np.zeros((shape[0], n_each))
+        for of_row, of_own in zip(of_output, of_summaries, strict=True):
+            np.add.at(of_own, sources, of_row.astype(np.float64, copy=False).ravel())
+        return of_summaries.reshape(shape)
 
 
-def _repeated(values: NDArray[Any], original_of: Ints) -> NDArray[Any]:
+def _repeated(values: NDArray[Any], copy_of: Ints) -> NDArray[Any]:
     """Return the summaries of all lines from those of the distinct ones."""
-    repeated = values.take(original_of, axis=2)
+    repeated = values.take(copy_of, axis=2)
     if values.dtype != object:
         return repeated
     # A user who changes one diagram must not change another.

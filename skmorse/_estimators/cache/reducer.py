@@ -1,80 +1,103 @@
-"""Turning samples into their Morse complexes, through the cache on disk if there is one."""
+"""Turning samples into their Morse complexes, unless the store or `memory=` has those."""
 
-import os
-import warnings
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from joblib import Memory
-
-from skmorse._complexes.archive import read_archive, replacing, write_archive
-from skmorse._complexes.morse import MorseComplex
+from skmorse._complexes.morse import MorseComplex, view_of
 from skmorse._complexes.multifiltration import MultiFiltration, reduce_filtrations
-from skmorse._estimators.batches.samples import Sample, digest
-from skmorse._estimators.cache.fingerprint import calling, fingerprint, function_fingerprint
+from skmorse._estimators.batches.kinds import Sample, digest
+from skmorse._estimators.cache.disk import DiskCache, cache_folder
+from skmorse._estimators.cache.fingerprint import calling
+from skmorse._estimators.cache.keys import file_of_code, file_of_plain, plain_key
+from skmorse._estimators.cache.store import Store
 from skmorse._support.doubts import doubt
-from skmorse._support.groups import in_groups
-from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations._base import Filtration
-from skmorse.functions._base import names_of
+from skmorse.filtrations._own import Unread, route_of
 
 
 class Reducer:
     """Reduces batches of samples with fixed options. Workers get it instead of the estimator."""
 
-    def __init__(self, filtration: Filtration, max_degree: int, field: int, memory: Any) -> None:
-        self.filtration = filtration
+    def __init__(
+        self,
+        filtration: Filtration,
+        max_degree: int,
+        field: int,
+        memory: Any = None,
+        store: Store | None = None,
+    ) -> None:
+        self.route = route_of(filtration)
         self.max_degree = max_degree
         self.field = field
         self._fingerprints: list[str] = []
-        self._folder = _cache_folder(memory)
-        if self._folder is not None:
-            self._folder = self._own_folder(self._folder)
+        folder = cache_folder(memory)
+        is_keyed = folder is not None or store is not None
+        key = plain_key([filtration, max_degree, field]) if is_keyed else None
+        self._disk = None if folder is None else self._disk_cache(folder, key)
+        self._store = None if key is None else store
+        self._shelf = key, folder  # what the store has for a folder is in that folder too
 
     def running(self) -> AbstractContextManager[None]:
         """Return the context in which to call it."""
-        return calling(self.filtration._functions, self._fingerprints)
+        if not self._fingerprints:
+            return nullcontext()
+        return calling(self.route._user_code(), self._fingerprints)
 
-    def __call__(self, samples: Sequence[Sample]) -> list[MorseComplex]:
-        """Return the complex of each sample. Only those that `memory` lacks are reduced."""
-        if self._folder is None:
-            return self._reduce(samples)
-        paths = {
-            i: self._folder / f"{digest(sample)}.npz"
-            for i, sample in enumerate(samples)
-            if not isinstance(sample, MorseComplex)
-        }
-        known = list(samples)
-        for i, path in paths.items():
-            known[i] = _cached(path, samples[i])
-        complexes = self._reduce(known)
-        for i, path in paths.items():
-            if complexes[i] is not known[i]:  # it has been reduced just now
-                _store(path, complexes[i])
+    def __call__(
+        self, samples: Sequence[Sample], digests: Sequence[str] | None = None
+    ) -> list[MorseComplex]:
+        """Return the complex of each sample. Their `digests` may be given if they are at hand."""
+        complexes: list[Any] = list(samples)
+        missing = [i for i, sample in enumerate(samples) if not isinstance(sample, MorseComplex)]
+        if self._store is None and self._disk is None:
+            self._reduce(complexes, missing)
+        else:
+            keys = {i: digest(samples[i]) if digests is None else digests[i] for i in missing}
+            self._find_or_reduce(complexes, keys)
+        for sample, morse in zip(samples, complexes, strict=True):
+            if type(sample) is Unread:
+                sample.check_result(morse)
         return complexes
 
-    def _reduce(self, samples: Sequence[Sample]) -> list[MorseComplex]:
-        kinds: list[Any] = [type(sample) for sample in samples]
-        return in_groups(kinds, samples, self._reduce_kind)
+    def _find_or_reduce(self, complexes: list[Any], keys: dict[int, str]) -> None:
+        """Replace the samples at some places by their complexes. `keys` has their digests."""
+        if self._store is not None:
+            stored = self._store.find(self._shelf, list(keys.values()))
+            for i in [i for i, key in keys.items() if key in stored]:
+                complexes[i] = view_of(*stored[keys.pop(i)])
+        if not keys:
+            return
+        on_disk = {} if self._disk is None else self._disk.find(list(keys.values()))
+        missing = []
+        for i, key in keys.items():
+            if key in on_disk:
+                complexes[i] = view_of(on_disk[key]._batch, on_disk[key]._sample)
+            else:
+                missing.append(i)
+        self._reduce(complexes, missing)
+        if self._disk is not None and missing:
+            self._disk.add([keys[i] for i in missing], [complexes[i] for i in missing])
+        if self._store is not None:
+            self._store.add(self._shelf, list(keys.values()), [complexes[i] for i in keys])
 
-    def _reduce_kind(self, kind: type, samples: list[Any]) -> list[MorseComplex]:
-        if issubclass(kind, MorseComplex):
-            return samples
-        if issubclass(kind, MultiFiltration):
-            return reduce_filtrations(samples, self.max_degree, self.field)
-        return self.filtration._reduce_batch(samples, self.max_degree, self.field)
+    def _reduce(self, samples: list[Any], places: list[int]) -> None:
+        """Replace the samples at some places by their complexes."""
+        explicit = [i for i in places if isinstance(samples[i], MultiFiltration)]
+        read = [i for i in places if not isinstance(samples[i], MultiFiltration)]
+        for own, reduce in ((explicit, reduce_filtrations), (read, self.route._reduce_batch)):
+            if own:
+                complexes = reduce([samples[i] for i in own], self.max_degree, self.field)
+                for i, morse in zip(own, complexes, strict=True):
+                    samples[i] = morse
 
-    def _own_folder(self, cache: Path) -> Path | None:
-        """Return the folder for these options, or None if they cannot be told from others."""
-        functions = self.filtration._functions
-        options = self.filtration.get_params(deep=False)
-        del options["functions"]
+    def _disk_cache(self, folder: Path, key: str | None) -> DiskCache | None:
+        """Return the cache for these options, or None if they cannot be told from others."""
+        if key is not None:
+            return DiskCache(file_of_plain(folder, key))
         try:
-            fingerprints = [function_fingerprint(function) for function in functions]
-            filtration = (type(self.filtration), options, fingerprints, names_of(functions))
-            key = fingerprint((FORMAT_VERSION, filtration, self.max_degree, self.field))
+            path, self._fingerprints = file_of_code(folder, self.route, self.max_degree, self.field)
         except Exception as error:  # whatever pickling the user's objects raises
             doubt(
                 "memory",
@@ -82,37 +105,4 @@ class Reducer:
                 f"that cannot be hashed ({error}). To cache, give its values as a Column.",
             )
             return None
-        self._fingerprints = fingerprints
-        return cache / key[:32]
-
-
-def _cached(path: Path, sample: Sample) -> Sample:
-    """Return the complex that is stored for a sample, or else the sample."""
-    with suppress(OSError, ValueError):  # absent, cut off or corrupt
-        (cached,) = read_archive(path)
-        if isinstance(cached, MorseComplex):
-            return cached
-    return sample
-
-
-def _store(path: Path, morse: MorseComplex) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as file:
-            write_archive(file, [morse])
-    except OSError as error:
-        warnings.warn(f"Cannot write to memory: {error.strerror or error}", stacklevel=2)
-
-
-def _cache_folder(memory: Any) -> Path | None:
-    """Return our folder inside that of a `joblib.Memory`, so that its `clear` covers it."""
-    if isinstance(memory, str | os.PathLike):
-        return Path(memory).expanduser().absolute() / "joblib" / "skmorse"
-    if memory is not None and not isinstance(memory, Memory):
-        raise TypeError(f"memory must be None, a path or a joblib.Memory, not {memory!r:.80}.")
-    if memory is None or memory.location is None:
-        return None
-    folder = Path(memory.store_backend.location).absolute()
-    if folder.name != "joblib":
-        folder /= "joblib"
-    return folder / "skmorse"
+        return DiskCache(path)

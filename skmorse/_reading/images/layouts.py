@@ -65,11 +65,10 @@ def _doubt_many_channels(form: Form, name: str, is_each_channel_a_parameter: boo
 def doubt_degrees(shapes: Iterable[tuple[int, ...]], degrees: list[int]) -> None:
     """Warn if all samples have too few axes for any of the degrees. Only images have a shape."""
     lowest = min(degrees)
-    if lowest == 0:
+    shapes = list(shapes)
+    if lowest == 0 or not shapes or any(not x or _count_axes(x) > lowest for x in shapes):
         return
-    for shape in shapes:
-        if not shape or _count_axes(shape) > lowest:
-            return
+    shape = shapes[-1]
     doubt(
         "degrees",
         f"Samples of shape {shape} have no homology in degree {lowest} or above, so the output "

@@ -29,7 +29,7 @@ from skmorse._reading.clouds.space import EVERY_SCALE, Space
 from skmorse._reduction.cliques import estimate_cliques, triangles_per_edge
 from skmorse._reduction.rips.telescope import count_edges
 from skmorse._support.kernel import Ints
-from skmorse._support.limits import require_indexable, require_memory
+from skmorse._support.limits import memory_budget, require_indexable, require_memory
 
 FEW_POINTS = 256
 DENSE_SHARE = 1 / 16  # of all pairs, from which bitsets are taken for a cloud
@@ -88,6 +88,14 @@ def choose_ways(space: Space, max_scale: float, max_degree: int, n_functions: in
         crowds=not bitsets and may_cast,
         components=bitsets and max_degree == 0 and n_points >= COMPONENTS_FROM,
     )
+
+
+def may_be_refused(n_points: int, max_degree: int, n_functions: int) -> bool:
+    """Return False if `choose_ways` takes a cloud of this size wherever its points are."""
+    n_pairs = math.comb(n_points, 2)
+    n_bytes = n_pairs * (_SPARSE_BYTES_PER_EDGE + _DENSE_BYTES_PER_EDGE * n_functions)
+    visits = _visits(n_points, np.array([max(n_points - 1, 0)]), max_degree)
+    return n_bytes > memory_budget() or visits > _MAX_VISITS
 
 
 def list_takes_bitsets(n_vertices: int, n_edges: int, max_degree: int) -> bool:

@@ -121,15 +121,26 @@ def test_explicit_complexes_and_a_mix_of_kinds(cases, random, field):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_cache_works_by_sample(kind, tmp_path):
+def test_the_cache_works_by_sample(kind, tmp_path, monkeypatch):
     filtration, make_sample = KINDS[kind]
     random = np.random.default_rng(1)
     X = [np.nan_to_num(make_sample(random), posinf=7) for _ in range(8)]
     expected = [morse.__getstate__() for morse in MorseReduction(filtration).transform(X)]
     cached = MorseReduction(filtration, memory=tmp_path)
     cached.transform(X[1::3])
-    np.testing.assert_equal([morse.__getstate__() for morse in cached.transform(X)], expected)
-    assert len(list(tmp_path.rglob("*.npz"))) <= len(X)
+
+    reduced = []
+    reduce_batch = type(filtration)._reduce_batch
+
+    def counted(self, readings, *options):
+        reduced.extend(readings)
+        return reduce_batch(self, readings, *options)
+
+    monkeypatch.setattr(type(filtration), "_reduce_batch", counted)
+    for n_missing in (range(1, len(X) - 2), [0]):  # empty samples may be equal
+        reduced.clear()
+        np.testing.assert_equal([morse.__getstate__() for morse in cached.transform(X)], expected)
+        assert len(reduced) in n_missing
 
 
 @pytest.mark.parametrize("filtration", [Cubical(), Rips(), Graph(EdgeAttribute())])

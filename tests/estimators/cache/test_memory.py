@@ -3,10 +3,13 @@
 import dataclasses
 import functools
 import os
+import sqlite3
 import subprocess
 import sys
 import threading
 import types
+import warnings
+from contextlib import closing
 
 import joblib
 import numba
@@ -26,7 +29,12 @@ AXIS = 0
 
 
 def entries(folder):
-    return sorted(folder.rglob("*.npz"))
+    """Return the record of each sample in the cache."""
+    records = []
+    for path in sorted(folder.rglob("*.sqlite")):
+        with closing(sqlite3.connect(path)) as database:
+            records += database.execute("SELECT digest, record FROM samples ORDER BY digest")
+    return records
 
 
 def logged(path, points):
@@ -80,7 +88,8 @@ def test_processes_may_write_at_once_and_agree_on_keys(tmp_path):
     ]
     first, second = (float(run.communicate()[0]) for run in runs)
     assert first == second
-    assert sum(path.is_file() for path in tmp_path.rglob("*")) == 40
+    assert sum(path.is_file() for path in tmp_path.rglob("*")) == 1
+    assert len(entries(tmp_path)) == 40
 
 
 def test_whatever_changes_the_result_changes_the_key(clouds, tmp_path, monkeypatch):
@@ -194,17 +203,35 @@ def flipped(content, position):
     return content[:position] + bytes([content[position] ^ 1]) + content[position + 1 :]
 
 
-@pytest.mark.parametrize("damage", [lambda x: b"", lambda x: x[:-40], lambda x: flipped(x, 1500)])
+def in_a_record(content):
+    return flipped(content, content.index(b"scale") + 200)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "damage", [lambda x: b"", lambda x: x[:-5000], lambda x: flipped(x, 3), in_a_record]
+)
 def test_a_damaged_entry_is_recomputed(clouds, tmp_path, damage):
     estimator = FiberedLandscape(memory=tmp_path)
-    expected, sizes = (
-        estimator.fit_transform(clouds),
-        [path.stat().st_size for path in entries(tmp_path)],
-    )
-    for path in entries(tmp_path):
-        path.write_bytes(damage(path.read_bytes()))
+    expected = estimator.fit_transform(clouds)
+    intact = entries(tmp_path)
+    (path,) = tmp_path.rglob("*.sqlite")
+    path.write_bytes(damage(path.read_bytes()))
     np.testing.assert_array_equal(estimator.fit_transform(clouds), expected)
-    assert [path.stat().st_size for path in entries(tmp_path)] == sizes
+    assert [key for key, _ in entries(tmp_path)] == [key for key, _ in intact]
+
+
+def test_no_damage_to_the_file_changes_a_result(clouds, tmp_path):
+    estimator = FiberedLandscape(1, 3, lines=ParallelLines(2), memory=tmp_path)
+    expected = estimator.fit_transform(clouds)
+    (path,) = tmp_path.rglob("*.sqlite")
+    content = path.read_bytes()
+    random = np.random.default_rng(0)
+    for position in [*range(0, 120, 3), *random.integers(len(content), size=60)]:
+        path.write_bytes(flipped(content, position))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Cannot write to memory")
+            np.testing.assert_array_equal(estimator.fit_transform(clouds), expected)
 
 
 def test_clear_empties_it_and_no_location_means_no_cache(clouds, tmp_path):

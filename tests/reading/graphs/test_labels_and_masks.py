@@ -60,7 +60,7 @@ def test_views_in_other_processes_and_in_a_cache(tmp_path):
     for backend in ("loky", "threading"):
         with joblib.parallel_config(backend=backend):
             assert [morse.grades.tolist() for morse in reduction.transform(views)] == expected
-    assert len(list(tmp_path.rglob("*.npz"))) == 2
+    assert len(list(tmp_path.rglob("*.sqlite"))) == 1
 
 
 def test_a_callable_may_name_the_nodes_of_a_pair_or_a_frame():
