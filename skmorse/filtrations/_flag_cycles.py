@@ -7,6 +7,7 @@ from skmorse._complexes.simplices import find_facets
 from skmorse._fibers.cycles.clusters import locate_clusters
 from skmorse._fibers.cycles.flags import locate_flag_loops, ordinals_of
 from skmorse._fibers.cycles.layers import Layer, Located, edge_layer, with_vertices
+from skmorse._fibers.cycles.limits import require_edges
 from skmorse._fibers.cycles.listed import locate_listed
 from skmorse._fibers.cycles.voids import locate_flag_voids
 from skmorse._reading.clouds.precomputed import SparseSpace, sparse_distances
@@ -80,7 +81,9 @@ def _edges_until(
     base = line.basepoints[0, 0]
     speed = line.directions[0, 0]
     reach = base + speed * last_time + _SLACK * (abs(base) + abs(speed * last_time))
-    pairs, lengths = space.close_pairs(min(max_scale, max(reach, 0)))
+    reach = min(max_scale, max(reach, 0))
+    require_edges(len(space), len(space) * space.sample_degrees(reach)[1].mean() / 2)
+    pairs, lengths = space.close_pairs(reach)
     times = np.maximum(vertex_times[pairs[:, 0]], vertex_times[pairs[:, 1]])
     if speed > 0:
         np.maximum(times, (lengths - base) / speed, out=times)

@@ -4,6 +4,7 @@ The *pivot* of a column is its last cell. Each filling is reduced by earlier one
 that of no other. It is then a cycle that is born with its pivot and bounds from the filling's time.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -58,25 +59,25 @@ def cells_of_column(matrix: Matrix, j: int) -> Ints:
     return matrix.entries[start : start + matrix.size[j], 0].astype(np.int64)
 
 
-def plain_cycles(basis: Basis, rows: list[int]) -> list[Ints]:
-    """Return the cells of a cycle for each of some bars."""
-    dying = [row for row in rows if basis.bars[row, 1] < np.inf]
-    lasting = [row for row in rows if basis.bars[row, 1] == np.inf]
-    found = dict(zip(dying, _dying_cycles(basis, dying), strict=True))
-    if lasting:
-        found.update(zip(lasting, _lasting_cycles(basis, lasting), strict=True))
-    return [found[row] for row in rows]
+def plain_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
+    """Yield the cells of a cycle for each of some bars."""
+    deaths = basis.bars[:, 1]
+    dying = _dying_cycles(basis, [row for row in rows if deaths[row] < np.inf])
+    lasting = _lasting_cycles(basis, [row for row in rows if deaths[row] == np.inf])
+    for row in rows:
+        yield next(dying if deaths[row] < np.inf else lasting)
 
 
-def _dying_cycles(basis: Basis, rows: list[int]) -> list[Ints]:
+def _dying_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
     """Reduce each bar's filling only until it is there at the birth. With ties, that is tighter."""
     fillings = select_columns(basis.fillings, basis.reduced.owner[basis.birth_cells[rows]])
     floors = basis.cells.times.searchsorted(basis.bars[rows, 0], "right")
     cycles = _reduced(fillings, floors, basis.reduced.columns, basis.reduced.owner)
-    return [cells_of_column(cycles, j) for j in range(len(rows))]
+    for j in range(len(rows)):
+        yield cells_of_column(cycles, j)
 
 
-def _lasting_cycles(basis: Basis, rows: list[int]) -> list[Ints]:
+def _lasting_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
     """Reduce the boundaries of the cells themselves, and record which were added up.
 
     The record is in extra rows, one for each cell, before those of the facets. So when a boundary
@@ -86,7 +87,8 @@ def _lasting_cycles(basis: Basis, rows: list[int]) -> list[Ints]:
     cells = np.flatnonzero(basis.reduced.owner == NONE)
     facets = basis.cells.facets[cells] + n_cells
     columns, owner = reduce_columns(boundary_of(np.column_stack([cells, facets])), facets.max() + 1)
-    return [cells_of_column(columns, j) for j in owner[basis.birth_cells[rows]]]
+    for j in owner[basis.birth_cells[rows]]:
+        yield cells_of_column(columns, j)
 
 
 def _reduced(matrix: Matrix, floors: Ints, by: Matrix | None, owner: Ints) -> Matrix:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._fibers.cycles.layers import Layer, Located, diagram_order
+from skmorse._fibers.cycles.limits import FEWER_BARS, cycle_bytes
 from skmorse._support.kernel import NONE, Floats, Ints, inline, kernel
+from skmorse._support.limits import require_memory
 
 
 class _Forest(NamedTuple):
@@ -45,6 +47,10 @@ def locate_clusters(vertex_times: Floats, edges: Layer) -> Located:
     stops = starts + np.where(forest.death < np.inf, forest.size_before, forest.size)[roots]
 
     def cycles_of(rows: list[int]) -> list[Ints]:
+        # Clusters may be nested, so together they can be far larger than the sample.
+        n_members = int((stops[rows] - starts[rows]).sum())
+        what = f"The {len(rows):,} clusters, with {n_members:,} members in all,"
+        require_memory(cycle_bytes(n_members, len(rows)), what, FEWER_BARS)
         return [np.sort(listed[starts[row] : stops[row]])[:, None] for row in rows]
 
     return Located(bars[roots], cycles_of)

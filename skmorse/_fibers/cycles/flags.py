@@ -13,6 +13,7 @@ import numpy as np
 
 from skmorse._fibers.cycles.basis import basis_of
 from skmorse._fibers.cycles.layers import Layer, Located, stars_of
+from skmorse._fibers.cycles.limits import require_flag_complex
 from skmorse._fibers.cycles.loops import locate_loops
 from skmorse._fibers.incidence import incidence_of
 from skmorse._fibers.templates import staged_pairs
@@ -42,6 +43,7 @@ def ordinal_pairs(morse: Chains, degree: int) -> Ints:
 
 
 def locate_flag_loops(edges: Layer, n_vertices: int, by_ordinal: ByOrdinal) -> Located:
+    require_flag_complex(n_vertices, len(edges.times))
     morse = by_ordinal(edges, n_vertices, 1)
     ordinals = [cells.grades[:, 0].astype(np.int64) for cells in morse.cells]
     critical = ordinals[1] - 1

@@ -1,13 +1,17 @@
 """The cycles of a series, an image or a volume."""
 
+import math
+
 import numpy as np
 
 from skmorse._fibers.cycles.layers import NO_BARS, Layer, Located, with_vertices
+from skmorse._fibers.cycles.limits import require_cells
 from skmorse._fibers.cycles.listed import locate_listed
 from skmorse._fibers.cycles.rims import locate_rims
 from skmorse._reduction.cubes.grid import Grid, corner_offsets, grades_at
 from skmorse._support.kernel import NONE, Index
-from skmorse._support.limits import require_simplices
+
+_SMALLER_IMAGE = "Crop or downsample the image."
 
 
 def locate_in_grid(grid: Grid, degree: int) -> Located:
@@ -18,7 +22,7 @@ def locate_in_grid(grid: Grid, degree: int) -> Located:
     if degree == n_axes - 1 > 0:
         located = locate_rims(grid)
     else:
-        located = locate_listed(_cubes(grid, degree + 1), degree)
+        located = locate_listed(_cubes(grid, degree + 1), degree, _SMALLER_IMAGE)
     return with_vertices(located, grid.labels, grid.values[:, 0])
 
 
@@ -27,7 +31,9 @@ def _cubes(grid: Grid, max_dimension: int) -> list[Layer]:
     n_axes = len(grid.strides)
     n_pixels = len(grid.values)
     pixels = np.flatnonzero(grid.values[:, 0] < np.inf)
-    require_simplices(n_axes * len(pixels), max_dimension, "Use a smaller image.")
+    most_cubes = [math.comb(n_axes, d) * len(pixels) for d in range(1, max_dimension + 1)]
+    n_facets = [2 * d for d in range(max_dimension + 1)]
+    require_cells([n_pixels, *most_cubes], n_facets, _SMALLER_IMAGE)
     number = {0: np.arange(n_pixels, dtype=Index)}  # of a cube in its layer, by extent and base
     layers = [Layer(grid.values[:, 0].copy(), number[0][:, None], np.empty((n_pixels, 0), Index))]
     for dimension in range(1, max_dimension + 1):

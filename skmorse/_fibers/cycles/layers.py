@@ -72,6 +72,9 @@ def with_vertices(located: Located, labels: Ints, times: Floats) -> Located:
     """Return the same cycles with vertex i called `labels[i]`."""
 
     def cycles_of(rows: list[int]) -> list[Ints]:
-        return [labels[cells].astype(np.int64) for cells in located.cycles_of(rows)]
+        cycles = located.cycles_of(rows)
+        for i, cells in enumerate(cycles):  # in place, so that they are never all held twice
+            cycles[i] = labels[cells].astype(np.int64)
+        return cycles
 
     return Located(located.bars, cycles_of, labels, times)

@@ -14,6 +14,7 @@ from skmorse._fibers.cycles.layers import (
     edge_layer,
     ordered_layers,
 )
+from skmorse._fibers.cycles.limits import SMALLER_SAMPLE, collect_cycles, require_cells
 from skmorse._fibers.cycles.loops import locate_loops
 from skmorse._fibers.incidence import incidence_of
 from skmorse._fibers.templates import staged_pairs
@@ -21,13 +22,18 @@ from skmorse._reduction.algebra.chains import Cells, Chains
 from skmorse._support.kernel import NONE, Index, Ints
 
 
-def locate_listed(layers: Sequence[Layer], degree: int) -> Located:
+def locate_listed(layers: Sequence[Layer], degree: int, way_out: str = SMALLER_SAMPLE) -> Located:
     """`layers[d]` are the cells of dimension d, in any order and with any times."""
     if degree >= len(layers):
         return NO_BARS
-    layers = ordered_layers(layers[: degree + 2])
+    layers = list(layers[: degree + 2])
     if len(layers) == degree + 1:
         layers.append(edge_layer(np.empty(0), np.empty((0, 2), Index)))
+    n_cells = [len(layers[0].times)]
+    n_cells += [int((layer.times < np.inf).sum()) for layer in layers[1:]]
+    require_cells(n_cells, [layer.facets.shape[1] for layer in layers], way_out)
+
+    layers = ordered_layers(layers)
     if degree == 0:
         return locate_clusters(layers[0].times, layers[1])
     cells, above = layers[degree:]
@@ -39,7 +45,11 @@ def locate_listed(layers: Sequence[Layer], degree: int) -> Located:
     basis = basis_of(cells, boundary_of(above.facets[killing]), above.times[killing], lasting)
     if degree == 1:
         return locate_loops(basis, len(layers[0].times), least_length=3)
-    return Located(basis.bars, lambda rows: [cells.vertices[x] for x in plain_cycles(basis, rows)])
+
+    def cycles_of(rows: list[int]) -> list[Ints]:
+        return collect_cycles(cells.vertices[cycle] for cycle in plain_cycles(basis, rows))
+
+    return Located(basis.bars, cycles_of)
 
 
 def _lasting_and_killing(layers: list[Layer], degree: int) -> tuple[Ints, Ints]:

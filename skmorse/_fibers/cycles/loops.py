@@ -8,11 +8,19 @@ each earlier loop has an even number. That keeps the loops independent.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 from skmorse._fibers.cycles.basis import Basis, Reduced, cells_of_column
 from skmorse._fibers.cycles.layers import Located, stars_of
+from skmorse._fibers.cycles.limits import (
+    FEWER_BARS,
+    SMALLER_SAMPLE,
+    Tally,
+    collect_cycles,
+    cycle_bytes,
+)
 from skmorse._fibers.cycles.search import Goal, blank_states, blank_words, search_loop
 from skmorse._fibers.cycles.walks import as_walks, is_one_walk
 from skmorse._reduction.algebra.column import (
@@ -29,6 +37,8 @@ from skmorse._support.kernel import NONE, Ints, kernel
 
 _DETOUR = 4  # how many times longer than a cycle in several pieces one closed walk may be
 _MOST_ROOTS = 32
+_BYTES_PER_WITNESS = 700  # two sets of one member, and their places in dicts
+_BYTES_PER_MEMBER = 200  # of a witness, in both of those sets
 
 
 def locate_loops(basis: Basis, n_vertices: int, least_length: int) -> Located:
@@ -62,30 +72,40 @@ class _Loops:
         is_first = starts_of_runs(self.basis.bars)
         first_of_group = np.flatnonzero(is_first)[is_first.cumsum() - 1].tolist()
         last_wanted = {first_of_group[row]: row for row in sorted(rows)}
+        wanted = set(rows)
         loops: dict[int, Ints] = {}
+        tally = Tally("The loops that have been found so far", FEWER_BARS)
         for first, last in last_wanted.items():
-            loops.update(enumerate(self._of_group(first, last), first))
-        return [as_walks(self.ends[loops[row]]) for row in rows]
+            for row, loop in enumerate(self._of_group(first, last), first):
+                if row in wanted:
+                    tally.add(cycle_bytes(3 * len(loop)))  # its edges, and later both their ends
+                    loops[row] = loop
+        return collect_cycles(as_walks(self.ends[loops[row]]) for row in rows)
 
-    def _of_group(self, first: int, last: int) -> list[Ints]:
-        """Return the loops of a group up to its bar `last`. Here a bar goes by its birth edge."""
+    def _of_group(self, first: int, last: int) -> Iterator[Ints]:
+        """Yield the loops of a group up to its bar `last`. Here a bar goes by its birth edge."""
         edges = self.basis.birth_cells[first : last + 1].tolist()
+        what = f"Telling apart the loops of {len(edges):,} bars with the same birth and death"
+        tally = Tally(what, SMALLER_SAMPLE)
+        tally.add(_BYTES_PER_WITNESS * len(edges))
         witnesses = {edge: {edge} for edge in edges}
         holders = defaultdict(set, {edge: {edge} for edge in edges})  # whose witnesses have each
-        loops = []
         for bar, edge in enumerate(edges, first):
             witness = witnesses.pop(edge)
-            loops.append(self._loop(bar, sorted(witness, reverse=True)))
+            loop = self._loop(bar, sorted(witness, reverse=True))
+            yield loop
             if not witnesses:
                 break
             odd: set[int] = set()  # the bars of whose witnesses this loop has an odd number
-            for term in self._terms(loops[-1], edges[0]):
+            for term in self._terms(loop, edges[0]):
                 odd ^= holders[term]
             for other in odd - {edge}:
+                n_before = len(witnesses[other])
                 witnesses[other] ^= witness
+                tally.add(_BYTES_PER_MEMBER * (len(witnesses[other]) - n_before))
             for member in witness:
                 holders[member] ^= odd
-        return loops
+            tally.add(-_BYTES_PER_MEMBER * (len(witness) - 1))
 
     def _terms(self, loop: Ints, first_edge: int) -> list[int]:
         n_terms = _decompose(loop, first_edge, self.basis.reduced, self.column, self.buffer)

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from skmorse._fibers.barcodes import find_barcodes
 from skmorse._fibers.cycles.layers import Located
+from skmorse._fibers.cycles.limits import collect_cycles
 from skmorse._fibers.cycles.walks import as_walks
 from skmorse._fibers.incidence import incidence_of
 from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_runs
@@ -39,7 +40,7 @@ def locate_rims(grid: Grid) -> Located:
 
     def cycles_of(rows: list[int]) -> list[Ints]:
         rims = _Rims(grid, times, bars, killers)
-        return [rims.of(row) for row in rows]
+        return collect_cycles(rims.of(row) for row in rows)
 
     return Located(bars, cycles_of)
 

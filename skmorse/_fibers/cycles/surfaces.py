@@ -11,9 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skmorse._fibers.cycles.limits import SMALLER_SAMPLE
 from skmorse._reduction.algebra.matrix import Matrix, span
 from skmorse._support.kernel import NONE, Flags, Index, Ints, inline, kernel, subroutine
+from skmorse._support.limits import require_memory
 from skmorse._support.steps import stop_if_abandoned
+
+_BYTES_PER_PLACE = 40  # in the heap, with the copies that sorting it takes
 
 
 class Lune(NamedTuple):
@@ -40,7 +44,9 @@ def pushed_down(keys: Ints, ends: Ints, stars: Matrix, lune: Lune) -> Ints:
     is_stuck = False
     while len(keys) and not is_stuck:
         stop_if_abandoned()
-        heap = np.empty(2 * len(keys) + 8 * len(lune.queue), np.int64)
+        capacity = 2 * len(keys) + 8 * len(lune.queue)
+        require_memory(_BYTES_PER_PLACE * capacity, "The surface of a void", SMALLER_SAMPLE)
+        heap = np.empty(capacity, np.int64)
         heap[: len(keys)] = np.sort(keys)[::-1]
         size, is_stuck = _push_down(heap, len(keys), ends, stars, lune)
         keys, counts = np.unique(heap[:size], return_counts=True)

@@ -10,6 +10,13 @@ from scipy.sparse import csr_array
 
 from skmorse._fibers.cycles.flags import ByOrdinal, locate_flag_loops, ordinal_pairs, ordinals_of
 from skmorse._fibers.cycles.layers import Layer, Located, diagram_order, edge_layer, stars_of
+from skmorse._fibers.cycles.limits import (
+    SMALLER_SAMPLE,
+    Tally,
+    collect_cycles,
+    cycle_bytes,
+    require_flag_complex,
+)
 from skmorse._fibers.cycles.surfaces import blank_lune, pushed_down
 from skmorse._reading.clouds.precomputed import sparse_distances
 from skmorse._support.kernel import Ints
@@ -18,6 +25,7 @@ from skmorse._support.kernel import Ints
 def locate_flag_voids(
     edges: Layer, n_vertices: int, by_ordinal: ByOrdinal, has_lasting: bool
 ) -> Located:
+    require_flag_complex(n_vertices, len(edges.times))
     if has_lasting:  # a further vertex, joined to all at infinity, gives each bar a filling
         spokes = np.column_stack([np.arange(n_vertices), np.full(n_vertices, n_vertices)])
         times = np.append(edges.times, np.full(n_vertices, np.inf))
@@ -30,6 +38,7 @@ def locate_flag_voids(
 
     by_pivot: dict[int, Ints] = {}
     death_edges = []
+    tally = Tally("The surfaces of the voids that have been found so far", SMALLER_SAMPLE)
     death_ordinals = ordinal_pairs(by_ordinal(edges, n_vertices, 2), 2)[:, 1]
     for edge in np.unique(death_ordinals - 1).tolist():
         for filling in _fillings(edge, ends, ordinals, by_ordinal):
@@ -38,6 +47,7 @@ def locate_flag_voids(
                 keys = np.setxor1d(keys, by_pivot[keys[-1]], assume_unique=True)
                 keys = pushed_down(keys, ends, stars, lune)
             if len(keys):
+                tally.add(cycle_bytes(len(keys)))
                 by_pivot[keys[-1]] = keys
                 death_edges.append(edge)
 
@@ -50,7 +60,7 @@ def locate_flag_voids(
         last_edges, third_vertices = np.divmod(surfaces[order[row]], n_vertices)
         return np.sort(np.column_stack([ends[last_edges], third_vertices]), axis=1)
 
-    return Located(bars[order], lambda rows: [triangles_of(row) for row in rows])
+    return Located(bars[order], lambda rows: collect_cycles(map(triangles_of, rows)))
 
 
 def _fillings(edge: int, ends: Ints, ordinals: csr_array, by_ordinal: ByOrdinal) -> list[Ints]:
@@ -58,17 +68,20 @@ def _fillings(edge: int, ends: Ints, ordinals: csr_array, by_ordinal: ByOrdinal)
     n_vertices = ordinals.shape[0]
     sides = ordinals[ends[edge]].toarray().astype(np.int64) - 1  # [a or b, vertex]
     vertices = np.flatnonzero(((sides >= 0) & (sides < edge)).all(axis=0))
-    numbers = ordinals[vertices][:, vertices].toarray().astype(np.int64) - 1
-    pairs = np.argwhere(np.triu((numbers >= 0) & (numbers < edge)))
-    pairs = pairs[np.argsort(numbers[tuple(pairs.T)])]
+    among = ordinals[vertices][:, vertices]  # stays sparse: a lune may have nearly all vertices
+    entries = among.tocoo()
+    earlier = np.flatnonzero((entries.row < entries.col) & (entries.data <= edge))
+    earlier = earlier[np.argsort(entries.data[earlier])]
+    pairs = np.column_stack([entries.row[earlier], entries.col[earlier]])
     lune_edges = edge_layer(np.zeros(len(pairs)), pairs)
     located = locate_flag_loops(lune_edges, len(vertices), by_ordinal)
 
     fillings = []
     for loop in located.cycles_of(list(range(len(located.bars)))):
         x, y = vertices[loop].T
+        numbers = among[loop[:, 0], loop[:, 1]].astype(np.int64) - 1
         # Of the three ways to name a triangle by an edge and a vertex, the key is the largest.
         keys = np.maximum(sides[:, x] * n_vertices + y, sides[:, y] * n_vertices + x)
-        keys = np.maximum(keys, numbers[tuple(loop.T)] * n_vertices + ends[edge, :, None])
+        keys = np.maximum(keys, numbers * n_vertices + ends[edge, :, None])
         fillings.append(keys.ravel())
     return fillings
