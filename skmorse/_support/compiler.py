@@ -1,18 +1,21 @@
-"""The tuned version of a kernel. All that needs numba's private names to be imported is here.
+"""Compiling kernels with a pipeline of our own, which gives their *tuned* versions.
 
-It is compiled differently from other numba code:
+This is the only module that imports private names of numba. Its pipeline differs from numba's in
+four ways:
 
 1. An index never counts from the end: `array[-1]` is out of bounds. Testing every index for its
    sign costs a fifth of the time of the tight loops.
-2. A kernel is optimised once, as a whole. numba would optimise each *part* that it calls and make
-   machine code of it, and then optimise the whole twice, for the sake of reference counts.
-3. An argument of a part that is annotated `int` has 64 bits, whatever array it came from. numba
-   would translate the part again for each width of integer.
+2. A kernel is optimised once, as a whole. numba would optimise each function that it calls (each
+   *callee*) and make machine code of it, and then optimise the whole twice, for the sake of
+   reference counts.
+3. An argument of a callee that is annotated `int` has 64 bits, whatever array it came from. numba
+   would translate the callee again for each width of integer.
 4. References to arrays are not counted (`_nrt=False`). The atomic operations for that would
    dominate the small functions of inner loops.
 
-All four only save time: code that keeps to the first gives the same results without them. So any
-exception from here makes `dispatch` fall back to plain numba.
+All four only save time: code without negative indices gives the same results under plain numba. So
+any exception from here makes `dispatch` fall back to that. Throughout, `kinds` are the numba types
+of a call's arguments.
 """
 
 import gc
@@ -43,8 +46,8 @@ from numba.core.typed_passes import NopythonRewrites
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from skmorse._support.callees import CALLEES, Callee
 from skmorse._support.machine_code import Entries, is_cacheable, is_first_to_compile
-from skmorse._support.parts import PARTS, Part
 
 _NOTICE = (
     "skmorse is compiling its kernels, which takes some seconds and happens once for each. "
@@ -60,6 +63,7 @@ def tuned_version(function: Callable[..., Any]) -> Any:
 
 
 def _dispatcher(function: Callable[..., Any], own_cache: "_Cache") -> Any:
+    """Return numba's callable for a function, with our pipeline and our cache."""
     dispatcher = njit(
         nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, pipeline_class=_Compiler
     )(function)
@@ -71,7 +75,10 @@ def _dispatcher(function: Callable[..., Any], own_cache: "_Cache") -> Any:
 
 
 class _Cache:
-    """What numba asks for a kernel's machine code before it compiles, and gives it to after."""
+    """A replacement for numba's cache of one kernel, which keeps the machine code in `entries`.
+
+    numba calls `load_overload` first. If that returns None, it compiles and calls `save_overload`.
+    """
 
     cache_path = "(skmorse's own)"
 
@@ -83,7 +90,10 @@ class _Cache:
         self._held_lock = ExitStack()
 
     def compile_and_unlock(self, numba_compile: Callable[[Any], Any], kinds: Any) -> Any:
-        """Free the lock that `load_overload` may take, also after an error or Ctrl-C."""
+        """Run numba's `compile`, and then free the file lock that `load_overload` may have taken.
+
+        The lock is freed after an error or Ctrl-C too.
+        """
         with global_compiler_lock, self._held_lock:
             return numba_compile(kinds)
 
@@ -106,19 +116,21 @@ class _Cache:
 
 
 def _key(kinds: Any, codegen: Any) -> str:
+    """Return the key of a kernel's machine code for some argument types, on this processor."""
     processor = codegen.magic_tuple()
     return f"{kinds} {processor}"
 
 
 def _prepare() -> None:
+    """Check that the pipeline works with this numba, and tell numba of every callee."""
     _try_the_compiler()
-    for part in list(PARTS.values()):
-        _register(part)
+    for callee in list(CALLEES.values()):
+        _register(callee)
 
 
 @cache
 def _announce_compiling() -> None:
-    """Say so once for a program and its workers, or the wait looks like a hang."""
+    """Print a notice, once for a program and its workers, or the wait would look like a hang."""
     if sys.stderr is not None and is_first_to_compile():
         print(_NOTICE, file=sys.stderr, flush=True)
 
@@ -126,7 +138,7 @@ def _announce_compiling() -> None:
 @cache
 def _try_the_compiler() -> None:
     """Raise unless a small kernel is right, both freshly compiled and loaded from a cache."""
-    _register(Part(_trial_part, _trial_part, is_inlined=True))
+    _register(Callee(_trial_callee, _trial_callee, is_inlined=True))
     trial_cache = _Cache({}, before_compiling=lambda: None)
     for n_loads in (0, 1):
         trial = _dispatcher(_trial_kernel, trial_cache)
@@ -139,26 +151,26 @@ def _try_the_compiler() -> None:
 
 
 def _trial_kernel(table: Any, row: int) -> float:
-    return _trial_part(table, row, table[row, 0])
+    return _trial_callee(table, row, table[row, 0])
 
 
-def _trial_part(table: Any, row: int, value: int) -> float:
+def _trial_callee(table: Any, row: int, value: int) -> float:
     table[row, 1] = value - 10
     return value / table[0, 1]
 
 
-class _PartLibrary(JITCodeLibrary):
-    """Code that stops short of the optimiser, and is linked into kernels."""
+class _CalleeLibrary(JITCodeLibrary):
+    """The LLVM code of a callee. It is not optimised until it has been linked into a kernel."""
 
     def _optimize_final_module(self) -> None:
-        """Leave that to the kernel."""
+        """Do nothing: the kernel's library optimises this code together with its own."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
 
 class _KernelLibrary(JITCodeLibrary):
-    """Code that goes through the optimiser once."""
+    """The LLVM code of a kernel and its callees, which goes through the optimiser once."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -169,8 +181,10 @@ class _KernelLibrary(JITCodeLibrary):
 
 
 class _Compiler(CompilerBase):
+    """numba's usual pipeline, with unsigned indices and with a `_KernelLibrary` for a kernel."""
+
     def compile_extra(self, function: Any) -> Any:
-        """Pause the garbage collector, which would keep going through numba's many objects."""
+        """Compile with the garbage collector paused: it would keep visiting numba's objects."""
         if self.state.library is None:
             codegen = cpu_target.target_context.codegen()
             self.state.library = _KernelLibrary(codegen, function.__qualname__)
@@ -192,7 +206,10 @@ class _Compiler(CompilerBase):
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _IndexFromTheStart(FunctionPass):
-    """Have every integer index of an array cast to an unsigned one."""
+    """A pass that casts every integer index of an array to an unsigned one.
+
+    numba then leaves out its test for a negative index.
+    """
 
     _name = "skmorse_index_from_the_start"
 
@@ -216,36 +233,39 @@ def _unsigned(index: Any) -> Any:
 
 
 @cache
-def _register(part: Part) -> None:
-    """Let compiled code call a part, with positional arguments."""
-    # Instructions check no bounds, so the function's own body takes their place when that is asked.
-    if part.instructions is None or config.BOUNDSCHECK:
-        define = _translator(part)
+def _register(callee: Callee) -> None:
+    """Tell numba how to type and compile a call to a callee. Arguments must be positional."""
+    # Hand-written instructions check no bounds, so under bounds checking the Python body is used.
+    if callee.instructions is None or config.BOUNDSCHECK:
+        define = _translator(callee)
     else:
-        define = part.instructions
+        define = callee.instructions
 
     class Typing(AbstractTemplate):
-        key = part.handle
+        key = callee.handle
 
         def generic(self, kinds: Any, keywords: Any) -> Any:
             signature, _ = define(self.context, *kinds)
             return signature
 
-    infer_global(part.handle, types.Function(Typing))
+    infer_global(callee.handle, types.Function(Typing))
 
-    @lower_builtin(part.handle, types.VarArg(types.Any))
+    @lower_builtin(callee.handle, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         _, generate = define(context.typing_context, *signature.args)
         return generate(context, builder, signature, arguments)
 
 
-def _translator(part: Part) -> Callable[..., Any]:
-    """Return instructions that call a part's translated body: see `kernel.with_instructions`."""
-    parameters = inspect.signature(part.function).parameters.values()
+def _translator(callee: Callee) -> Callable[..., Any]:
+    """Return a generator of code that calls a callee's compiled body.
+
+    It has the form of the `instructions` in `kernel.with_instructions`.
+    """
+    parameters = inspect.signature(callee.function).parameters.values()
 
     def define(context: Any, *kinds: Any) -> Any:
         widened = [_widened(*pair) for pair in zip(kinds, parameters, strict=True)]
-        body = _translated(part, tuple(widened))
+        body = _translated(callee, tuple(widened))
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             context.add_linking_libs([body.library])
@@ -257,21 +277,25 @@ def _translator(part: Part) -> Callable[..., Any]:
 
 
 def _widened(kind: Any, parameter: inspect.Parameter) -> Any:
+    """Return the type that an argument is passed as: int64 if its parameter is annotated `int`."""
     if parameter.annotation is int and isinstance(kind, types.Integer):
         return types.int64
     return types.unliteral(kind)
 
 
 @cache
-def _translated(part: Part, kinds: tuple[Any, ...]) -> Any:
+def _translated(callee: Callee, kinds: tuple[Any, ...]) -> Any:
+    """Translate a callee to LLVM code for some argument types, without making machine code."""
     flags = Flags()
     flags.no_compile = True
     flags.no_cpython_wrapper = True
     flags.no_cfunc_wrapper = True
     flags.nrt = False
     flags.error_model = "numpy"
-    flags.forceinline = part.is_inlined
+    flags.forceinline = callee.is_inlined
     typing = cpu_target.typing_context
     target = cpu_target.target_context
-    library = _PartLibrary(target.codegen(), part.function.__qualname__)
-    return compile_extra(typing, target, part.function, kinds, None, flags, {}, library, _Compiler)
+    library = _CalleeLibrary(target.codegen(), callee.function.__qualname__)
+    return compile_extra(
+        typing, target, callee.function, kinds, None, flags, {}, library, _Compiler
+    )

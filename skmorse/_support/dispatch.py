@@ -1,4 +1,4 @@
-"""Which *version* of a kernel a call runs.
+"""Choosing how a kernel is run. Each of the three ways gives a callable, the kernel's *version*.
 
 | version     | made by       | when                                                     |
 | ----------- | ------------- | -------------------------------------------------------- |
@@ -6,7 +6,8 @@
 | plain       | `fallback`    | numba's private names are missing, fail, or behave oddly |
 | interpreted | `interpreter` | NUMBA_DISABLE_JIT=1                                      |
 
-Nothing is chosen before the first call, so importing the package needs none of those names.
+Nothing is chosen before the first call, so importing the package needs no private name of numba.
+Throughout, `kinds` are the numba types of a call's arguments.
 """
 
 import inspect
@@ -19,14 +20,16 @@ from typing import Any
 import numba
 
 from skmorse._support.fallback import plain_version
+from skmorse._support.forks import hold_during_forks
 from skmorse._support.interpreter import interpreted_version
 
 _has_fallen_back = threading.Event()
-_choosing = threading.RLock()
+_choosing = threading.RLock()  # held while any kernel gets a new version
+hold_during_forks(_choosing)
 
 
 class Kernel:
-    """A function that makes a version of itself when it is first called, and then runs that."""
+    """The callable that `@kernel` returns. Its first call chooses the version that it runs."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
@@ -49,7 +52,7 @@ class Kernel:
         return self.version(*arguments, **keywords)
 
     def __reduce__(self) -> str:
-        """Be pickled by name, as a function is."""
+        """Pickle a kernel by its name, as a function is pickled."""
         return self.function.__qualname__
 
     def _choose_version(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> None:
@@ -84,6 +87,7 @@ class Kernel:
 
 
 def _compiles(version: Any, kinds: tuple[Any, ...]) -> bool:
+    """Return whether a version compiles. If so, a call that failed did so while it was running."""
     try:
         version.compile(kinds)
     except Exception:

@@ -7,15 +7,15 @@ from typing import Any
 
 from numba import njit
 
+from skmorse._support.callees import Callee, with_callees_replaced
 from skmorse._support.machine_code import Entries, digest, is_cacheable, settings, stamp_of
-from skmorse._support.parts import Part, linked
 
 
 def plain_version(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
-    """Return a kernel that has been compiled for arguments of some types."""
-    copy = linked(function, _plain_part)
+    """Return a kernel's function under `numba.njit`, compiled for the argument types `kinds`."""
+    copy = with_callees_replaced(function, _plain_callee)
     if is_cacheable(function):
-        # numba's cache misses a change to a part in another file, and one to its own settings.
+        # numba's cache misses a change to a callee in another file, or to numba's settings.
         # But it tells functions apart by name, so the name is made to change with those.
         stamp = digest(stamp_of(function.__module__) + settings())
         copy.__qualname__ = f"{function.__name__}_{stamp}"
@@ -32,5 +32,5 @@ def _compiled(function: Callable[..., Any], kinds: tuple[Any, ...], is_cached: b
 
 
 @cache
-def _plain_part(part: Part) -> Any:
-    return njit(error_model="numpy")(linked(part.function, _plain_part))
+def _plain_callee(callee: Callee) -> Any:
+    return njit(error_model="numpy")(with_callees_replaced(callee.function, _plain_callee))

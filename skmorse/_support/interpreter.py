@@ -1,9 +1,10 @@
-"""Kernels run by Python, where a debugger and coverage reach them: NUMBA_DISABLE_JIT=1.
+"""Running kernels in Python under NUMBA_DISABLE_JIT=1, so that a debugger and coverage reach them.
 
 Python would not compute what the machine code does. There, arithmetic on integers has 64 bits
 whatever arrays they came from, and wraps around; True + True is 2; a store drops the bits that do
-not fit; and 1 / 0 or log(0) is quietly infinite. So a kernel's source is read again, and a call to
-this module is put around each operand and each indexed array. Files and line numbers stay the same.
+not fit; and 1 / 0 or log(0) is quietly infinite. So a kernel's source is parsed again and
+rewritten: each operand and each indexed array is wrapped in a call to this module, which imitates
+the machine. Files and line numbers stay the same.
 
 A negative index raises IndexError here, since machine code would read outside the array.
 Unsigned 64-bit integers, which kernels do not use, keep numpy's rules.
@@ -20,13 +21,14 @@ from typing import Any
 
 import numpy as np
 
-from skmorse._support.parts import Part, linked
+from skmorse._support.callees import Callee, with_callees_replaced
 
 _THIS_MODULE = "_interpreter"  # its name in rewritten code
 _BITWISE = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Invert)
 
 
 def interpreted_version(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a Python function that computes what the compiled kernel would."""
     rewritten = _rewritten(function)
 
     def run(*arguments: Any, **keywords: Any) -> Any:
@@ -37,22 +39,24 @@ def interpreted_version(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _as_python(result: Any) -> Any:
-    """Return Python's numbers for numpy's, as numba does."""
+    """Convert the numpy scalars in a result to Python numbers, which is what numba returns."""
     if type(result) is tuple:
         return tuple(_as_python(member) for member in result)
     return result.item() if isinstance(result, np.generic) else result
 
 
 @cache
-def _interpreted_part(part: Part) -> Callable[..., Any]:
-    return _rewritten(part.function)
+def _interpreted_callee(callee: Callee) -> Callable[..., Any]:
+    return _rewritten(callee.function)
 
 
 def _rewritten(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a copy of a function with rewritten code, which calls rewritten callees."""
     original = function.__code__
     lines, _ = inspect.findsource(function)
     codes = _rewritten_file("".join(lines), original.co_filename)
-    copy = linked(function, _interpreted_part, codes[original.co_name, original.co_firstlineno])
+    code = codes[original.co_name, original.co_firstlineno]
+    copy = with_callees_replaced(function, _interpreted_callee, code)
     copy.__globals__[_THIS_MODULE] = sys.modules[__name__]
     return copy
 
@@ -66,6 +70,7 @@ def _rewritten_file(source: str, path: str) -> dict[tuple[str, int], CodeType]:
 
 
 def _codes_in(code: CodeType) -> Iterator[CodeType]:
+    """Yield the code of every function and class that is defined in some code, at any depth."""
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield constant
@@ -131,7 +136,7 @@ def _number(value: Any) -> Any:
 
 
 def _bits(value: Any) -> Any:
-    """Return an operand of &, |, ^ or ~, under which a boolean stays one."""
+    """Return an operand of &, |, ^ or ~ as `_number` does, except that a boolean stays boolean."""
     return np.bool_(value) if type(value) in (bool, np.bool_) else _number(value)
 
 
@@ -149,7 +154,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call a function of `math`. Where that raises, numpy's has the NaN or the infinity."""
+    """Call a function of `math`. If it raises, return the NaN or infinity that numpy's gives."""
     try:
         return function(*arguments)
     except (ValueError, OverflowError):
@@ -157,7 +162,10 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 class _Items:
-    """An array or a tuple, indexed as machine code indexes it."""
+    """A wrapper of an array or a tuple that imitates the indexing of machine code.
+
+    A negative index of an array is refused, and a stored integer that is too large wraps around.
+    """
 
     __slots__ = ("container",)
 

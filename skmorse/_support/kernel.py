@@ -1,12 +1,17 @@
-"""How kernels are written, and the words that they share.
+"""The decorators, types and small functions with which kernels are written.
 
-A *kernel* is a compiled function that Python calls, and a *part* is one that kernels call. Neither
-checks or allocates anything: the caller hands them every buffer. An index never counts from the
-end. `fastmath` is never used, since it breaks comparisons with infinity. `dispatch` has the three
-ways in which a kernel may be run, and `compiler` the reasons for these rules.
+A *kernel* is a compiled function that Python calls (`@kernel`). A *callee* is a function that
+kernels call (`@inline` or `@subroutine`). The rules for both are:
 
-Where no processor could predict a branch, kernels do without it, in two ways: `choose`, and writing
-an item to the end of a list in any case, but counting it only if it belongs (`n += is_wanted`).
+- They check nothing and allocate nothing. The caller hands them every buffer.
+- An index never counts from the end.
+- `fastmath` is never used, since it breaks comparisons with infinity.
+
+`compiler` gives the reasons, and `dispatch` lists the three ways in which a kernel may be run.
+
+A branch that the processor cannot predict is slow, so kernels avoid it in two ways. One is to call
+`choose`. The other is to write an item at the end of a list in any case, but to count it only if it
+belongs there (`n += is_wanted`).
 """
 
 from collections.abc import Callable
@@ -17,21 +22,23 @@ from llvmlite import ir
 from numba import types
 from numpy.typing import NDArray
 
+from skmorse._support.callees import Callee, add_callee
 from skmorse._support.dispatch import Kernel
-from skmorse._support.parts import Part, add_part
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[Any]
 Flags: TypeAlias = NDArray[np.bool_]
 Bitset: TypeAlias = NDArray[np.int64]
+"""A set of integers, as bits in *words* of 64: i is bit `i & 63` of the word `i >> 6`."""
 
 Index = np.int32
 """The type that numbers cells. `limits.require_indexable` guards its range."""
 
 NONE = -1
+"""Stands for "no such item" where an index is expected."""
 
 LOOKAHEAD = 32
-"""How many turns ahead a loop prefetches what it will read out of order."""
+"""How many iterations ahead a loop prefetches the memory that it will read out of order."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -39,32 +46,32 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It frees the GIL, and is cached on disk."""
     handle = Kernel(function)
-    add_part(Part(handle, function, is_inlined=False))
+    add_callee(Callee(handle, function, is_inlined=False))
     return cast(_Function, handle)
 
 
 def inline(function: _Function) -> _Function:
-    """Compile a function into the kernels that call it."""
-    add_part(Part(function, function, is_inlined=True))
+    """Let kernels call a function. Its code is copied into each place that calls it."""
+    add_callee(Callee(function, function, is_inlined=True))
     return function
 
 
 def subroutine(function: _Function) -> _Function:
-    """Compile a function that kernels call from many places, and that is too large to copy."""
-    add_part(Part(function, function, is_inlined=False))
+    """Let kernels call a function without inlining it: it is large, and called in many places."""
+    add_callee(Callee(function, function, is_inlined=False))
     return function
 
 
 def with_instructions(instructions: Callable[..., Any]) -> Callable[[_Function], _Function]:
-    """Make a part for which the tuned compiler puts in LLVM instructions of our own.
+    """Let kernels call a function, which `compiler` replaces by hand-written LLVM instructions.
 
     `instructions` is written as for `numba.extending.intrinsic`: from the types of the arguments,
-    it returns a signature and a function that generates code. The part's own body must do the same
-    in Python. That is what runs under plain numba, with bounds checking, and in the interpreter.
+    it returns a signature and a function that generates code. The decorated function must do the
+    same in Python: it is what runs under plain numba, with bounds checking, and in the interpreter.
     """
 
     def decorate(function: _Function) -> _Function:
-        add_part(Part(function, function, is_inlined=True, instructions=instructions))
+        add_callee(Callee(function, function, is_inlined=True, instructions=instructions))
         return function
 
     return decorate
@@ -132,13 +139,13 @@ def _prefetch(context: Any, array: Any, row: Any) -> Any:
 
 @with_instructions(_prefetch)
 def prefetch_row(array: Any, row: int) -> None:
-    """Start loading an item or a row of a contiguous array. Any position is safe."""
+    """Ask the processor to cache an item or a row of a contiguous array. It may be out of range."""
 
 
 @inline
-def ahead(turn: int, n_turns: int) -> int:
-    """Return the turn of a loop to prefetch for."""
-    return min(turn + LOOKAHEAD, n_turns - 1)
+def ahead(iteration: int, n_iterations: int) -> int:
+    """Return the later iteration of a loop whose data should be prefetched in this one."""
+    return min(iteration + LOOKAHEAD, n_iterations - 1)
 
 
 @inline

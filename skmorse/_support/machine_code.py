@@ -1,9 +1,13 @@
 """The cache of compiled kernels on disk.
 
-numba stamps a cached function with its own file alone, so it misses a change to what is inlined
-from another. It trusts whatever it finds, and reads no folder that it cannot write to. Here an
-entry is one file that starts with a *seal*: a hash of its own content and of the kernel's *stamp*,
-which covers the code that the kernel can see. Anything else is compiled again and replaced.
+numba's own cache does not serve. It looks only at the file that defines a function, so it misses a
+change to what is inlined from another. It trusts whatever it finds, and it reads no folder that it
+cannot write to.
+
+Here a kernel has a *stamp*: a text that changes with any source that the kernel can reach, and with
+the releases of Python and the libraries. An *entry* is a file with the kernel's machine code for
+one list of argument types. It starts with a checksum of that code and the stamp. If the checksum
+does not match, the entry is damaged or outdated, so it is compiled again and replaced.
 
 A process locks an entry while it compiles it, so that others wait and then load the result.
 """
@@ -25,11 +29,11 @@ import numba
 import numpy as np
 
 from skmorse._support.locks import is_first_to_claim, locked
-from skmorse._support.sources import files_of, package_hash, visible_hash
+from skmorse._support.sources import files_of, package_hash, reachable_hash
 
 SOURCE_HASH = package_hash()
 
-_SEAL_SIZE = hashlib.sha256().digest_size
+_CHECKSUM_SIZE = hashlib.sha256().digest_size
 _SETTINGS = (
     *("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "LLVM_REFPRUNE_PASS", "LLVM_REFPRUNE_FLAGS"),
     *("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "USING_SVML"),
@@ -46,13 +50,13 @@ def settings() -> str:
 
 @cache
 def stamp_of(module: str) -> str:
-    """Return a text that changes with the code and the releases that a module's kernels rest on."""
+    """Return the stamp of a module's kernels: a hash of the source they reach, and the releases."""
     versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-    return f"{visible_hash(module)} {versions}"
+    return f"{reachable_hash(module)} {versions}"
 
 
 def is_cacheable(function: Callable[..., Any]) -> bool:
-    """Return whether a stamp covers a kernel: it is in the package, and is no closure."""
+    """Return whether a kernel may be cached on disk: it is in the package, and is no closure."""
     return bool(files_of(function.__module__)) and function.__closure__ is None
 
 
@@ -62,7 +66,10 @@ def digest(text: str) -> str:
 
 
 class Entries:
-    """The machine code of one kernel, by a key that has the argument types and the processor."""
+    """The cached files of one kernel, as a mapping from a key to machine code.
+
+    A key is a text that names the argument types and the processor.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         module = sys.modules[function.__module__]
@@ -72,11 +79,12 @@ class Entries:
         self._stamp = stamp_of(module.__name__)
 
     def get(self, key: str) -> bytes | None:
+        """Return the code of the first valid entry in the cache folders, or None."""
         for folder in self._folders:
             with suppress(OSError):
                 content = (folder / self._name(key)).read_bytes()
-                code = content[_SEAL_SIZE:]
-                if content[:_SEAL_SIZE] == self._seal(key, code):
+                code = content[_CHECKSUM_SIZE:]
+                if content[:_CHECKSUM_SIZE] == self._checksum(key, code):
                     return code
         return None
 
@@ -84,7 +92,7 @@ class Entries:
         """Write to the first folder that allows it. If none does, the next process compiles too."""
         for folder in self._folders:
             with suppress(OSError):
-                _write_whole(folder / self._name(key), self._seal(key, code) + code)
+                _write_whole(folder / self._name(key), self._checksum(key, code) + code)
                 return
 
     def lock(self, key: str) -> AbstractContextManager[None]:
@@ -92,10 +100,10 @@ class Entries:
         return locked([folder / "compiling.lock" for folder in self._folders], self._name(key))
 
     def _name(self, key: str) -> str:
-        """Return a name that leaves out the stamp, so that new code replaces the old."""
+        """Return an entry's file name. It leaves out the stamp, so that new code replaces old."""
         return f"{self._stem}.{digest(key + settings())}.nbc"
 
-    def _seal(self, key: str, code: bytes) -> bytes:
+    def _checksum(self, key: str, code: bytes) -> bytes:
         label = f"{self._stamp} {self._stem} {key} {settings()}"
         return hashlib.sha256(label.encode() + code).digest()
 
@@ -127,7 +135,7 @@ def _cache_folders(source_folder: Path) -> list[Path]:
 def _write_whole(path: Path, content: bytes) -> None:
     """Write a file so that other processes see all of it or nothing."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         draft.write_bytes(content)
         draft.replace(path)

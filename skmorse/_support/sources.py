@@ -42,22 +42,22 @@ def package_hash() -> str:
     return _hash_of(_FILES) if files_of(__name__) else uuid.uuid4().hex
 
 
-def visible_hash(module: str) -> str:
+def reachable_hash(module: str) -> str:
     """Return a hash of a module, and of all in the package that it imports, directly or not."""
-    visible = set()
+    reached = set()
     waiting = files_of(module)
     while waiting:
         name = waiting.pop()
-        if name not in visible:
-            visible.add(name)
+        if name not in reached:
+            reached.add(name)
             waiting += _imported_by(name)
-    return _hash_of(visible)
+    return _hash_of(reached)
 
 
 @cache
 def _imported_by(name: str) -> list[str]:
-    """Return the files that one imports. An import from a package counts as one of all in it."""
-    if name.endswith(".pyc"):  # its imports cannot be read, so it may see anything
+    """Return the files that a file imports. An import from a package counts for all its files."""
+    if name.endswith(".pyc"):  # its imports cannot be read, so it may import anything
         return list(_FILES)
     modules = re.findall(r"^\s*(?:from|import) (skmorse[\w.]*)", _FILES[name].decode(), re.M)
     prefixes = tuple(f"{module}." for module in modules)

@@ -1,4 +1,10 @@
-"""Running a kernel whose output has no known size, in steps between which Python has a turn."""
+"""Running a kernel in short steps, so that its output can grow and its work can be stopped.
+
+A kernel can neither allocate memory nor be interrupted. So it is given a range of items and a
+buffer, and returns when it has finished the range or filled the buffer.
+
+A *run* is one piece of work that is spread over workers, such as the batches of a `transform`.
+"""
 
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -13,14 +19,15 @@ from skmorse._support.limits import require_memory
 class Rows(NamedTuple):
     """A growing list of rows of integers, of which the first `used[0]` are written."""
 
-    entries: Ints
-    used: Ints
+    entries: Ints  # [row, column], with room to spare
+    used: Ints  # one number, in an array so that a kernel can change it
 
 
 abandoned_runs: set[str] = set()
-"""Runs that ended in an error or Ctrl-C. Their worker threads stop at their next step."""
+"""The names of runs that ended in an error or Ctrl-C. Their threads stop at their next step."""
 
 current_run: ContextVar[str] = ContextVar("current_run", default="")
+"""The name of the run that this thread is working for."""
 
 _Output = TypeVar("_Output", bound=Any)
 
@@ -30,6 +37,7 @@ def blank_rows(capacity: int, width: int) -> Rows:
 
 
 def stop_if_abandoned() -> None:
+    """Raise InterruptedError if this thread's run has failed elsewhere, or was interrupted."""
     if current_run.get() in abandoned_runs:
         raise InterruptedError("The run that this work belongs to has ended.")
 
@@ -54,6 +62,7 @@ def fill_in_steps(
 
 
 def _grown(entries: Ints, used: int) -> Ints:
+    """Return a buffer of about twice the size, with the rows that are in use copied to it."""
     require_memory(
         3 * entries.nbytes,
         "The reduction of this filtration",

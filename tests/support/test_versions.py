@@ -165,7 +165,7 @@ for positions in (*np.eye(4, dtype=int) * 3, *-np.eye(4, dtype=int)):
 """
 
 
-def test_bounds_checking_reaches_kernels_and_every_kind_of_part(tmp_path):
+def test_bounds_checking_reaches_kernels_and_every_kind_of_callee(tmp_path):
     process = ToyPackage(tmp_path).execute(READERS, NUMBA_BOUNDSCHECK="1")
     assert process.stdout.split() == ["4.0"] + ["raised"] * 8
 

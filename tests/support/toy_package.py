@@ -38,7 +38,7 @@ class ToyPackage:
         self.set_factor(2)
 
     def set_factor(self, factor):
-        """Change a part that the kernel inlines from another file."""
+        """Change a function that the kernel inlines from another file."""
         (self.folder / "helper.py").write_text(HELPER.format(factor))
 
     def execute(self, code=REPORT, **settings):
