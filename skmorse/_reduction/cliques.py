@@ -1,7 +1,8 @@
 """Listing a flag complex: the cliques of a graph, one dimension after another.
 
-Two simplices are *siblings* if they differ only in their last vertices. If an edge joins those,
-their union is a simplex, and each simplex arises so once.
+A simplex is a row of increasing vertices. Two simplices are *siblings* if they differ only in their
+last vertices. If an edge joins those two vertices, the union of the siblings is a simplex of the
+next dimension, and each such simplex arises in this way exactly once.
 """
 
 import math
@@ -15,32 +16,33 @@ from skmorse._support.limits import memory_budget, require_simplices, simplex_by
 
 _SAMPLE_SIZE = 2000
 _AT_ONCE = 1 << 16
-_N_PROBES = 64  # at most the bits of a word
+_N_PROBES = 64  # random trials of an estimate; at most 64, since each may take one bit of a word
 _FEW_SUBSETS = 10**6
-_HOPELESS = 1e15
-_DOUBT = 1.5  # an estimate within this factor of the limit is left to the count as they are listed
+_FAR_TOO_MANY = 1e15
+_ESTIMATE_MARGIN = 1.5  # an estimate this close to the limit is checked again during the listing
 
 
 def may_be_many(n_vertices: int, max_dimension: int) -> bool:
+    """Return whether a graph on so many vertices could have enough cliques to need an estimate."""
     return math.comb(n_vertices, min(max_dimension + 1, n_vertices // 2)) > _FEW_SUBSETS
 
 
 def require_cliques(space: Space, max_scale: float, max_dimension: int, way_out: str) -> None:
-    """Refuse, before any is listed, cliques that will not fit."""
+    """Raise ValueError, before any clique is listed, if they are estimated not to fit in memory."""
     if not may_be_many(len(space), min(max_dimension, len(space) - 1)):
         return
     require_simplices(estimate_cliques(space, max_scale, 1)[1], 1, way_out)
     counts = estimate_cliques(space, max_scale, max_dimension)
     for dimension in range(2, len(counts)):
-        if counts[dimension] * simplex_bytes(dimension) > _DOUBT * memory_budget():
+        if counts[dimension] * simplex_bytes(dimension) > _ESTIMATE_MARGIN * memory_budget():
             require_simplices(counts[dimension], dimension, way_out)
 
 
 def estimate_cliques(space: Space, max_scale: float, max_dimension: int) -> Floats:
-    """Return about how many simplices there are of each dimension.
+    """Estimate the number of simplices of each dimension in a Rips complex (Knuth's estimator).
 
-    Some are grown at random, a vertex at a time: the product of the numbers of choices on the way
-    has the number of ordered cliques as its mean (Knuth).
+    A few cliques are grown at random, a vertex at a time. The product of the numbers of choices on
+    the way is an unbiased estimate of the number of ordered cliques.
     """
     top = max(min(max_dimension, len(space) - 1), 1)
     points, degrees = space.sample_degrees(max_scale)
@@ -54,7 +56,7 @@ def estimate_cliques(space: Space, max_scale: float, max_dimension: int) -> Floa
         choices = space.near(point, max_scale)
         count = counts[1]
         for dimension in range(2, top + 1):
-            if len(choices) == 0 or count > _HOPELESS:
+            if len(choices) == 0 or count > _FAR_TOO_MANY:
                 break
             choices = space.near(random.choice(choices), max_scale, choices)
             count *= len(choices) / (dimension + 1)
@@ -63,10 +65,16 @@ def estimate_cliques(space: Space, max_scale: float, max_dimension: int) -> Floa
 
 
 def triangles_per_edge(n_vertices: int, edges: Ints) -> float:
-    """Return the mean number of triangles on some edges, each of which has one bit of a word."""
+    """Estimate the mean number of triangles on an edge, from 64 evenly spread edges.
+
+    Each of those has one bit in the words below, so that all are counted in one pass over the
+    graph.
+    """
     probes = edges[np.linspace(0, len(edges) - 1, _N_PROBES).astype(int)]
     bits = np.uint64(1) << np.arange(_N_PROBES, dtype=np.uint64)
-    joined = np.zeros((2, n_vertices), np.uint64)  # to the one end of each probe, and to the other
+    joined = np.zeros(
+        (2, n_vertices), np.uint64
+    )  # [end of a probe, vertex]: whether they are joined
     for ends, is_joined in zip(probes.T, joined, strict=True):
         is_end = np.zeros(n_vertices, np.uint64)
         np.bitwise_or.at(is_end, ends, bits)
@@ -97,22 +105,35 @@ def cliques(
 def _next_dimension(
     faces: Ints, scales: Floats, edges: Ints, lengths: Floats, first_edge: Ints, way_out: str
 ) -> tuple[Ints, Floats]:
-    """Join every two simplices that differ only in their last vertices, if an edge joins those."""
+    """Return the simplices one dimension above `faces`, and their diameters.
+
+    `scales` are the diameters of the faces. The edges from the vertex v to later ones are those
+    from `first_edge[v]` to `first_edge[v + 1]`.
+    """
     n_faces, width = faces.shape
     starts = starts_of_runs(faces[:, :-1])
-    run_end = np.append(np.flatnonzero(starts)[1:], n_faces)[np.cumsum(starts) - 1]
+    run_ends = np.append(np.flatnonzero(starts)[1:], n_faces)  # a run is all siblings of a face
+    siblings_end = run_ends[np.cumsum(starts) - 1]
 
     def join(chosen: Ints, room: int) -> tuple[int, Ints, Floats]:
         rows = np.empty((room, width + 1), Index)
         diameters = np.empty(room)
-        count = _join(faces, scales, run_end, edges, lengths, first_edge, chosen, rows, diameters)
+        count = _join(
+            faces, scales, siblings_end, edges, lengths, first_edge, chosen, rows, diameters
+        )
         return count, rows, diameters
 
     if n_faces > _SAMPLE_SIZE:
         sample = np.random.default_rng(0).integers(n_faces, size=_SAMPLE_SIZE)
-        require_simplices(join(sample, 0)[0] * n_faces / _SAMPLE_SIZE, width, way_out)
-    chunks = np.split(np.arange(n_faces), np.arange(_AT_ONCE, n_faces, _AT_ONCE))
-    _, rows, diameters = zip(*(join(chunk, join(chunk, 0)[0]) for chunk in chunks), strict=True)
+        in_sample, _, _ = join(sample, 0)
+        require_simplices(in_sample * n_faces / _SAMPLE_SIZE, width, way_out)
+    rows = []
+    diameters = []
+    for chunk in np.split(np.arange(n_faces), np.arange(_AT_ONCE, n_faces, _AT_ONCE)):
+        count, _, _ = join(chunk, 0)
+        _, own_rows, own_diameters = join(chunk, count)
+        rows.append(own_rows)
+        diameters.append(own_diameters)
     return np.concatenate(rows), np.concatenate(diameters)
 
 
@@ -120,7 +141,7 @@ def _next_dimension(
 def _join(
     faces: Ints,
     scales: Floats,
-    run_end: Ints,
+    siblings_end: Ints,
     edges: Ints,
     lengths: Floats,
     first_edge: Ints,
@@ -128,14 +149,14 @@ def _join(
     rows: Ints,
     diameters: Floats,
 ) -> int:
-    """Count the extensions of the chosen faces, and write those that there is room for."""
+    """Count the simplices that extend the chosen faces, and write those that fit in `rows`."""
     last = faces.shape[1] - 1
     count = 0
     for face in chosen:
         # Merge the last vertices of its later siblings with the neighbours of its own last one.
         sibling = face + 1
         edge = first_edge[faces[face, last]]
-        while sibling < run_end[face] and edge < first_edge[faces[face, last] + 1]:
+        while sibling < siblings_end[face] and edge < first_edge[faces[face, last] + 1]:
             u = faces[sibling, last]
             v = edges[edge, 1]
             if u == v and count < len(rows):

@@ -180,7 +180,7 @@ def test_what_hides_an_edge_is_joined_to_its_whole_lune(
     distances = distance_matrix(points)
     heights = np.sort(random.random((60, n_functions)), axis=0)
     heights[:, 1:] = random.permutation(heights[:, 1:])
-    # The kernel itself, since `dense_shadows` would give up where it hides little.
+    # The kernel itself, since `dense_shadows` would give up on so few dominated edges.
     hiding = np.empty(60 * 59 // 2, np.int32)
     scene = shadows.scene_of(points, None, np.arange(60), heights)
     shadows._shade_vertices(scene, 10**4, hiding, 0, 60)

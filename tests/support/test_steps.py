@@ -61,8 +61,8 @@ def test_rips(restarts, route, n_functions, max_degree, field):
     morse = rips.reduce(np.hstack([points, values]), max_degree, field)
     listed = rips_complex(distance_matrix(points), values, max_degree + 1)
     assert_matches_gudhi(morse, *listed, random_lines(random, n_functions + 1), max_degree + 1)
-    gradient = lunes if route == "dense" else neighbours
-    assert restarts[gradient if max_degree == 1 else descent]
+    matching = lunes if route == "dense" else neighbours
+    assert restarts[matching if max_degree == 1 else descent]
     assert restarts[prune]
 
 

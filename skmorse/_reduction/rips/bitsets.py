@@ -1,7 +1,7 @@
-"""Sets of vertices as rows of one table of bits, combined 512 bits at a time.
+"""Sets of vertices as the rows of one table of bits, with operations on 512 bits at a time.
 
-The rows are too short for the loops that a compiler vectorises, so the vector code is spelled out.
-LLVM lowers it to whatever instructions the processor has.
+The rows are too short for a compiler to vectorise a loop over them, so the vector instructions are
+written out here. LLVM turns them into whatever the processor has.
 """
 
 from typing import Any
@@ -19,7 +19,7 @@ from skmorse._support.kernel import (
     with_instructions,
 )
 
-_WORDS = 8  # in one vector
+_WORDS = 8  # 64-bit words in one vector
 
 
 def blank_sets(n_sets: int, n_vertices: int) -> Bitset:
@@ -32,6 +32,8 @@ def blank_sets(n_sets: int, n_vertices: int) -> Bitset:
 
 
 def _masked_in_vectors(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: Any) -> Any:
+    """Generate the LLVM instructions of `_masked`: see `kernel.with_instructions`."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         from numba.core import cgutils  # private to numba, so importing skmorse must not need it
 
@@ -73,7 +75,10 @@ def _masked_in_vectors(context: Any, sets: Any, out: Any, a: Any, b: Any, flip: 
 
 @with_instructions(_masked_in_vectors)
 def _masked(sets: Bitset, out: int, a: int, b: int, flip: int) -> int:
-    """Set row `out` to `a & (b ^ flip)`, and return its first word that is not zero, or NONE."""
+    """Set row `out` to `a & (b ^ flip)`. Return the position of its first nonzero word, or NONE.
+
+    `flip` is 0 for an intersection, and -1 for a difference.
+    """
     first = NONE
     for word in range(sets.shape[1] - 1, -1, -1):
         sets[out, word] = sets[a, word] & (sets[b, word] ^ flip)
@@ -84,7 +89,7 @@ def _masked(sets: Bitset, out: int, a: int, b: int, flip: int) -> int:
 
 @inline
 def _first(sets: Bitset, row: int, word: int) -> int:
-    """Return the first vertex of a set from the position of its first word, or NONE from NONE."""
+    """Return the first vertex of a set, given the position of its first nonzero word or NONE."""
     bit = lowest_bit(sets[row, max(word, 0)])
     return choose(word == NONE, NONE, (word << 6) | bit)
 
@@ -115,4 +120,5 @@ def first_member(sets: Bitset, row: int) -> int:
 
 @inline
 def toggle(sets: Bitset, row: int, vertex: int) -> None:
+    """Add a vertex to a set, or remove it if it is there."""
     sets[row, vertex >> 6] ^= 1 << (vertex & 63)

@@ -1,7 +1,9 @@
-"""The gradient in every dimension, for H2 and above: finding its critical simplices.
+"""The critical simplices of every dimension, for H2 and above.
 
-The simplices of an edge are the cliques in its lune. A *descent* visits them depth first, adding
-ever earlier lune vertices, and at each covers what could be added next, as `lunes` does.
+The simplices whose last edge is `ab` correspond to the cliques in the lune of that edge. A
+depth-first search, the *descent*, visits them by adding ever earlier lune vertices to the edge. At
+each simplex it decides which cofacets are critical, by covering the vertices that could be added
+next, as `lunes` does for an edge.
 """
 
 import math
@@ -27,21 +29,27 @@ _VISITS_AT_ONCE = 1 << 21
 
 
 class _Descent(NamedTuple):
-    """The state of the search through the simplices of one edge, with an entry for each depth."""
+    """The stack of the search through the simplices of one edge.
 
-    lune: Ints  # the row of the lune vertices that can extend the simplex, all before its own
-    unvisited: Ints  # the row of those that the search has not yet added
-    highest: Ints
-    latest: Ints
-    added: Ints  # numbered through the batch
+    Each array has an entry for each depth. The simplex at depth d is the edge and d lune vertices.
+    """
+
+    # the row of `Vertices.sets` with the lune vertices that can extend the simplex. They are joined
+    # to all of it, and are earlier than its own lune vertices.
+    lune: Ints
+    unvisited: Ints  # the row with those of them that the search has not yet added
+    highest: Ints  # [depth, other function]: the simplex's highest vertex in that function
+    latest: Ints  # its latest vertex, which is the highest in the first function
+    added: Ints  # the lune vertex that was added at this depth, by its number in the batch
 
 
 def critical_simplices(
     skeleton: Skeleton, heights: Floats, is_searched: Flags, max_degree: int
 ) -> Ints:
-    """Return those of some edges, by edge: a row has that, then lune vertices or NONE.
+    """Return the critical simplices, up to dimension `max_degree + 1`, of the searched edges.
 
-    They go up to dimension `max_degree + 1`.
+    A row has the last edge of a simplex and then its lune vertices, padded with NONE. The rows are
+    sorted by edge.
     """
     most = int(np.diff(skeleton.vertex_starts).max(initial=0))
     vertices = blank_vertices(most, heights.shape[1], 2 + 2 * max_degree)
@@ -66,7 +74,7 @@ def critical_simplices(
 
 @inline
 def _append(descent: _Descent, depth: int, edge: int, vertex: int, found: Rows) -> None:
-    """Append the simplex at `depth`, extended by a vertex or by NONE."""
+    """Append to `found` the simplex at `depth`, with one more vertex unless that is NONE."""
     row = found.entries[found.used[0]]
     last = len(descent.added)
     row[0] = edge
@@ -101,7 +109,7 @@ def _visit(
 
 @inline
 def _descend(vertices: Vertices, descent: _Descent, depth: int, first_vertex: int) -> bool:
-    """Extend the simplex at `depth` by its next lune vertex, if one is left."""
+    """Extend the simplex at `depth` by an unvisited lune vertex. Return False if there is none."""
     sets = vertices.sets
     unvisited = descent.unvisited[depth]
     w = first_member(sets, unvisited)
@@ -122,7 +130,10 @@ def _descend(vertices: Vertices, descent: _Descent, depth: int, first_vertex: in
 def _search_edge(
     vertices: Vertices, descent: _Descent, edge: int, a: int, b: int, first_vertex: int, found: Rows
 ) -> bool:
-    """Append the critical simplices of the edge `ab`. If room runs out, append none."""
+    """Append the critical simplices of the edge `ab`. If they do not all fit, return False.
+
+    `found` is then left as it was.
+    """
     intersect(vertices.sets, descent.lune[0], a, b)
     for j in range(descent.highest.shape[1]):
         descent.highest[0, j] = higher(vertices, j, a, b)
@@ -130,7 +141,7 @@ def _search_edge(
     n_before = found.used[0]
     depth = 0
     while True:
-        if found.used[0] + len(vertices.last_level) > len(found.entries):
+        if found.used[0] + len(vertices.last_not_above) > len(found.entries):
             found.used[0] = n_before
             return False
         _visit(vertices, descent, depth, edge, first_vertex, found)
@@ -153,6 +164,7 @@ def _search_edges(
     first: int,
     stop: int,
 ) -> int:
+    """Insert a range of edges, and search those that are asked for. Return where room ran out."""
     sample = 0
     for edge in range(first, stop):
         while skeleton.edge_starts[sample + 1] <= edge:

@@ -1,4 +1,4 @@
-"""From the critical simplices of every dimension to the Morse complex for H2 and above."""
+"""The Morse complex for H2 and above: the critical simplices, with their Morse boundaries."""
 
 import numpy as np
 
@@ -16,7 +16,10 @@ from skmorse._support.kernel import NONE, Floats, Index, Ints
 def high_degree_chains(
     skeleton: Skeleton, lengths: Lengths, heights: Floats, max_degree: int, field: int
 ) -> Chains:
-    """Return the critical simplices up to dimension `max_degree`, and those needed one above."""
+    """Return the Morse complex of a skeleton's flag filtration, for homology up to `max_degree`.
+
+    Of the critical simplices of dimension `max_degree + 1`, those that can end no bar are dropped.
+    """
     found = _critical_simplices(skeleton, heights, max_degree)
     dimensions = 1 + (found[:, 1:] != NONE).sum(axis=1)
     cells = graph_cells(skeleton, lengths, heights, found[dimensions == 1, 0], field)
@@ -40,6 +43,7 @@ def high_degree_chains(
 
 
 def _critical_simplices(skeleton: Skeleton, heights: Floats, max_degree: int) -> Ints:
+    """Return the rows of `descent.critical_simplices` for a dense or a sparse skeleton."""
     # No lune has more vertices than its sample has, or an end of its edge has neighbours.
     if len(skeleton.first_pair):
         depth = min(max_degree, int(np.diff(skeleton.vertex_starts).max(initial=1)))

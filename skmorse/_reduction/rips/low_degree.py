@@ -1,7 +1,9 @@
-"""From the gradient on edges and triangles to the Morse complex for H0 and H1.
+"""The Morse complex for H0 and H1, from the matching on edges and triangles.
 
-A paired edge flows to its *detour*: the two other sides of the triangle with its apex. Few edges
-are *reached* that way from the critical triangles, and only those get a row in the flow.
+The Morse boundary of a critical triangle is found by replacing each paired edge in its boundary by
+its *detour*, the two other sides of the triangle that it is paired with, until only critical edges
+are left. That is the flow of `algebra.flow`. Few edges are ever *reached* in this way, and only
+those get a row in the flow.
 """
 
 import numpy as np
@@ -29,7 +31,11 @@ from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, ke
 def low_degree_chains(
     skeleton: Skeleton, lengths: Lengths, heights: Floats, apexes: Ints, triangles: Ints, field: int
 ) -> Chains:
-    """Return the critical vertices and edges, and the critical triangles that H1 needs."""
+    """Return the Morse complex of the critical vertices, edges, and triangles that H1 needs.
+
+    `apexes` has the apex of each edge, or NONE if it is critical. A row of `triangles` is a
+    critical triangle, as its last edge and its third vertex.
+    """
     is_critical = apexes == NONE
     cells = graph_cells(skeleton, lengths, heights, np.flatnonzero(is_critical), field)
 
@@ -47,9 +53,9 @@ def low_degree_chains(
 def _edge_flow(
     skeleton: Skeleton, apexes: Ints, reached: Flags, triangles: Ints, field: int
 ) -> tuple[Flow, Matrix]:
-    """Return the flow on the edges that the triangles reach, and the triangles' boundary in those.
+    """Return the flow on the reached edges, and the boundary of the triangles in its rows.
 
-    `reached` starts as the critical edges.
+    `reached` must mark the critical edges, and is changed.
     """
     _mark_reached(skeleton, apexes, triangles, reached)
     rows = np.flatnonzero(reached)
@@ -62,6 +68,7 @@ def _edge_flow(
 
 @inline
 def _mark_sides(skeleton: Skeleton, edge: int, vertex: int, reached: Flags) -> None:
+    """Mark the two edges from the ends of an edge to a vertex."""
     a, b = ends_of(skeleton, edge)
     reached[edge_between(skeleton, a, vertex)] = True
     reached[edge_between(skeleton, b, vertex)] = True
@@ -69,6 +76,7 @@ def _mark_sides(skeleton: Skeleton, edge: int, vertex: int, reached: Flags) -> N
 
 @kernel
 def _mark_reached(skeleton: Skeleton, apexes: Ints, triangles: Ints, reached: Flags) -> None:
+    """Mark the edges of the triangles, and all that their detours lead to."""
     for j in range(len(triangles)):
         reached[triangles[j, 0]] = True
         _mark_sides(skeleton, triangles[j, 0], triangles[j, 1], reached)
@@ -81,7 +89,7 @@ def _mark_reached(skeleton: Skeleton, apexes: Ints, triangles: Ints, reached: Fl
 def _append_detour(
     skeleton: Skeleton, edge: int, vertex: int, row_of: Ints, field: int, matrix: Matrix, j: int
 ) -> None:
-    """Append the path from one end of an edge to the other by way of a vertex."""
+    """Append to column j the two edges from one end of an edge to the other through a vertex."""
     a, b = ends_of(skeleton, edge)
     from_a = row_of[edge_between(skeleton, a, vertex)]
     to_b = row_of[edge_between(skeleton, b, vertex)]
@@ -100,6 +108,7 @@ def _write_flow(
     flow: Flow,
     boundary: Matrix,
 ) -> None:
+    """Fill in `flow` and `boundary`. `rows` lists the reached edges; `row_of` gets its inverse."""
     n_critical = 0
     for row in range(len(rows)):
         edge = rows[row]

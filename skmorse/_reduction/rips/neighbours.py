@@ -1,8 +1,8 @@
-"""The gradient of `lunes` on a sparse graph, with vertex sets as lists of neighbours.
+"""The Morse matching on the edges and triangles of a sparse graph, from adjacency lists.
 
-Each neighbour comes with the number of its edge, so the lune of any edge can be read off at any
-time. Sets are *marks* in arrays by vertex, which hold the number of the edge at hand and so never
-need clearing.
+The rule is that of `lunes`, which also explains *covered*. Each entry of an adjacency list has the
+number of its edge, so the lune of any edge can be found at any time, with no need to insert the
+edges in order.
 """
 
 from typing import NamedTuple
@@ -16,27 +16,42 @@ from skmorse._support.steps import Rows, blank_rows, fill_in_steps
 
 
 class _Marks(NamedTuple):
-    """Notes by vertex on the edge at hand, `ab`. Its number in an entry means yes."""
+    """The working arrays for the current edge `ab`.
 
-    edge_from_a: Ints
-    in_lune_of: Ints
-    covered_for: Ints
-    lune: Ints  # not by vertex, but a list of them
+    A set of vertices is an array by vertex, in which its members are marked with the number of the
+    current edge. So it need not be cleared for the next edge.
+    """
+
+    edge_from_a: Ints  # for each vertex, the number of its edge to a, or NO_EDGE
+    in_lune_of: Ints  # marks the vertices of the lune
+    covered_for: Ints  # marks the covered vertices
+    lune: Ints  # the vertices of the lune again, as a list
 
 
-def sparse_gradient(skeleton: Skeleton, heights: Floats, tour: Ints, apexes: Ints) -> Ints:
-    """Return the critical triangles, and fill in the `apexes` of edges that nothing hides.
+def sparse_matching(
+    skeleton: Skeleton, heights: Floats, visiting_order: Ints, apexes: Ints
+) -> Ints:
+    """Find the apex of each edge, and return the critical triangles as rows (last edge, vertex).
 
-    No edge depends on what was found for another, so they are taken vertex by vertex along a `tour`
-    that keeps neighbours in the processor's cache.
+    `apexes` is filled in as by `lunes.dense_matching`. Edges are independent of each other, so they
+    are taken vertex by vertex, in a `visiting_order` that keeps neighbours in the processor's
+    cache.
     """
     n_vertices = len(heights)
-    is_hidden = apexes != NONE
+    is_dominated = apexes != NONE
     marks = _Marks(*np.full((4, n_vertices + 1), NO_EDGE, Index))
 
     def step(found: Rows, first: int, stop: int) -> int:
-        done = _tour_edges(
-            skeleton.neighbours, heights, tour, is_hidden, marks, apexes, found, first, stop
+        done = _match_edges(
+            skeleton.neighbours,
+            heights,
+            visiting_order,
+            is_dominated,
+            marks,
+            apexes,
+            found,
+            first,
+            stop,
         )
         if done < stop:  # the vertex that ran out of room starts afresh
             marks.covered_for[:] = NO_EDGE
@@ -50,7 +65,7 @@ def sparse_gradient(skeleton: Skeleton, heights: Floats, tour: Ints, apexes: Int
 
 @inline
 def _not_above(heights: Floats, u: int, a: int, b: int, w: int, first_function: int) -> bool:
-    """Return whether `u` is not above the simplex `abw`."""
+    """Return whether `u` is not above the simplex `abw`, from `first_function` on."""
     for j in range(first_function, heights.shape[1]):
         if heights[u, j] > max(heights[a, j], heights[b, j], heights[w, j]):
             return False
@@ -59,6 +74,7 @@ def _not_above(heights: Floats, u: int, a: int, b: int, w: int, first_function: 
 
 @inline
 def _find_lune(neighbours: Matrix, edge: int, b: int, marks: _Marks) -> int:
+    """List and mark the lune of an edge, and return its size. `edge_from_a` must be filled in."""
     around = neighbours.entries
     size = 0
     for k in span(neighbours, b):
@@ -88,9 +104,10 @@ def _covering_vertex(
 def _cover(
     neighbours: Matrix, heights: Floats, edge: int, a: int, b: int, u: int, marks: _Marks
 ) -> None:
-    """Cover `u`, and each lune vertex `w` for which it cones off `abw`.
+    """Mark as covered `u`, and each lune vertex w whose triangle `abw` it cones off.
 
-    In the first function, `u` must be above neither the edge nor any uncovered vertex.
+    The first function is not checked. There, `u` must be above none of the triangles that are still
+    uncovered.
     """
     around = neighbours.entries
     is_low = _not_above(heights, u, a, b, b, 1)
@@ -107,7 +124,10 @@ def _cover(
 def _cover_lune(
     neighbours: Matrix, heights: Floats, edge: int, a: int, b: int, marks: _Marks, found: Rows
 ) -> int:
-    """Return the apex of an edge or NONE. Count its critical triangles; write those that fit."""
+    """Return the apex of an edge, or NONE, and append its critical triangles to `found`.
+
+    Those that do not fit are still counted in `found.used`, which tells the caller so.
+    """
     lune = marks.lune[: _find_lune(neighbours, edge, b, marks)]
     apex = NONE
     for w in lune:
@@ -129,26 +149,27 @@ def _cover_lune(
 
 
 @kernel
-def _tour_edges(
+def _match_edges(
     neighbours: Matrix,
     heights: Floats,
-    tour: Ints,
-    is_hidden: Flags,
+    visiting_order: Ints,
+    is_dominated: Flags,
     marks: _Marks,
     apexes: Ints,
     found: Rows,
     first: int,
     stop: int,
 ) -> int:
+    """Match the edges from a range of vertices to later ones. Return where room ran out."""
     around = neighbours.entries
     for step in range(first, stop):
-        a = tour[step]
+        a = visiting_order[step]
         n_before = found.used[0]
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = around[k, 1]
         for k in span(neighbours, a):
             b, edge = around[k, 0], around[k, 1]
-            if a < b and not is_hidden[edge]:
+            if a < b and not is_dominated[edge]:
                 apexes[edge] = _cover_lune(neighbours, heights, edge, a, b, marks, found)
         for k in span(neighbours, a):
             marks.edge_from_a[around[k, 0]] = NO_EDGE

@@ -1,17 +1,23 @@
-"""Settling most edges of a large cloud without looking at their lunes.
+"""Finding the apexes of most edges of a large cloud from geometry, without their lunes.
 
-A vertex v *hides* the edge `ab` if it is not above the edge, and is joined to `a`, `b` and their
-whole lune by shorter edges. It is then an apex that leaves nothing to cover. For Euclidean points
-that is so if v sees the edge under more than 150 degrees, since it then lies in every ball of the
-edge's length that holds both ends. For H0 alone the lune does not matter, and under any metric it
-is enough that v is nearer to both ends than they are to each other.
+A vertex v *dominates* the edge `ab` if it is not above the edge, and shorter edges join it to `a`,
+to `b` and to their whole lune. With v as its apex the edge has no critical triangle, so the search
+in `lunes` or `neighbours` can skip it. There are two quick tests:
 
-So from each vertex b, the nearest earlier vertex casts a *shadow* on those behind it, then the
-nearest that is still *lit*, and so on. In a few dimensions little is left after some tens of
-shadows, however large the cloud. In many they are too narrow to pay, and are given up.
+- For Euclidean points, v dominates `ab` if the angle `avb` is more than 150 degrees. It then lies
+  in every ball that holds both ends and has the edge's length for its radius.
+- For H0 alone the lune does not matter. Under any metric it is enough that v is nearer to both ends
+  than they are to each other.
 
-Hidden vertices stay *in view* until they are half of it, which lets the processor take the tests
-many at a time.
+Take a vertex b, and the earlier vertices as *candidates* for the other end. Seen from b, those
+whose edges v dominates lie behind v, in its *shadow*. The nearest candidate casts its shadow first.
+Then comes the nearest that is still *open*: it is in no shadow and has cast none. In a few
+dimensions, few are open after some tens of shadows, however large the cloud. In many dimensions the
+shadows are too narrow to save time, and the attempt is given up.
+
+A candidate that is no longer open is left in the arrays, with NaN for its length, until half of
+them are like that. So the loops over candidates have no branches, and the processor does many at a
+time.
 """
 
 from typing import NamedTuple
@@ -35,47 +41,57 @@ from skmorse._support.steps import fill_in_steps
 
 _MARGIN = 1 - 1e-9  # for rounding
 _UNDERFLOW = 1e-290
-_FREE_SHADOWS = 6  # that a vertex may cast before they must have paid
-_VERTICES_PER_TEST = 12  # sweeping an edge takes as long as one test of a shadow for each so many
-_N_PROBES = 8
-_LARGEST_WORD = 2**63 - 1
-_POSITION = 2**31 - 1  # the last bits of a length, which give way to its position
+_FREE_SHADOWS = 6  # shadows that are cast around a vertex even if they save nothing
+_VERTICES_PER_TEST = 12  # in a sample of n vertices, an edge in `lunes` costs about n / 12 tests
+_N_PROBES = 8  # the last vertices, which are tried first to see whether shadows save time
+_LARGEST_INTEGER = 2**63 - 1
+_POSITION = 2**31 - 1  # a mask of the low bits of a length, which `_nearest` overwrites
 
 
 class Scene(NamedTuple):
-    """Lengths are squares, from the `points`; without those, they are the `distances`."""
+    """One sample, and the working arrays for the shadows around one vertex b.
 
-    points: Floats  # [axis, vertex]
-    distances: Floats
-    order: Ints  # the row of the distances for each vertex
+    If there are `points`, every length here is a squared Euclidean distance. If not, lengths are
+    read from `distances`.
+    """
+
+    points: Floats  # [axis, vertex], or no rows
+    distances: Floats  # the distance matrix of the points in their given order, or empty
+    order: Ints  # the row of `distances` that belongs to each vertex
     heights: Floats  # [function, vertex], without the first function
-    in_view: Ints
-    hider: Ints  # for each vertex in view, what has hidden it, or NONE
-    seen: Floats  # rows for those: their edges' lengths (NaN unless lit), coordinates and heights
-    to_caster: Floats  # their lengths to the vertex that casts the shadow
+    candidates: Ints  # the list of the earlier vertices that are being tested
+    dominator: Ints  # for each candidate, the vertex that dominates its edge to b, or NONE
+    # [row, candidate]. Row 0 has the length to b, or NaN if the candidate is not open. Then come
+    # the candidate's coordinates, and then its heights.
+    table: Floats
+    to_nearest: Floats  # for each candidate, the length to the vertex that is casting its shadow
 
 
 def scene_of(
     points: Floats | None, distances: Floats | None, order: Ints, heights: Floats
 ) -> Scene:
+    """Return the scene of a sample, from its points or else from its distances.
+
+    Vertex i is the point `order[i]`, and `heights` is [vertex, function].
+    """
     n_vertices = len(order)
     coordinates = np.empty((n_vertices, 0)) if points is None else points.take(order, axis=0)
     n_axes = coordinates.shape[1]
-    table = np.ascontiguousarray(np.hstack([coordinates, heights[:, 1:]]).T)
+    by_row = np.ascontiguousarray(np.hstack([coordinates, heights[:, 1:]]).T)
     return Scene(
-        points=table[:n_axes],
+        points=by_row[:n_axes],
         distances=np.empty((0, 0)) if distances is None else distances,
         order=order,
-        heights=table[n_axes:],
-        in_view=np.empty(n_vertices, np.int64),
-        hider=np.empty(n_vertices, np.int64),
-        seen=np.empty((1 + len(table), n_vertices)),
-        to_caster=np.empty(n_vertices),
+        heights=by_row[n_axes:],
+        candidates=np.empty(n_vertices, np.int64),
+        dominator=np.empty(n_vertices, np.int64),
+        table=np.empty((1 + len(by_row), n_vertices)),
+        to_nearest=np.empty(n_vertices),
     )
 
 
-def hiding_vertices(scene: Scene, skeleton: Skeleton) -> Ints:
-    """Return the vertex that hides each edge of the dense skeleton of one sample, or NONE."""
+def dominating_vertices(scene: Scene, skeleton: Skeleton) -> Ints:
+    """Return a dominating vertex, or NONE, for each edge of one sample's dense skeleton."""
     by_edge = np.full(len(skeleton.keys), NONE, Index)
     by_pair = dense_shadows(scene, int(len(scene.order) / _VERTICES_PER_TEST))
     if by_pair is not None:
@@ -83,35 +99,39 @@ def hiding_vertices(scene: Scene, skeleton: Skeleton) -> Ints:
     return by_edge
 
 
-def dense_shadows(scene: Scene, worth: int) -> Ints | None:
-    """Return the vertex that hides each pair, or NONE. If few are hidden, return None.
+def dense_shadows(scene: Scene, tests_per_edge: int) -> Ints | None:
+    """Return a dominating vertex, or NONE, for each pair of vertices; or None if few have one.
 
-    Pairs come by later and then by earlier vertex. Hiding an edge is `worth` testing so many.
+    Pairs are ordered by their later vertex and then by their earlier one. A *test* is that of one
+    candidate against one shadow, and a dominated edge saves the time of `tests_per_edge` tests.
     """
     n_vertices = len(scene.order)
     first_probe = n_vertices - _N_PROBES
     if first_probe < 1:
         return None
-    hiding = np.empty(_first_pair(n_vertices), Index)
-    n_tests = _shade_vertices(scene, worth, hiding, first_probe, n_vertices)
-    n_hidden = (hiding[_first_pair(first_probe) :] != NONE).sum()
-    if worth * n_hidden < 2 * n_tests:
+    dominators = np.empty(_first_pair(n_vertices), Index)
+    n_tests = _shade_vertices(scene, tests_per_edge, dominators, first_probe, n_vertices)
+    n_dominated = (dominators[_first_pair(first_probe) :] != NONE).sum()
+    if tests_per_edge * n_dominated < 2 * n_tests:
         return None
 
     def step(_: None, first: int, stop: int) -> int:
-        _shade_vertices(scene, worth, hiding, first, stop)
+        _shade_vertices(scene, tests_per_edge, dominators, first, stop)
         return stop
 
     fill_in_steps(step, None, first_probe, at_once=(1 << 21) // n_vertices + 1)
-    return hiding
+    return dominators
 
 
 def sparse_shadows(scene: Scene, neighbours: Matrix, crowded: Ints, apexes: Ints) -> None:
-    """Write the vertex that hides each edge from a crowded vertex to an earlier one, or NONE."""
-    hiding = np.empty(len(scene.order), Index)
+    """Write to `apexes` a dominating vertex, or NONE, for some edges of a sparse graph.
+
+    They are the edges from the `crowded` vertices, which have many neighbours, to earlier ones.
+    """
+    dominators = np.empty(len(scene.order), Index)
 
     def step(_: None, first: int, stop: int) -> int:
-        _shade_crowds(scene, neighbours, crowded[first:stop], hiding, apexes)
+        _shade_crowds(scene, neighbours, crowded[first:stop], dominators, apexes)
         return stop
 
     fill_in_steps(step, None, len(crowded), at_once=1 << 8)
@@ -119,55 +139,60 @@ def sparse_shadows(scene: Scene, neighbours: Matrix, crowded: Ints, apexes: Ints
 
 @inline
 def _first_pair(b: int) -> int:
+    """Return the number of the pair (0, b), which is the first whose later vertex is b."""
     return b * (b - 1) // 2
 
 
 @inline
 def _measure(scene: Scene, v: int, lengths: Floats) -> None:
-    """Find the lengths from a vertex to those in view."""
+    """Write the lengths from the vertex v to the first `len(lengths)` candidates."""
     if len(scene.points) == 0:
         row = scene.distances[scene.order[v]]
         for i in range(len(lengths)):
-            lengths[i] = row[scene.order[scene.in_view[i]]]
+            lengths[i] = row[scene.order[scene.candidates[i]]]
         return
     fill(lengths, 0.0)
     for axis in range(len(scene.points)):
-        coordinates = scene.seen[1 + axis]
+        coordinates = scene.table[1 + axis]
         x = scene.points[axis, v]
         for i in range(len(lengths)):
             lengths[i] += (coordinates[i] - x) * (coordinates[i] - x)
 
 
 @inline
-def _cast(scene: Scene, v: int, b: int, vb: float, n_in_view: int) -> int:
-    """Mark the edges from b that v hides, and return their number."""
-    lengths = scene.seen[0]
-    to_caster = scene.to_caster[:n_in_view]
-    _measure(scene, v, to_caster)
+def _cast(scene: Scene, v: int, b: int, vb: float, n_candidates: int) -> int:
+    """Cast the shadow of v, at the length `vb` from b. Count the open candidates in it."""
+    lengths = scene.table[0]
+    to_nearest = scene.to_nearest[:n_candidates]
+    _measure(scene, v, to_nearest)
     for j in range(len(scene.heights)):
-        heights = scene.seen[1 + len(scene.points) + j]
+        heights = scene.table[1 + len(scene.points) + j]
         own = scene.heights[j, v]
-        if own > scene.heights[j, b]:  # then v is above the edges to those that are below it
-            for i in range(n_in_view):
-                to_caster[i] = choose(own <= heights[i], to_caster[i], np.inf)
+        if own > scene.heights[j, b]:  # then v is above the edge to any candidate below v
+            for i in range(n_candidates):
+                to_nearest[i] = choose(own <= heights[i], to_nearest[i], np.inf)
     is_euclidean = len(scene.points) > 0
-    n_hidden = 0
-    for i in range(n_in_view):
+    n_dominated = 0
+    for i in range(n_candidates):
         ab = lengths[i]
-        va = to_caster[i]
-        excess = _MARGIN * ab - va - vb  # by the law of cosines
+        va = to_nearest[i]
+        excess = _MARGIN * ab - va - vb  # -2 |va| |vb| cos(angle), by the law of cosines
         is_wide = (excess > 0) & (excess * excess > 3 * va * vb + _UNDERFLOW)
-        hides = choose(is_euclidean, is_wide, (va < ab) & (vb < ab))
-        lengths[i] = choose(hides, np.nan, ab)
-        scene.hider[i] = choose(hides, v, scene.hider[i])
-        n_hidden += hides
-    return n_hidden
+        dominates = choose(is_euclidean, is_wide, (va < ab) & (vb < ab))
+        lengths[i] = choose(dominates, np.nan, ab)
+        scene.dominator[i] = choose(dominates, v, scene.dominator[i])
+        n_dominated += dominates
+    return n_dominated
 
 
 @inline
 def _nearest(lengths: Floats) -> int:
-    """Compare bits, which have the same order with NaN last, and unlike floats many at a time."""
-    least = _LARGEST_WORD
+    """Return the position of the least length, up to its low bits. NaN counts as the largest.
+
+    Lengths are compared as integers, which have the same order, and which the processor compares
+    many at a time. The position takes the place of the low bits, so one minimum finds both.
+    """
+    least = _LARGEST_INTEGER
     for i in range(len(lengths)):
         bits = int(np.float64(lengths[i]).view(np.int64))
         least = min(least, (bits & ~_POSITION) | i)
@@ -175,65 +200,71 @@ def _nearest(lengths: Floats) -> int:
 
 
 @inline
-def _drop_hidden(scene: Scene, n_in_view: int, hiding: Ints) -> None:
-    """Write down what hides each vertex in view, and keep in view only those that are lit."""
-    lengths = scene.seen[0]
+def _drop_settled(scene: Scene, n_candidates: int, dominators: Ints) -> None:
+    """Copy each candidate's dominator to `dominators`, by vertex. Keep only the open ones."""
+    lengths = scene.table[0]
     n_kept = 0
-    for i in range(n_in_view):
-        vertex = scene.in_view[i]
-        hiding[vertex] = scene.hider[i]
-        scene.hider[i] = NONE
-        scene.in_view[n_kept] = vertex
+    for i in range(n_candidates):
+        vertex = scene.candidates[i]
+        dominators[vertex] = scene.dominator[i]
+        scene.dominator[i] = NONE
+        scene.candidates[n_kept] = vertex
         n_kept += lengths[i] >= 0
-    for row in range(len(scene.seen) - 1, -1, -1):  # the lengths last, since they tell what is kept
-        values = scene.seen[row]
+    for row in range(
+        len(scene.table) - 1, -1, -1
+    ):  # the lengths last, since they tell what is kept
+        values = scene.table[row]
         n_kept = 0
-        for i in range(n_in_view):
-            is_lit = lengths[i] >= 0
+        for i in range(n_candidates):
+            is_open = lengths[i] >= 0
             values[n_kept] = values[i]
-            n_kept += is_lit
+            n_kept += is_open
 
 
 @subroutine
-def _cast_shadows(scene: Scene, b: int, n_lit: int, worth: int, hiding: Ints) -> int:
-    """Write, by vertex, what hides the edge from b to each of the first `n_lit` in view.
+def _cast_shadows(scene: Scene, b: int, n_open: int, tests_per_edge: int, dominators: Ints) -> int:
+    """Cast shadows around b, on the first `n_open` candidates, for as long as that saves time.
 
-    Return the number of tests.
+    Write the dominator of each candidate's edge to `dominators`, by vertex. Return the number of
+    tests that were made.
     """
     n_axes = len(scene.points)
-    for row in range(len(scene.seen) - 1):
+    for row in range(len(scene.table) - 1):
         values = scene.points[row] if row < n_axes else scene.heights[row - n_axes]
-        for i in range(n_lit):
-            scene.seen[1 + row, i] = values[scene.in_view[i]]
-    fill(scene.hider[:n_lit], NONE)
-    lengths = scene.seen[0]
-    _measure(scene, b, lengths[:n_lit])
+        for i in range(n_open):
+            scene.table[1 + row, i] = values[scene.candidates[i]]
+    fill(scene.dominator[:n_open], NONE)
+    lengths = scene.table[0]
+    _measure(scene, b, lengths[:n_open])
 
-    n_in_view = n_lit
+    n_candidates = n_open
     n_tests = 0
-    credit = _FREE_SHADOWS * n_lit
-    while n_lit > 1 and n_tests < credit:
-        nearest = _nearest(lengths[:n_in_view])
+    allowed_tests = _FREE_SHADOWS * n_open
+    while n_open > 1 and n_tests < allowed_tests:
+        nearest = _nearest(lengths[:n_candidates])
         vb = lengths[nearest]
         lengths[nearest] = np.nan
-        n_hidden = _cast(scene, scene.in_view[nearest], b, vb, n_in_view)
-        n_lit -= n_hidden + 1
-        n_tests += n_in_view
-        credit += worth * n_hidden
-        if 2 * n_lit < n_in_view:
-            _drop_hidden(scene, n_in_view, hiding)
-            n_in_view = n_lit
-    _drop_hidden(scene, n_in_view, hiding)
+        n_dominated = _cast(scene, scene.candidates[nearest], b, vb, n_candidates)
+        n_open -= n_dominated + 1
+        n_tests += n_candidates
+        allowed_tests += tests_per_edge * n_dominated
+        if 2 * n_open < n_candidates:
+            _drop_settled(scene, n_candidates, dominators)
+            n_candidates = n_open
+    _drop_settled(scene, n_candidates, dominators)
     return n_tests
 
 
 @kernel
-def _shade_vertices(scene: Scene, worth: int, hiding: Ints, first: int, stop: int) -> int:
+def _shade_vertices(
+    scene: Scene, tests_per_edge: int, dominators: Ints, first: int, stop: int
+) -> int:
+    """Write the dominators of all pairs whose later vertex is in a range. Count the tests."""
     n_tests = 0
     for b in range(first, stop):
         for a in range(b):
-            scene.in_view[a] = a
-        n_tests += _cast_shadows(scene, b, b, worth, hiding[_first_pair(b) :])
+            scene.candidates[a] = a
+        n_tests += _cast_shadows(scene, b, b, tests_per_edge, dominators[_first_pair(b) :])
     return n_tests
 
 
@@ -246,14 +277,15 @@ def _look_up_edges(skeleton: Skeleton, by_pair: Ints, by_edge: Ints) -> None:
 
 @kernel
 def _shade_crowds(
-    scene: Scene, neighbours: Matrix, crowded: Ints, hiding: Ints, apexes: Ints
+    scene: Scene, neighbours: Matrix, crowded: Ints, dominators: Ints, apexes: Ints
 ) -> None:
+    """Cast shadows around each crowded vertex, with its earlier neighbours as the candidates."""
     for b in crowded:
         around = neighbours.entries[neighbours.start[b] :]
         n_earlier = 0
         while n_earlier < neighbours.size[b] and around[n_earlier, 0] < b:
-            scene.in_view[n_earlier] = around[n_earlier, 0]
+            scene.candidates[n_earlier] = around[n_earlier, 0]
             n_earlier += 1
-        _cast_shadows(scene, b, n_earlier, neighbours.size[b], hiding)
+        _cast_shadows(scene, b, n_earlier, neighbours.size[b], dominators)
         for i in range(n_earlier):
-            apexes[around[i, 1]] = hiding[around[i, 0]]
+            apexes[around[i, 1]] = dominators[around[i, 0]]

@@ -1,7 +1,8 @@
 """The vertices and edges of a batch of flag filtrations: the 1-skeleton of their disjoint union.
 
 Vertices and edges are numbered through the whole batch, one sample after another. Within a sample,
-edges come by length. Each is one integer, its *key*, whose low bits hold its two vertices.
+edges are sorted by length. An edge is stored as one integer, its *key*, whose low bits hold its two
+vertices.
 """
 
 from collections.abc import Callable
@@ -30,19 +31,19 @@ NO_EDGE = np.iinfo(Index).max
 
 
 class Skeleton(NamedTuple):
-    """The edge from a to b > a has `(b << shift) | a` in the low bits of its key.
+    """The edges in sorted order, with an index from a pair of vertices to their edge.
 
-    A *dense* skeleton finds that edge at `edge_of_pair[first_pair[b] + a]`. In a *sparse* one those
-    arrays are empty, and column b of `neighbours` has the (vertex, edge) pairs of b, by vertex.
+    In a *dense* skeleton, the edge from a to b > a is `edge_of_pair[first_pair[b] + a]`. In a
+    *sparse* one those arrays are empty, and `neighbours` is the index.
     """
 
-    vertex_starts: Ints
-    edge_starts: Ints
-    keys: Ints
-    shift: int
-    first_pair: Ints
-    edge_of_pair: Ints
-    neighbours: Matrix
+    vertex_starts: Ints  # the first vertex of each sample, and then the number of all
+    edge_starts: Ints  # the same for edges
+    keys: Ints  # for the edge from a to b > a, the low bits are `(b << shift) | a`
+    shift: int  # the number of bits that a vertex takes
+    first_pair: Ints  # for each vertex, an offset into `edge_of_pair`
+    edge_of_pair: Ints  # for each pair of vertices of one sample, its edge or NO_EDGE
+    neighbours: Matrix  # column b has a (neighbour, edge) entry for each edge at b, sorted
 
 
 Lengths = Callable[[Ints], Floats]
@@ -50,7 +51,7 @@ Lengths = Callable[[Ints], Floats]
 
 
 def blank_skeleton(vertex_starts: Ints, most_edges: int) -> Skeleton:
-    """Return one with room for keys. It is neither dense nor sparse: no edge can be looked up."""
+    """Return a skeleton with room for keys and with no index, so that no edge can be looked up."""
     return Skeleton(
         vertex_starts,
         np.zeros(len(vertex_starts), np.int64),
@@ -63,7 +64,10 @@ def blank_skeleton(vertex_starts: Ints, most_edges: int) -> Skeleton:
 
 
 def sparse_skeleton(pairs: Ints, lengths: Floats, order: Ints) -> tuple[Skeleton, Lengths]:
-    """Return the skeleton of one sample with some pairs of points. Vertex i is point `order[i]`."""
+    """Return the sparse skeleton of one graph, and a function that gives its edges' lengths.
+
+    `pairs` are the points that are joined. Vertex i is the point `order[i]`.
+    """
     n_vertices = len(order)
     if lengths.min(initial=0) < 0:  # as the values on a graph's edges may be
         by_length = lexicographic_order(lengths[:, None])
@@ -83,7 +87,11 @@ def sparse_skeleton(pairs: Ints, lengths: Floats, order: Ints) -> tuple[Skeleton
 
 
 def _neighbours(ends: Ints, n_vertices: int) -> Matrix:
-    """Transposing sorts: first (edge, other end) under each vertex, then those under that end."""
+    """Return the adjacency list of each vertex, as (neighbour, edge) entries sorted by neighbour.
+
+    Transposing a matrix sorts its entries. The first transposition lists the edges at each vertex,
+    and the second files those entries under their other ends.
+    """
     incidence = uniform_matrix(ends, np.ones(2, Index), 2)
     incidence.entries[:, 1] = ends[:, ::-1].ravel()
     stars = transposed(incidence, n_vertices)
@@ -92,7 +100,10 @@ def _neighbours(ends: Ints, n_vertices: int) -> Matrix:
 
 
 def made_dense(skeleton: Skeleton) -> Skeleton:
-    """Return it with its pairs: sample after sample, by later and then by earlier vertex."""
+    """Return a skeleton with its dense index filled in.
+
+    Pairs are ordered by sample, then by later vertex, and then by earlier vertex.
+    """
     starts = skeleton.vertex_starts
     first_vertex = starts[:-1].repeat(starts[1:] - starts[:-1])
     pair_starts = starts_of(np.arange(starts[-1]) - first_vertex)
@@ -114,7 +125,7 @@ def vertices_of(skeleton: Skeleton, edges: Ints) -> Ints:
 def graph_cells(
     skeleton: Skeleton, lengths: Lengths, heights: Floats, edges: Ints, field: int
 ) -> list[Cells]:
-    """Return the cells of all vertices, and those of some edges, whose numbers must increase."""
+    """Return the `Cells` of all vertices, and those of some edges, whose numbers must increase."""
     ends = vertices_of(skeleton, edges)
     edge_cells = Cells(
         with_functions(lengths(edges), ends, heights),
@@ -127,6 +138,7 @@ def graph_cells(
 
 @inline
 def ends_of(skeleton: Skeleton, edge: int) -> tuple[int, int]:
+    """Return the earlier and the later vertex of an edge."""
     key = skeleton.keys[edge]
     mask = (1 << skeleton.shift) - 1
     return key & mask, (key >> skeleton.shift) & mask
@@ -134,7 +146,7 @@ def ends_of(skeleton: Skeleton, edge: int) -> tuple[int, int]:
 
 @inline
 def edge_between(skeleton: Skeleton, a: int, b: int) -> int:
-    """Return the number of an edge, or NO_EDGE. The vertices differ, and `a` has a neighbour."""
+    """Return the edge between two different vertices, or NO_EDGE. `a` must have a neighbour."""
     if len(skeleton.first_pair):
         return skeleton.edge_of_pair[skeleton.first_pair[max(a, b)] + min(a, b)]
     neighbours = skeleton.neighbours

@@ -1,12 +1,16 @@
-"""Degree-Rips as a one-critical flag complex: what is needed of its mapping telescope.
+"""Degree-Rips as a flag filtration in which each simplex enters at a single grade.
 
-A point's *core* for a degree k is the scale at which it has k neighbours. The telescope has a
-*copy* of the point for each degree, which is *born* at that core and at the height -k. Once the
-copy for the next degree is born, which is lower, the last is *retired* and gets no further edges.
-The new copy is joined to it and to all its neighbours that are not retired, so the retired copies
-collapse one after another. What is left at any grade is the degree-Rips complex.
+In degree-Rips a point enters at many grades, one for each degree, so the reduction cannot take it
+as it is. Its mapping telescope has the same homology, with one grade for each cell. This module
+builds as much of the telescope as is needed.
 
-So two points are joined by one edge, and by one more whenever either moves on to a new copy.
+The *core distance* of a point for a degree k is the scale at which it has k neighbours. The
+telescope has a *copy* of the point for each degree, which is *born* at that scale and at the height
+-k. When the copy for the next higher degree is born, the previous one is *retired*: it gets no
+further edges. The new copy is joined to it and to all its neighbours that are not retired, so the
+retired copies collapse one after another. What is left at any grade is the degree-Rips complex.
+
+So two points are joined by one edge, and by one more whenever either gets a new copy.
 """
 
 from functools import partial
@@ -21,17 +25,23 @@ from skmorse._support.kernel import Floats, Index, Ints, choose, kernel
 
 
 class Telescope(NamedTuple):
-    """The copies, by point and then from the last born, and their edges, smaller copy first."""
+    """The copies of the points, and the edges between them.
 
-    rows: Ints
+    Copies are ordered by point, and those of one point from the last born to the first.
+    """
+
+    rows: Ints  # the point of each copy
     levels: Ints  # the position of each copy's degree, counted from the highest
-    births: Floats
-    pairs: Ints
-    scales: Floats
+    births: Floats  # the scale at which each copy enters
+    pairs: Ints  # the two copies that each edge joins, the lower number first
+    scales: Floats  # the scale at which each edge enters
 
 
 def count_edges(space: Space, max_scale: float, degrees: Ints) -> float:
-    """Estimate the edges from a sample of the points. A new copy for a degree k brings up to k."""
+    """Estimate the number of the telescope's edges, from the neighbours of a sample of points.
+
+    A point has half an edge for each neighbour, and each later copy, of a degree k, adds up to k.
+    """
     n_neighbours = space.sample_degrees(max_scale)[1]
     degrees = np.unique(degrees)
     of_copies = np.append([0, 0], np.cumsum(degrees[1:]))
@@ -59,7 +69,8 @@ def telescope_of(space: Space, max_scale: float, degrees: Ints, has_functions: b
 
     join = partial(_join_copies, pairs, lengths, first, births, retirements)
     n_edges = join(np.empty((0, 2), Index), np.empty(0))
-    # Among equal scales a new copy's edge to the last comes first, since that leads to all others.
+    # The edge from a retired copy to its successor comes first among those of its scale, so that
+    # the retired copy is in the lunes of the successor's other edges.
     moving = np.flatnonzero(retirements < np.inf)
     edges = np.empty((len(moving) + n_edges, 2), Index)
     scales = np.empty(len(edges))
@@ -70,7 +81,10 @@ def telescope_of(space: Space, max_scale: float, degrees: Ints, has_functions: b
 
 
 def _cores(n_points: int, pairs: Ints, lengths: Floats, degrees: Ints) -> Floats:
-    """Return the core of each point for each degree, or inf. The pairs must come by length."""
+    """Return the core distances as [point, degree], with inf where a degree is never reached.
+
+    The pairs must be sorted by length.
+    """
     stars = transposed(uniform_matrix(pairs, np.ones(2, Index), 2), n_points)
     cores = np.tile(np.where(degrees > 0, np.inf, 0.0), (n_points, 1))
     rows, levels = np.nonzero((degrees > 0) & (degrees <= stars.size[:, None]))
@@ -90,7 +104,8 @@ def _join_copies(
 ) -> int:
     """Count the edges between copies of different points, and write those that there is room for.
 
-    Of two copies that retire at one scale, that of the earlier point is taken to go first.
+    The copies of the point v are those from `first[v]` to `first[v + 1]`. Of two copies that retire
+    at one scale, that of the earlier point is taken to go first.
     """
     n_edges = 0
     for pair in range(len(pairs)):

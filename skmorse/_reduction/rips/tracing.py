@@ -1,8 +1,9 @@
-"""The flow of the gradient on triangles and larger simplices.
+"""The flow of the matching on triangles and larger simplices, for their Morse boundaries.
 
-The gradient is not stored. To *trace* it from the facets of the critical simplices, the apex of
-each simplex on the way is found again, and the other facets of their cone are the next to look at.
-Simplices are numbered as they are met, by way of a hash table.
+A simplex that is paired with a cofacet *flows* to the other facets of that cofacet (see
+`algebra.flow`). The matching is not stored, so it is *traced*: starting from the facets of the
+critical simplices, the apex of each simplex is worked out again, and the simplices that it flows to
+are looked at next. A hash table numbers the simplices as they are met.
 """
 
 from typing import NamedTuple
@@ -24,12 +25,15 @@ from skmorse._support.steps import stop_if_abandoned
 
 _AT_ONCE = 1 << 16
 _BYTES_PER_FACET = 60
-_MULTIPLIER = 0x2545F4914F6CDD1D
+_MULTIPLIER = 0x2545F4914F6CDD1D  # an odd number that mixes the bits of a hash
 _WAY_OUT = "Use fewer points, a smaller max_scale or a lower degree."
 
 
 class _Numbering:
-    """The first `count` rows of `simplices` are those met so far, with their vertices in order."""
+    """A hash table that gives consecutive numbers to simplices of `width` vertices.
+
+    The first `count` rows of `simplices` are those met so far, each with increasing vertices.
+    """
 
     def __init__(self, width: int) -> None:
         self.simplices = np.empty((0, width), Index)
@@ -37,6 +41,7 @@ class _Numbering:
         self._slots = np.empty(0, Index)
 
     def numbers_of(self, simplices: Ints) -> Ints:
+        """Return the number of each simplex. One that is new gets the next free number."""
         if self.count + len(simplices) > len(self.simplices):
             self._make_room(self.count + len(simplices))
         numbers = np.empty(len(simplices), Index)
@@ -56,18 +61,22 @@ class _Numbering:
 
 
 class _Steps(NamedTuple):
-    """What is found for some simplices."""
+    """One step of the flow from each of some simplices."""
 
-    last_edges: Ints
-    sizes: Ints  # how many simplices each flows to
-    targets: Ints  # those, one after another
-    coefficients: Ints
+    last_edges: Ints  # the last edge of each simplex
+    sizes: Ints  # how many simplices each flows to; 0 if it has no apex
+    targets: Ints  # those simplices, one list after another: as vertices, and later as numbers
+    coefficients: Ints  # the coefficient of each target
 
 
 def trace(
     skeleton: Skeleton, heights: Floats, critical: Ints, cofacets: Ints, field: int
 ) -> tuple[Flow, Matrix]:
-    """Return the flow on the simplices that `cofacets` reach, and their boundary in those."""
+    """Return the flow on the simplices that some cofacets reach, and their boundary in its rows.
+
+    `critical` are the critical simplices of one dimension, and `cofacets` those of the next. Both
+    have a row of increasing vertices for each simplex.
+    """
     width = critical.shape[1]
     require_tracing(len(critical) + len(cofacets), width)
     sample_of = sample_of_rows(skeleton.vertex_starts)
@@ -76,17 +85,18 @@ def trace(
     chunks = np.split(cofacets, range(_AT_ONCE, len(cofacets), _AT_ONCE))
     facets = [numbering.numbers_of(facets_of(chunk).reshape(-1, width)) for chunk in chunks]
 
-    parts = [_Steps(*np.empty((4, 0), Index))]
+    pieces = [_Steps(*np.empty((4, 0), Index))]
     n_done = 0
     while n_done < numbering.count:
         stop_if_abandoned()
         simplices = numbering.simplices[n_done : min(n_done + _AT_ONCE, numbering.count)]
         n_done += len(simplices)
         steps = _steps_of(skeleton, heights, sample_of, simplices, field)
-        parts.append(steps._replace(targets=numbering.numbers_of(steps.targets)))
-    steps = _Steps(*map(np.concatenate, zip(*parts, strict=True)))
+        pieces.append(steps._replace(targets=numbering.numbers_of(steps.targets)))
+    steps = _Steps(*map(np.concatenate, zip(*pieces, strict=True)))
 
-    # A step leads to an earlier edge, or swaps a lune vertex for an earlier one.
+    # In a flow, steps must lead to earlier rows. A step leads to an earlier last edge, or swaps a
+    # lune vertex for an earlier one, so this order will do.
     vertex_sums = numbering.simplices[:n_done].sum(axis=1)
     order = lexicographic_order(np.column_stack([steps.last_edges, vertex_sums]))
     row_of = inverse_permutation(order.astype(Index))
@@ -98,6 +108,7 @@ def trace(
 
 
 def require_tracing(n_simplices: int, width: int) -> None:
+    """Raise ValueError if the flow on so many simplices, of `width` vertices, cannot fit."""
     n_bytes = float(n_simplices) * (width + 1) * (_BYTES_PER_FACET + 4 * width)
     require_memory(n_bytes, f"Following the gradient through {n_simplices:,} simplices", _WAY_OUT)
 
@@ -126,7 +137,10 @@ def _are_equal(simplex: Ints, other: Ints) -> bool:
 
 @kernel
 def _number(simplices: Ints, slots: Ints, known: Ints, n_known: int, numbers: Ints) -> int:
-    """Look up some simplices, append those that are new, and return how many are known then."""
+    """Write the number of each simplex, and append new ones to `known`. Return its new size.
+
+    `slots` is a hash table of rows of `known`, with linear probing. Its length is a power of two.
+    """
     mask = len(slots) - 1
     for j in range(len(simplices)):
         mixed = 0
@@ -147,7 +161,7 @@ def _number(simplices: Ints, slots: Ints, known: Ints, n_known: int, numbers: In
 
 @inline
 def _last_edge(skeleton: Skeleton, simplex: Ints) -> tuple[int, int, int]:
-    """Return its number and its ends."""
+    """Return the number of a simplex's last edge, and the two ends of that edge."""
     last_edge = NONE
     a, b = NONE, NONE
     for j in range(len(simplex)):
@@ -161,6 +175,7 @@ def _last_edge(skeleton: Skeleton, simplex: Ints) -> tuple[int, int, int]:
 
 @inline
 def _cones_off(skeleton: Skeleton, heights: Floats, simplex: Ints, last_edge: int, u: int) -> bool:
+    """Return whether `u` is not above a simplex, and is joined to it before its last edge."""
     for i in range(len(simplex)):
         if simplex[i] == u or edge_between(skeleton, u, simplex[i]) > last_edge:
             return False
@@ -177,7 +192,7 @@ def _cones_off(skeleton: Skeleton, heights: Floats, simplex: Ints, last_edge: in
 def _apex(
     skeleton: Skeleton, heights: Floats, sample: int, simplex: Ints, edge: int, a: int, b: int
 ) -> int:
-    """Return the vertex that the gradient adds to a simplex with the last edge `ab`, or NONE."""
+    """Return the vertex that the matching adds to a simplex with the last edge `ab`, or NONE."""
     stop = skeleton.vertex_starts[sample + 1]
     for i in range(len(simplex)):
         if simplex[i] != a and simplex[i] != b:
@@ -189,9 +204,9 @@ def _apex(
         start = skeleton.vertex_starts[sample]
         end = stop
     else:
-        lonelier = a if neighbours.size[a] < neighbours.size[b] else b
-        start = neighbours.start[lonelier]
-        end = start + neighbours.size[lonelier]
+        with_fewer = a if neighbours.size[a] < neighbours.size[b] else b
+        start = neighbours.start[with_fewer]
+        end = start + neighbours.size[with_fewer]
     for k in range(start, end):
         u = k if is_dense else neighbours.entries[k, 0]
         if u >= stop:
@@ -204,7 +219,10 @@ def _apex(
 
 @inline
 def _write_other_facet(simplex: Ints, dropped: int, apex: int, facet: Ints) -> int:
-    """Put the apex in the place of one vertex, in order. Return how many places it has moved."""
+    """Write to `facet` the simplex with the apex in the place of one vertex, sorted again.
+
+    Return by how many positions sorting has moved the apex, which decides the sign.
+    """
     place = 0
     for i in range(len(simplex)):
         if i != dropped:
@@ -225,7 +243,7 @@ def _find_steps(
     field: int,
     steps: _Steps,
 ) -> int:
-    """Write the steps of some simplices, and return the number of targets."""
+    """Fill in the `steps` of some simplices, and return the total number of their targets."""
     count = 0
     for j in range(len(simplices)):
         simplex = simplices[j]

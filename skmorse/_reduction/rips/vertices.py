@@ -1,8 +1,9 @@
-"""The vertices of one sample as bitsets, for a sweep that inserts its edges by length.
+"""The vertex sets of one sample as bitsets, while its edges are inserted in order of length.
 
-Here vertices are numbered from 0 within their sample. A simplex is known by where it is highest:
-at its `latest` vertex in the first function, whose order is that of the vertices, and at
-`highest[j]` in the j-th of the other functions.
+Here vertices are numbered from 0 within their sample. To tell whether a vertex is above a simplex,
+it is enough to know the simplex's highest vertex in each function. In the first function that is
+its `latest` vertex, since vertices are sorted by that function. In the j-th of the other functions
+it is `highest[j]`.
 """
 
 from typing import NamedTuple
@@ -15,22 +16,21 @@ from skmorse._support.limits import require_memory
 
 
 class Vertices(NamedTuple):
-    """Row v of `sets` is v and its neighbours so far.
+    """A table of vertex sets, and what it takes to compare the heights of vertices.
 
-    For each function but the first, `not_above[j] + v` and `not_below[j] + v` are the rows of the
-    vertices that compare so with v. The rows from `spare` on are for working.
+    Here j counts the functions other than the first.
     """
 
-    sets: Bitset
-    last_level: Ints  # for each vertex, the last that is not above it in the first function
-    heights: Floats  # [function, vertex], without the first function
-    not_above: Ints
-    not_below: Ints
-    spare: int
+    sets: Bitset  # row v has v and its neighbours so far; the later rows are described below
+    last_not_above: Ints  # for each vertex, the last that is not above it in the first function
+    heights: Floats  # [j, vertex]
+    not_above: Ints  # row `not_above[j] + v` has the vertices that are at most as high as v
+    not_below: Ints  # row `not_below[j] + v` has those that are at least as high as v
+    spare: int  # the first of the rows that are working space
 
 
 def blank_vertices(most_vertices: int, n_functions: int, n_spare: int) -> Vertices:
-    """Return room for any sample with at most so many vertices."""
+    """Return room for a sample of up to `most_vertices`, with `n_spare` rows of working space."""
     n_others = max(n_functions - 1, 0)
     not_above = most_vertices * np.arange(1, n_others + 1)
     spare = most_vertices * (2 * n_others + 1)
@@ -51,7 +51,7 @@ def blank_vertices(most_vertices: int, n_functions: int, n_spare: int) -> Vertic
 
 @inline
 def _compare_heights(vertices: Vertices, function: int, n_vertices: int) -> None:
-    """Write the sets of those that are not above and not below each vertex in one function."""
+    """Fill in the rows `not_above` and `not_below` of every vertex, for one function."""
     heights = vertices.heights[function, :n_vertices]
     for v in range(n_vertices):
         for word in range((n_vertices + 63) >> 6):
@@ -67,7 +67,7 @@ def _compare_heights(vertices: Vertices, function: int, n_vertices: int) -> None
 
 @inline
 def start_sample(vertices: Vertices, heights: Floats) -> None:
-    """Take the vertices of a sample, without edges. `heights` is [vertex, function]."""
+    """Reset the table to a sample's vertices, with no edges. `heights` is [vertex, function]."""
     n_vertices, n_functions = heights.shape
     last = n_vertices - 1
     for v in range(n_vertices - 1, -1, -1):
@@ -75,7 +75,7 @@ def start_sample(vertices: Vertices, heights: Floats) -> None:
         toggle(vertices.sets, v, v)
         if n_functions > 0 and heights[v, 0] < heights[last, 0]:
             last = v
-        vertices.last_level[v] = last
+        vertices.last_not_above[v] = last
         for j in range(1, n_functions):
             vertices.heights[j - 1, v] = heights[v, j]
     for j in range(len(vertices.heights)):
@@ -84,6 +84,7 @@ def start_sample(vertices: Vertices, heights: Floats) -> None:
 
 @inline
 def higher(vertices: Vertices, function: int, u: int, v: int) -> int:
+    """Return the higher of two vertices in one of the other functions, or `v` if they tie."""
     heights = vertices.heights[function]
     return u if heights[u] > heights[v] else v
 
@@ -94,20 +95,22 @@ def first_not_above(
 ) -> int:
     """Return the first vertex of a set that is not above a simplex extended by `w`, or NONE.
 
-    The set is row `among`, and starts at `first`.
+    The set is the row `among`, whose first member is `first`. The simplex is given by `latest` and
+    `highest`.
     """
     for j in range(len(highest)):
         low = vertices.not_above[j] + higher(vertices, j, highest[j], w)
         first = intersect(vertices.sets, vertices.spare, among, low)
         among = vertices.spare
-    return first if first <= vertices.last_level[max(latest, w)] else NONE
+    return first if first <= vertices.last_not_above[max(latest, w)] else NONE
 
 
 @inline
 def clear_covered(vertices: Vertices, uncovered: int, highest: Ints, u: int) -> int:
-    """Remove each `w` for which `u` cones off the simplex extended by `w`; return the first left.
+    """Remove from the row `uncovered` each w for which `u` cones off the simplex extended by w.
 
-    In the first function, `u` must be above neither the simplex nor any uncovered vertex.
+    Return the first vertex that is left, or NONE. The first function is not checked. There, `u`
+    must be above none of the extended simplices that are still uncovered.
     """
     covered = u
     for j in range(len(highest)):
@@ -120,5 +123,6 @@ def clear_covered(vertices: Vertices, uncovered: int, highest: Ints, u: int) -> 
 
 @inline
 def join(sets: Bitset, first_row: int, a: int, b: int) -> None:
+    """Add the new edge `ab` to the sets of neighbours that begin at `first_row`."""
     toggle(sets, first_row + a, b)
     toggle(sets, first_row + b, a)

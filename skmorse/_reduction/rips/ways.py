@@ -1,22 +1,24 @@
-"""Which way a flag filtration is reduced, and the refusal of those that cannot fit.
+"""Choosing the algorithms that reduce a flag filtration, and refusing one that cannot fit.
 
-Every way gives the same diagrams. Each choice goes by one sample alone, so that not even its
-critical cells depend on the batch. `python -m benchmarks ways` has a row for each line of this
-table, which runs one input with that way and without it.
+Each algorithm or shortcut is a *way*, and every way gives the same diagrams. Each choice depends on
+one sample alone, so that not even its critical cells depend on the batch.
+`python -m benchmarks ways` has a row for each line of this table, which runs one input with that
+way and without it.
 
-| way        | what it does                            | when                                      |
-| ---------- | --------------------------------------- | ----------------------------------------- |
-| bitsets    | sweeps all pairs: `lunes`, `descent`    | few points, or a large share of all pairs |
-| lists      | goes by neighbours: `neighbours`        | otherwise, up to H1                       |
-| stars      | bitsets around each vertex: `stars`     | otherwise, from H2 on                     |
-| cone       | drops the edges that come after a cone  | bitsets, and at most one function         |
-| duplicates | drops points at the place of lower ones | a large cloud with coordinates            |
-| shadows    | skips most lunes: `shadows`             | bitsets up to H1, a large Euclidean cloud |
-| crowds     | the same, around crowded vertices       | lists, a Euclidean cloud                  |
-| components | sorts and sweeps nothing: `components`  | bitsets for H0 alone, a large cloud       |
-| swept      | does not list a `Graph`'s cliques       | many edges, each in several triangles     |
+| way        | what it does                                | when                                  |
+| ---------- | ------------------------------------------- | ------------------------------------- |
+| bitsets    | vertex sets are bitsets: `lunes`, `descent` | few points, or many pairs are edges   |
+| lists      | they are adjacency lists: `neighbours`      | otherwise, up to H1                   |
+| stars      | bitsets around each vertex: `stars`         | otherwise, from H2 on                 |
+| cone       | drops edges once the complex is a cone      | bitsets, and at most one function     |
+| duplicates | drops points that repeat lower ones         | a large cloud with coordinates        |
+| shadows    | skips dominated edges: `shadows`            | bitsets up to H1, large and Euclidean |
+| crowds     | the same, at vertices of high degree        | lists, a Euclidean cloud              |
+| components | keeps a few edges unsorted: `components`    | bitsets for H0 alone, a large cloud   |
+| swept      | reduces a `Graph`'s cliques without a list  | many edges, each in several triangles |
 
-A telescope or a swept graph comes as a list of edges, and chooses only among the first three.
+The telescope of `DegreeRips` and a swept graph come as lists of edges. For them the choice is only
+among the first three.
 """
 
 import math
@@ -31,29 +33,32 @@ from skmorse._reduction.rips.telescope import count_edges
 from skmorse._support.kernel import Ints
 from skmorse._support.limits import memory_budget, require_indexable, require_memory
 
-FEW_POINTS = 256
-DENSE_SHARE = 1 / 16  # of all pairs, from which bitsets are taken for a cloud
+FEW_POINTS = 256  # a cloud of up to so many points takes bitsets, wherever they lie
+DENSE_SHARE = 1 / 16  # a cloud takes bitsets if at least this share of all pairs are edges
 LIST_SHARE = 1 / 256  # the same for a list of edges up to H1, which needs no table of pairs
-CONE_FUNCTIONS = 1  # at most: with more, an earlier vertex need not be lower
+CONE_FUNCTIONS = 1  # the most functions for a cone: with more, an earlier vertex may be higher
 DUPLICATES_FROM = 1000  # points
 SHADOWS_FROM = 1000
 COMPONENTS_FROM = 1000
-CROWD = 150  # neighbours
+CROWD = 150  # a vertex with more neighbours than this is crowded
 SWEPT_FROM = 300  # edges
-SWEPT_TRIANGLES = 4  # on an edge, on average
-_MOST_IMBALANCE = 4  # the mean degree at both ends of an edge, over that at the lesser one
+SWEPT_TRIANGLES = 4  # the least mean number of triangles on an edge
+_MOST_IMBALANCE = 4  # the mean degree of an edge's ends, divided by the mean of the lower one
 
 _BYTES_PER_PAIR = 20
-_DENSE_BYTES_PER_EDGE = 40  # and parameter
+_DENSE_BYTES_PER_EDGE = 40  # for each function
 _SPARSE_BYTES_PER_EDGE = 120
 _BYTES_PER_COPY = 30  # of a point, in a telescope
 _MAX_VISITS = 1e9
 _FEWER_VISITS = "Lower the degree or max_scale, subsample, or use Alpha."
-_TUPLES_AT_ONCE = 2e6  # of vertices, as many in each as a simplex of the highest degree has
+_TUPLES_AT_ONCE = 2e6  # a bound on the simplices of the highest degree in one round of a batch
 
 
 class Ways(NamedTuple):
-    """The ways for a cloud. Shadows and components may still give up if they hide too little."""
+    """Which of the ways in the module's table are taken for a cloud.
+
+    `shadows` and `components` may still give up, if they find too few dominated edges.
+    """
 
     bitsets: bool
     cone: bool
@@ -64,28 +69,31 @@ class Ways(NamedTuple):
 
 
 def is_small(n_points: int) -> bool:
-    """Return whether the ways for a cloud go by its size, and not by where its points are."""
+    """Return whether a cloud is so small that its ways depend on its size alone."""
     return n_points <= FEW_POINTS
 
 
 def rounds_of(sizes: list[int], max_degree: int) -> list[int]:
-    """Return in which round to reduce each cloud of a batch, so that few simplices meet in one."""
+    """Split a batch into rounds that are reduced one after another. Return each cloud's round.
+
+    `sizes` are the clouds' numbers of points. The split bounds the simplices that are held at once.
+    """
     with np.errstate(over="ignore"):
         tuples = np.minimum(np.power(sizes, max_degree + 1.0), _TUPLES_AT_ONCE)
     return ((np.cumsum(tuples) - tuples) // _TUPLES_AT_ONCE).astype(int).tolist()
 
 
 def choose_ways(space: Space, max_scale: float, max_degree: int, n_functions: int) -> Ways:
-    """Return the quickest ways for a cloud, or refuse it."""
+    """Choose the algorithms for a cloud. Raise ValueError if it needs too much memory or time."""
     n_points = len(space)
     bitsets = _takes_bitsets(space, max_scale, max_degree, n_functions)
-    may_cast = space.is_euclidean and max_degree <= 1
+    may_use_shadows = space.is_euclidean and max_degree <= 1
     return Ways(
         bitsets=bitsets,
         cone=bitsets and n_functions <= CONE_FUNCTIONS,
         duplicates=space.has_tree and n_points >= DUPLICATES_FROM,
-        shadows=bitsets and may_cast and n_points >= SHADOWS_FROM,
-        crowds=not bitsets and may_cast,
+        shadows=bitsets and may_use_shadows and n_points >= SHADOWS_FROM,
+        crowds=not bitsets and may_use_shadows,
         components=bitsets and max_degree == 0 and n_points >= COMPONENTS_FROM,
     )
 
@@ -99,12 +107,13 @@ def may_be_refused(n_points: int, max_degree: int, n_functions: int) -> bool:
 
 
 def list_takes_bitsets(n_vertices: int, n_edges: int, max_degree: int) -> bool:
+    """Return whether a graph that is given by its edges is dense enough for bitsets."""
     share = LIST_SHARE if max_degree <= 1 else DENSE_SHARE
     return n_edges >= share * math.comb(n_vertices, 2)
 
 
 def graph_is_swept(n_nodes: int, edges: Ints, max_degree: int) -> bool:
-    """Return whether the cliques of a graph are reduced here, rather than listed."""
+    """Return whether a graph's clique complex is reduced as Rips is, without being listed."""
     if max_degree == 0 or len(edges) < SWEPT_FROM:
         return False
     if triangles_per_edge(n_nodes, edges) < SWEPT_TRIANGLES:
@@ -117,7 +126,7 @@ def graph_is_swept(n_nodes: int, edges: Ints, max_degree: int) -> bool:
 
 
 def require_graph(n_nodes: int, edges: Ints, max_degree: int, way_out: str) -> None:
-    """Refuse a graph whose cliques are too many to be swept."""
+    """Raise ValueError if reducing a graph's clique complex needs too much memory or time."""
     what = f"The cliques of a graph with {len(edges):,} edges"
     require_memory(_SPARSE_BYTES_PER_EDGE * len(edges), what, way_out)
     if max_degree > 1:
@@ -126,7 +135,7 @@ def require_graph(n_nodes: int, edges: Ints, max_degree: int, way_out: str) -> N
 
 
 def _takes_bitsets(space: Space, max_scale: float, max_degree: int, n_functions: int) -> bool:
-    """Return that for a cloud or a stack, or refuse it."""
+    """Return whether a cloud or a stack takes bitsets. Raise ValueError if it is too large."""
     n_points = len(space)
     is_few = is_small(n_points) and not space.is_sparse
     if is_few:
@@ -155,6 +164,7 @@ def _takes_bitsets(space: Space, max_scale: float, max_degree: int, n_functions:
 def require_telescope(
     space: Space, max_scale: float, degrees: Ints, max_degree: int, n_functions: int
 ) -> None:
+    """Raise ValueError if the degree-Rips filtration of a cloud needs too much memory or time."""
     n_edges = count_edges(space, max_scale, degrees)
     what = f"The degree-Rips filtration of {len(space):,} points, with about {n_edges:.3g} edges,"
     way_out = f"{_fewer_edges(max_scale)}, or use fewer and lower degrees."
@@ -166,12 +176,16 @@ def require_telescope(
 
 
 def _fewer_edges(max_scale: float) -> str:
+    """Return the advice, in an error message, on how to get fewer edges."""
     verb = "Set" if max_scale == EVERY_SCALE else "Lower"
     return f"{verb} max_scale so that each point has tens of neighbours, subsample"
 
 
 def _visits(n_points: int, degrees: Ints, max_degree: int) -> float:
-    """Return how many simplices a descent would visit if each point's neighbours were a clique."""
+    """Bound the number of simplices that `descent` visits, from the degrees of some points.
+
+    The bound takes the neighbours of each point for a clique.
+    """
     dimensions = range(2, min(max_degree, n_points, 31) + 1)
     if not dimensions:
         return 0.0
@@ -185,6 +199,7 @@ def _visits(n_points: int, degrees: Ints, max_degree: int) -> float:
 def _require_visits(
     space: Space, max_scale: float, degrees: Ints, max_degree: int, way_out: str = _FEWER_VISITS
 ) -> None:
+    """Raise ValueError if `descent` would visit too many simplices."""
     if _visits(len(space), degrees, max_degree) <= _MAX_VISITS:
         return
     visits = estimate_cliques(space, max_scale, max_degree)[2:].sum()
