@@ -1,7 +1,9 @@
-"""A first cycle for each bar, by reducing boundaries.
+"""A valid cycle for each bar, by the standard reduction of the boundary matrix.
 
-The *pivot* of a column is its last cell. Each filling is reduced by earlier ones until its pivot is
-that of no other. It is then a cycle that is born with its pivot and bounds from the filling's time.
+A column is the boundary of a cell one dimension above the degree, and its *pivot* is its last cell.
+Earlier columns are added to it until no earlier one has the same pivot. It is then a cycle that is
+born when its pivot enters, and that is a boundary from its own cell's time on. These are the *basis
+cycles*.
 """
 
 from collections.abc import Iterator
@@ -23,65 +25,80 @@ from skmorse._support.steps import fill_in_steps
 
 
 class Reduced(NamedTuple):
-    columns: Matrix
+    """A reduced boundary matrix, in which no two columns have the same pivot."""
+
+    columns: Matrix  # the reduced columns; each that is not zero is a cycle
     owner: Ints  # for each cell: the column that has it as its pivot, or NONE
 
 
 class Basis(NamedTuple):
-    """The cells of one degree, the reduced fillings, and the bars in the order of a diagram."""
+    """The persistent homology of one degree, with a cycle for each bar that dies."""
 
-    cells: Layer
-    fillings: Matrix
-    reduced: Reduced
-    bars: Floats
-    birth_cells: Ints
+    cells: Layer  # the cells of that degree
+    boundaries: Matrix  # of the cells one dimension higher, in the order of their times
+    reduced: Reduced  # the same columns after the reduction
+    bars: Floats  # (birth, death), in the order of a diagram
+    birth_cells: Ints  # for each bar, the cell that starts it
 
 
-def basis_of(cells: Layer, fillings: Matrix, filling_times: Floats, lasting: Ints) -> Basis:
-    """`lasting` are the cells whose bars never die. Fillings that kill nothing may be left out."""
-    reduced = reduce_columns(fillings, len(cells.times))
+def basis_of(cells: Layer, boundaries: Matrix, boundary_times: Floats, essential: Ints) -> Basis:
+    """Reduce the boundaries of some cells of the next dimension, which enter at given times.
+
+    A boundary that ends no bar may be left out. `essential` are the cells whose bars never die.
+    """
+    reduced = reduce_columns(boundaries, len(cells.times))
     killed = np.flatnonzero(reduced.owner != NONE)
-    birth_cells = np.concatenate([killed, np.sort(lasting)])
-    deaths = np.concatenate([filling_times[reduced.owner[killed]], np.full(len(lasting), np.inf)])
+    birth_cells = np.concatenate([killed, np.sort(essential)])
+    deaths = np.concatenate(
+        [boundary_times[reduced.owner[killed]], np.full(len(essential), np.inf)]
+    )
     bars = np.column_stack([cells.times[birth_cells], deaths])
     order = diagram_order(bars)
-    return Basis(cells, fillings, reduced, bars[order], birth_cells[order])
+    return Basis(cells, boundaries, reduced, bars[order], birth_cells[order])
 
 
 def reduce_columns(matrix: Matrix, n_rows: int) -> Reduced:
+    """Reduce each column by the earlier ones."""
     owner = np.full(n_rows, NONE, Index)
     floors = np.zeros(len(matrix.size), np.int64)
     return Reduced(_reduced(matrix, floors, None, owner), owner)
 
 
 def cells_of_column(matrix: Matrix, j: int) -> Ints:
+    """Return the rows in which column j is not zero."""
     start = matrix.start[j]
     return matrix.entries[start : start + matrix.size[j], 0].astype(np.int64)
 
 
-def plain_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
-    """Yield the cells of a cycle for each of some bars."""
+def basis_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
+    """Yield a cycle, as the numbers of its cells, for each of some rows of the diagram."""
     deaths = basis.bars[:, 1]
     dying = _dying_cycles(basis, [row for row in rows if deaths[row] < np.inf])
-    lasting = _lasting_cycles(basis, [row for row in rows if deaths[row] == np.inf])
+    essential = _essential_cycles(basis, [row for row in rows if deaths[row] == np.inf])
     for row in rows:
-        yield next(dying if deaths[row] < np.inf else lasting)
+        yield next(dying if deaths[row] < np.inf else essential)
 
 
 def _dying_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
-    """Reduce each bar's filling only until it is there at the birth. With ties, that is tighter."""
-    fillings = select_columns(basis.fillings, basis.reduced.owner[basis.birth_cells[rows]])
+    """Yield a cycle for each of some bars that die.
+
+    The boundary that ends a bar is reduced only until all its cells are present at the bar's birth.
+    Where times are tied, that gives a smaller cycle than reducing it in full.
+    """
+    boundaries = select_columns(basis.boundaries, basis.reduced.owner[basis.birth_cells[rows]])
     floors = basis.cells.times.searchsorted(basis.bars[rows, 0], "right")
-    cycles = _reduced(fillings, floors, basis.reduced.columns, basis.reduced.owner)
+    cycles = _reduced(boundaries, floors, basis.reduced.columns, basis.reduced.owner)
     for j in range(len(rows)):
         yield cells_of_column(cycles, j)
 
 
-def _lasting_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
-    """Reduce the boundaries of the cells themselves, and record which were added up.
+def _essential_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
+    """Yield a cycle for each of some bars that never die.
 
-    The record is in extra rows, one for each cell, before those of the facets. So when a boundary
-    has vanished, its pivot is its own cell, and the column is a cycle.
+    Here the boundaries of the degree's own cells are reduced. Each column also has an extra row for
+    its own cell, before the rows of the facets, which records what has been added to it. When its
+    boundary has vanished, only that record is left. It is a cycle, and its pivot is the column's
+    own cell.
     """
     n_cells = len(basis.cells.times)
     cells = np.flatnonzero(basis.reduced.owner == NONE)
@@ -92,7 +109,11 @@ def _lasting_cycles(basis: Basis, rows: list[int]) -> Iterator[Ints]:
 
 
 def _reduced(matrix: Matrix, floors: Ints, by: Matrix | None, owner: Ints) -> Matrix:
-    """Reduce each column until its pivot is free or below its floor. None is by each other."""
+    """Return the columns, each reduced until its pivot has no owner or is below `floors[j]`.
+
+    The columns that are added are those of `by`, or if that is None, the earlier results. A column
+    that ends with a new pivot is entered in `owner`.
+    """
     column = working_column(len(owner), 2)
 
     def step(result: Matrix, first: int, stop: int) -> int:
@@ -114,6 +135,7 @@ def _reduce(
     first: int,
     stop: int,
 ) -> int:
+    """Reduce a range of columns into `result`. Return the first that has no room, or `stop`."""
     for j in range(first, stop):
         add_column(column, matrix, j, 1)
         row = pivot(column)

@@ -1,7 +1,8 @@
-"""Degree 0: the component of each bar's first vertex, just before it joins an older one.
+"""Degree 0: the *cluster* of each bar, which is its component just before it joins an older one.
 
-Each component keeps its vertices in a list, and a younger one's list goes behind the older one's.
-So in the final lists, all that a component has ever been is a stretch that starts at its root.
+Components are merged by union-find, and each keeps its vertices in a linked list. At a merge, the
+younger one's list is appended to the older one's. So in the final lists, every component that ever
+existed is a contiguous range that starts at its root.
 """
 
 from typing import NamedTuple
@@ -15,18 +16,23 @@ from skmorse._support.limits import require_memory
 
 
 class _Forest(NamedTuple):
-    """All by vertex. But for the first two, they are kept up to date for roots only."""
+    """The state of the union-find, with an entry for each vertex.
 
-    parent: Ints
-    following: Ints  # in the list
-    last: Ints  # of the list
-    size: Ints
-    grown_at: Floats  # the time at which the size last changed
-    size_before: Ints  # that time
-    death: Floats
+    The root of a component is its oldest vertex. Only `parent` and `following` are kept up to date
+    for a vertex that is no longer a root.
+    """
+
+    parent: Ints  # a vertex nearer to the root; a root has itself
+    following: Ints  # the next vertex in the component's list, or NONE
+    last: Ints  # the last vertex of the component's list
+    size: Ints  # the number of the component's vertices
+    grown_at: Floats  # the time of its latest merge
+    size_before: Ints  # its size just before that time
+    death: Floats  # the time at which it joined an older one, or inf
 
 
 def locate_clusters(vertex_times: Floats, edges: Layer) -> Located:
+    """Return the bars of degree 0, with their clusters. The edges must be sorted by time."""
     n_vertices = len(vertex_times)
     forest = _Forest(
         parent=np.arange(n_vertices),
@@ -44,7 +50,8 @@ def locate_clusters(vertex_times: Floats, edges: Layer) -> Located:
     bars = np.column_stack([vertex_times, forest.death])
     roots = diagram_order(bars)
     starts = place[roots]
-    stops = starts + np.where(forest.death < np.inf, forest.size_before, forest.size)[roots]
+    sizes = np.where(forest.death < np.inf, forest.size_before, forest.size)
+    stops = starts + sizes[roots]
 
     def cycles_of(rows: list[int]) -> list[Ints]:
         # Clusters may be nested, so together they can be far larger than the sample.
@@ -58,6 +65,7 @@ def locate_clusters(vertex_times: Floats, edges: Layer) -> Located:
 
 @inline
 def _root(parent: Ints, vertex: int) -> int:
+    """Return the root of a vertex, and halve the path to it."""
     while parent[vertex] != vertex:
         parent[vertex] = parent[parent[vertex]]
         vertex = parent[vertex]
@@ -66,6 +74,7 @@ def _root(parent: Ints, vertex: int) -> int:
 
 @inline
 def _note_size(forest: _Forest, root: int, time: float) -> None:
+    """Record a component's size before a merge, unless it has merged at the same time already."""
     if forest.grown_at[root] < time:
         forest.grown_at[root] = time
         forest.size_before[root] = forest.size[root]
@@ -75,6 +84,10 @@ def _note_size(forest: _Forest, root: int, time: float) -> None:
 def _merge_components(
     births: Floats, times: Floats, ends: Ints, forest: _Forest, listed: Ints, place: Ints
 ) -> None:
+    """Merge components along all edges, and then write their lists one after another to `listed`.
+
+    `place` gets the position of each vertex in `listed`.
+    """
     for edge in range(len(times)):
         elder = _root(forest.parent, ends[edge, 0])
         younger = _root(forest.parent, ends[edge, 1])

@@ -15,7 +15,7 @@ _SMALLER_IMAGE = "Crop or downsample the image."
 
 
 def locate_in_grid(grid: Grid, degree: int) -> Located:
-    """The values of the grid are one column of times."""
+    """Return the bars of one degree with their cycles. The grid's one function is the time."""
     n_axes = len(grid.strides)
     if degree >= n_axes or not (grid.values < np.inf).any():
         return NO_BARS
@@ -27,7 +27,11 @@ def locate_in_grid(grid: Grid, degree: int) -> Located:
 
 
 def _cubes(grid: Grid, max_dimension: int) -> list[Layer]:
-    """List all pixels, and the higher cubes that enter."""
+    """Return a layer of all pixels, and one for each higher dimension, of the cubes that enter.
+
+    As in `cubes.grid`, a cube is given by its first corner, its *base*, and by the set of axes that
+    it extends along, its *extent*.
+    """
     n_axes = len(grid.strides)
     n_pixels = len(grid.values)
     pixels = np.flatnonzero(grid.values[:, 0] < np.inf)
@@ -37,7 +41,7 @@ def _cubes(grid: Grid, max_dimension: int) -> list[Layer]:
     number = {0: np.arange(n_pixels, dtype=Index)}  # of a cube in its layer, by extent and base
     layers = [Layer(grid.values[:, 0].copy(), number[0][:, None], np.empty((n_pixels, 0), Index))]
     for dimension in range(1, max_dimension + 1):
-        parts = []
+        by_extent = []
         n_cubes = 0
         for extent in range(1 << n_axes):
             if extent.bit_count() != dimension:
@@ -52,9 +56,11 @@ def _cubes(grid: Grid, max_dimension: int) -> list[Layer]:
                 if extent & (1 << axis)
                 for step in (0, grid.strides[axis])
             ]
-            parts.append((times[enters], corners[enters].astype(Index), np.column_stack(facets)))
+            by_extent.append(
+                (times[enters], corners[enters].astype(Index), np.column_stack(facets))
+            )
             number[extent] = np.full(n_pixels, NONE, Index)
             number[extent][bases] = n_cubes + np.arange(len(bases))
             n_cubes += len(bases)
-        layers.append(Layer(*map(np.concatenate, zip(*parts, strict=True))))
+        layers.append(Layer(*map(np.concatenate, zip(*by_extent, strict=True))))
     return layers

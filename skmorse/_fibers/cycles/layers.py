@@ -1,4 +1,4 @@
-"""A sample along one line: its cells in the order of their times, and where its bars lie."""
+"""The types that all searches for cycles share: timed cells, and a diagram with its cycles."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -11,38 +11,41 @@ from skmorse._support.kernel import NONE, Floats, Index, Ints
 
 
 class Layer(NamedTuple):
-    """The cells of one dimension. `facets` are numbers in the layer below, or of vertices."""
+    """The cells of one dimension, along one line."""
 
-    times: Floats
-    vertices: Ints
-    facets: Ints
+    times: Floats  # when each cell enters; inf if it never does
+    vertices: Ints  # [cell, corner]
+    facets: Ints  # [cell, facet], by their numbers in the layer below
 
 
 class Located(NamedTuple):
-    """A diagram, and a function that gives the cycles of some of its rows."""
+    """A diagram, with a function that finds the cycles of some of its bars."""
 
-    bars: Floats
+    bars: Floats  # (birth, death), in the order of a diagram
+    # from rows of `bars` to cycles, each an array [cell, vertex]
     cycles_of: Callable[[list[int]], list[Ints]]
-    labels: Ints = np.empty(0, np.int64)  # of the vertices
-    times: Floats = np.empty(0)  # of the vertices
+    labels: Ints = np.empty(0, np.int64)  # what each vertex is called in the cycles
+    times: Floats = np.empty(0)  # when each vertex enters
 
 
 NO_BARS = Located(np.empty((0, 2)), lambda rows: [])
 
 
 def edge_layer(times: Floats, ends: Ints) -> Layer:
+    """Return a layer of edges. Their facets are their vertices."""
     ends = np.ascontiguousarray(ends, Index)
     return Layer(times, ends, ends)
 
 
 def ordered_layers(layers: Sequence[Layer]) -> list[Layer]:
-    """Sort the layers above the vertices by time, less the cells that never enter."""
+    """Sort each layer above the vertices by time, and drop the cells that never enter."""
     result = [layers[0]]
     new_number = np.arange(len(layers[0].times), dtype=Index)
     for times, vertices, facets in layers[1:]:
         entering = np.flatnonzero(times < np.inf)
         facets = new_number[facets[entering]]
-        # Among equal times, a cell comes as soon as its facets have: most then kill the last one.
+        # Cells of equal time are ordered by their last facets. Most then pair with that facet,
+        # and their columns need no reduction.
         order = lexicographic_order(np.column_stack([times[entering], facets.max(axis=1)]))
         chosen = entering[order]
         result.append(Layer(times[chosen], vertices[chosen], facets[order]))
@@ -52,24 +55,25 @@ def ordered_layers(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def boundary_of(facets: Ints) -> Matrix:
+    """Return the boundary matrix over Z/2 of cells that have a row of facets each."""
     return uniform_matrix(facets, np.ones(1, Index), 2)
 
 
 def stars_of(edges: Layer, n_vertices: int) -> Matrix:
-    """Return a column for each vertex, of pairs of an edge and its other end, by edge."""
+    """Return adjacency lists: column v has the (edge, other end) entries of v, sorted by edge."""
     incidence = boundary_of(edges.facets)
     incidence.entries[:, 1] = edges.facets[:, ::-1].ravel()
     return transposed(incidence, n_vertices)
 
 
 def diagram_order(bars: Floats) -> Ints:
-    """Return the rows that a diagram has, in its order: no bar has length zero."""
+    """Return the rows of the bars of positive length, sorted by birth and then death."""
     rows = np.flatnonzero(bars[:, 0] < bars[:, 1])
     return rows[lexicographic_order(bars[rows])]
 
 
 def with_vertices(located: Located, labels: Ints, times: Floats) -> Located:
-    """Return the same cycles with vertex i called `labels[i]`."""
+    """Return the same result with vertex i called `labels[i]`, and with the vertices' times."""
 
     def cycles_of(rows: list[int]) -> list[Ints]:
         cycles = located.cycles_of(rows)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skmorse._fibers.cycles.basis import basis_of, plain_cycles
+from skmorse._fibers.cycles.basis import basis_cycles, basis_of
 from skmorse._fibers.cycles.clusters import locate_clusters
 from skmorse._fibers.cycles.layers import (
     NO_BARS,
@@ -23,7 +23,10 @@ from skmorse._support.kernel import NONE, Index, Ints
 
 
 def locate_listed(layers: Sequence[Layer], degree: int, way_out: str = SMALLER_SAMPLE) -> Located:
-    """`layers[d]` are the cells of dimension d, in any order and with any times."""
+    """Return the bars of one degree with their cycles. Raise ValueError if that cannot fit.
+
+    `layers[d]` has the cells of dimension d, in any order. `way_out` is the error's advice.
+    """
     if degree >= len(layers):
         return NO_BARS
     layers = list(layers[: degree + 2])
@@ -40,20 +43,21 @@ def locate_listed(layers: Sequence[Layer], degree: int, way_out: str = SMALLER_S
     if len(cells.times) == 0:
         return NO_BARS
 
-    # Most cells above kill nothing, and would take long to reduce to zero. Cohomology tells which.
-    lasting, killing = _lasting_and_killing(layers, degree)
-    basis = basis_of(cells, boundary_of(above.facets[killing]), above.times[killing], lasting)
+    # Most cells above end no bar, and their columns would take long to reduce to zero. So they are
+    # found first, by the quicker reduction of the coboundary, and are left out.
+    essential, killing = _essential_and_killing(layers, degree)
+    basis = basis_of(cells, boundary_of(above.facets[killing]), above.times[killing], essential)
     if degree == 1:
         return locate_loops(basis, len(layers[0].times), least_length=3)
 
     def cycles_of(rows: list[int]) -> list[Ints]:
-        return collect_cycles(cells.vertices[cycle] for cycle in plain_cycles(basis, rows))
+        return collect_cycles(cells.vertices[cycle] for cycle in basis_cycles(basis, rows))
 
     return Located(basis.bars, cycles_of)
 
 
-def _lasting_and_killing(layers: list[Layer], degree: int) -> tuple[Ints, Ints]:
-    """Return the cells of the degree whose bars never die, and those above that end a bar."""
+def _essential_and_killing(layers: list[Layer], degree: int) -> tuple[Ints, Ints]:
+    """Return the cells of the degree that start essential bars, and those above that end bars."""
     cells = (
         Cells(np.zeros((len(layer.times), 1)), layer.vertices, boundary_of(layer.facets))
         for layer in layers
@@ -61,6 +65,6 @@ def _lasting_and_killing(layers: list[Layer], degree: int) -> tuple[Ints, Ints]:
     first = np.cumsum([0] + [len(layer.times) for layer in layers])
     incidence = incidence_of(Chains(tuple(cells), 2))
     births, deaths = staged_pairs(incidence, np.arange(first[-1]), [degree])[0].T
-    lasting = births[deaths == NONE] - first[degree]
+    essential = births[deaths == NONE] - first[degree]
     killing = np.sort(deaths[deaths != NONE]) - first[degree + 1]
-    return lasting, killing
+    return essential, killing

@@ -1,10 +1,12 @@
-"""The holes of an image and the cavities of a volume, each by its rim.
+"""The holes of an image and the cavities of a volume, each given by its boundary, or *rim*.
 
-Here a *cube* has all the grid's axes, and goes by its first corner. A bar's *region* is all that
-can be reached from the cube that kills it without crossing a facet that is there at the birth. Its
-boundary is a right cycle. A region may surround *islands*. They are added to it, so that the rim is
-one piece, unless they have the killing cube of a *stronger* bar: one that dies later, or at the
-same time and is older.
+Here a *cube* is a cell of the top dimension, and has the number of its first corner. The *region*
+of a bar is all cubes that can be reached from the cube that kills the bar, without crossing a facet
+that is present at its birth. The boundary of the region is a valid cycle for the bar.
+
+A region may surround *islands* of other cubes. They are added to it, so that the rim is in one
+piece. An island is left out only if it has the killing cube of a *stronger* bar: one that dies
+later, or that dies at the same time and was born earlier.
 """
 
 import numpy as np
@@ -20,15 +22,18 @@ from skmorse._reduction.cubes.grid import Grid, corner_offsets
 from skmorse._reduction.cubes.paths import grid_chains
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, kernel
 
-_AT_LAST = float(np.finfo(np.float64).max)
+_LATEST_TIME = float(np.finfo(np.float64).max)
 
 
 def locate_rims(grid: Grid) -> Located:
-    """The values of the grid are one column of times. The degree is one less than its axes."""
+    """Return the bars of the degree one below the grid's number of axes, with their rims.
+
+    The grid's one function is the time.
+    """
     n_axes = len(grid.strides)
     # Pixels that never enter are let in after all others, so that every bar has a killing cube.
     times = grid.values[:, 0].copy()
-    times[(times == np.inf) & (grid.labels != NONE)] = _AT_LAST
+    times[(times == np.inf) & (grid.labels != NONE)] = _LATEST_TIME
     chains = grid_chains(grid._replace(values=times[:, None]), n_axes, 2)
     line = np.zeros((1, 1)), np.ones((1, 1))
     (barcode,) = find_barcodes(incidence_of(chains), *line, np.zeros(1, int), [n_axes - 1])
@@ -36,7 +41,7 @@ def locate_rims(grid: Grid) -> Located:
     n_below = sum(len(cells.grades) for cells in chains.cells[:n_axes])
     corners = chains.cells[n_axes].vertices[barcode.pairs[:, 1] - n_below, 0]
     killers = np.flatnonzero(grid.labels != NONE)[corners]
-    bars = np.where(barcode.bars == _AT_LAST, np.inf, barcode.bars)
+    bars = np.where(barcode.bars == _LATEST_TIME, np.inf, barcode.bars)
 
     def cycles_of(rows: list[int]) -> list[Ints]:
         rims = _Rims(grid, times, bars, killers)
@@ -46,6 +51,8 @@ def locate_rims(grid: Grid) -> Located:
 
 
 class _Rims:
+    """The working arrays for the rims of one diagram. `killers` has each bar's killing cube."""
+
     def __init__(self, grid: Grid, times: Floats, bars: Floats, killers: Ints) -> None:
         self.strides = grid.strides
         self.times = times
@@ -60,10 +67,11 @@ class _Rims:
 
         keys = np.column_stack([bars[:, 1], -bars[:, 0]])
         order = lexicographic_order(keys)
-        self.strength = np.zeros(len(times), Index)  # of the bar that each cube kills
+        self.strength = np.zeros(len(times), Index)  # ranks the bar that a cube kills; else 0
         self.strength[killers[order]] = starts_of_runs(keys[order]).cumsum()
 
     def of(self, bar: int) -> Ints:
+        """Return the facets on a bar's rim, by their corners. Edges come in a walk's order."""
         killer = int(self.killers[bar])
         box = np.empty((len(self.shape), 2), np.int64)
         geometry = (self.times, self.strides, self.facet_corners)
@@ -85,12 +93,15 @@ class _Rims:
 
 
 def _with_islands(region: Flags, is_stronger: Flags) -> Flags:
-    """The region must not touch the sides of its array."""
-    parts, n_parts = ndimage.label(~region)
-    is_filled = np.ones(n_parts + 1, bool)
-    is_filled[parts[is_stronger]] = False
-    is_filled[parts.flat[0]] = False
-    return is_filled.take(parts)
+    """Return a region with its islands filled in, except those that have a stronger bar's cube.
+
+    The region must not touch the sides of its array.
+    """
+    components, n_components = ndimage.label(~region)
+    is_filled = np.ones(n_components + 1, bool)
+    is_filled[components[is_stronger]] = False
+    is_filled[components.flat[0]] = False
+    return is_filled.take(components)
 
 
 @kernel
@@ -104,7 +115,10 @@ def _flood(
     queue: Ints,
     box: Ints,
 ) -> None:
-    """Mark a region, and write the least and the greatest index that it has on each axis."""
+    """Mark in `is_inside` the region around the cube `start`, by a breadth-first search.
+
+    `box` gets the least and the greatest index of the region on each axis.
+    """
     queue[0] = start
     is_inside[start] = True
     n_cubes = 1

@@ -1,14 +1,19 @@
-"""The search for a short loop that suits one bar.
+"""A breadth-first search for a short loop that represents one bar.
 
-Every cycle is one sum of the cycles of a `Basis`. It *suits* a bar if that sum has the bar's own
-cycle, and none that dies later. To tell at once, each edge gets a *word* of 64 bits, such that the
-words of a cycle's edges add up, bit by bit, to those of the basis cycles in its sum. The bar's own
-has the word 1, those that die later have random even words, and the rest have 0. So a cycle suits
-if its word is 1, but for a chance of one in 2**63. Words are worked out only for the edges met.
+Every cycle is a sum of basis cycles (see `basis`) in exactly one way. It *represents* a bar if it
+is present at the bar's birth, and if that sum has the bar's own basis cycle and none that dies
+later.
 
-The search is breadth first from a root. A *state* is a vertex with the word of a path to it, so a
-vertex may be reached several times, on different sides of a hole. Two states of one vertex whose
-words differ by 1 close a loop that suits.
+To test that quickly, each basis cycle gets an *annotation* of 64 bits. The bar's own has 1, those
+that die later have random even numbers, and the rest have 0. The edges are then annotated so that
+the XOR over the edges of any cycle equals the XOR over the basis cycles in its sum. A cycle
+represents the bar if that XOR is 1; the chance of a wrong answer is one in 2**63. An edge's
+annotation is worked out only when the search meets it.
+
+The search starts at one vertex, the *root*. A *state* is a vertex together with the XOR along a
+path from the root to it. So a vertex may have several states, for paths on different sides of a
+hole. If two states of one vertex differ by exactly 1, their paths form a loop that represents the
+bar.
 """
 
 from typing import NamedTuple
@@ -19,48 +24,58 @@ from skmorse._fibers.cycles.basis import Reduced
 from skmorse._reduction.algebra.matrix import Matrix, span
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, inline, kernel, subroutine
 
-_STATES_PER_VERTEX = 6
+_STATES_PER_VERTEX = 6  # at most; further paths to a vertex are ignored
 
 
-class Words(NamedTuple):
-    """All by edge, but the last."""
+class Annotations(NamedTuple):
+    """The annotations of the edges, and what they are worked out from.
 
-    is_own: Flags  # whether the basis cycle that it is the pivot of counts as the bar's own
-    death: Floats  # of the bar that it starts, or -inf
-    random: Ints
-    word: Ints
-    known_for: Ints  # the bar whose word it has
-    stack: Ints
+    Every array but `stack` has an entry for each edge. An edge stands for the basis cycle whose
+    pivot it is.
+    """
+
+    is_own: Flags  # whether that cycle is in the witness (see `loops`), and so gets 1
+    death: Floats  # when the bar that the edge starts dies; -inf if it starts none
+    random: Ints  # the even number that the cycle gets if it dies later than the target
+    annotation: Ints  # the edge's annotation, if that is known
+    known_for: Ints  # the bar for which `annotation` was worked out, or NONE
+    stack: Ints  # the edges that `_annotation_of` has still to finish
 
 
-class Goal(NamedTuple):
-    bar: int
-    death: float
-    first_worded: int  # all edges before it have the word 0
-    n_edges: int  # that are there at the birth
-    least_length: int  # that any loop can have
+class Target(NamedTuple):
+    """The bar that a loop is sought for."""
+
+    bar: int  # its row in the diagram
+    death: float  # the time at which it dies
+    first_annotated: int  # all edges before this one have the annotation 0
+    n_edges: int  # the number of edges that are present at its birth
+    least_length: int  # no loop has fewer edges, so one of this length ends the search
 
 
 class States(NamedTuple):
-    """Those of vertex v are numbered from `v * _STATES_PER_VERTEX` on."""
+    """The working arrays of one search.
 
-    n_at: Ints  # each vertex; zero between searches
-    word: Ints
-    parent: Ints
-    edge: Ints  # from the parent
-    depth: Ints
-    queue: Ints
-    is_taken: Flags  # by edge; false between traces
-    trace: Ints
+    The states of the vertex v have the numbers from `v * _STATES_PER_VERTEX` on.
+    """
+
+    n_at: Ints  # the number of states of each vertex; all 0 between searches
+    annotation: Ints  # for each state, the XOR along its path
+    parent: Ints  # the state before it on that path, or NONE
+    edge: Ints  # the edge from its parent to it
+    depth: Ints  # the number of edges on its path
+    queue: Ints  # the states in the order in which they were found
+    is_taken: Flags  # for each edge, whether it is in `trace`; all False outside `_trace`
+    trace: Ints  # the edges of the loop that was closed last
 
 
-def blank_words(deaths: Floats, reduced: Reduced) -> Words:
+def blank_annotations(deaths: Floats, reduced: Reduced) -> Annotations:
+    """Return annotations of which none is known yet. `deaths` is as `Annotations.death`."""
     n_edges = len(deaths)
-    return Words(
+    return Annotations(
         is_own=np.zeros(n_edges, bool),
         death=deaths,
         random=np.random.default_rng(0).integers(-(2**63), 2**63, n_edges) & -2,
-        word=np.empty(n_edges, np.int64),
+        annotation=np.empty(n_edges, np.int64),
         known_for=np.full(n_edges, NONE, Index),
         stack=np.empty(reduced.columns.used[0] + 1, Index),
     )
@@ -82,47 +97,53 @@ def blank_states(n_vertices: int, n_edges: int) -> States:
 
 
 @inline
-def _own_word(edge: int, goal: Goal, words: Words) -> int:
-    if words.is_own[edge]:
+def _own_annotation(edge: int, target: Target, annotations: Annotations) -> int:
+    """Return the annotation of the basis cycle whose pivot is an edge, or 0 if there is none."""
+    if annotations.is_own[edge]:
         return 1
-    return words.random[edge] if words.death[edge] > goal.death else 0
+    return annotations.random[edge] if annotations.death[edge] > target.death else 0
 
 
 @subroutine
-def _word_of(start: int, goal: Goal, reduced: Reduced, words: Words) -> int:
-    """The word of a pivot is that of its column's cycle, plus those of the column's other edges."""
-    if start < goal.first_worded:
+def _annotation_of(start: int, target: Target, reduced: Reduced, annotations: Annotations) -> int:
+    """Return the annotation of the edge `start`, and store all that are worked out on the way.
+
+    That of a pivot is the XOR of that of its basis cycle and those of the cycle's other edges.
+    Those edges are earlier, so the recursion ends.
+    """
+    if start < target.first_annotated:
         return 0
-    words.stack[0] = start
+    annotations.stack[0] = start
     height = 1
     while height:
-        edge = words.stack[height - 1]
-        if words.known_for[edge] == goal.bar:
+        edge = annotations.stack[height - 1]
+        if annotations.known_for[edge] == target.bar:
             height -= 1
             continue
-        word = _own_word(edge, goal, words)
+        annotation = _own_annotation(edge, target, annotations)
         height_before = height
         if reduced.owner[edge] != NONE:
             for k in span(reduced.columns, reduced.owner[edge]):
                 other = reduced.columns.entries[k, 0]
-                if other == edge or other < goal.first_worded:
+                if other == edge or other < target.first_annotated:
                     continue
-                if words.known_for[other] == goal.bar:
-                    word ^= words.word[other]
+                if annotations.known_for[other] == target.bar:
+                    annotation ^= annotations.annotation[other]
                 else:
-                    words.stack[height] = other
+                    annotations.stack[height] = other
                     height += 1
         if height == height_before:
-            words.word[edge] = word
-            words.known_for[edge] = goal.bar
-    return words.word[start]
+            annotations.annotation[edge] = annotation
+            annotations.known_for[edge] = target.bar
+    return annotations.annotation[start]
 
 
 @inline
 def _trace(a: int, b: int, closing_edge: int, states: States) -> int:
-    """List a loop up to where two paths part. Return its length, or NONE if an edge is in it twice.
+    """Write to `states.trace` the loop of a closing edge and the paths to the states a and b.
 
-    The closing edge comes first, and the others by their distance from it.
+    What the paths share is left out. The closing edge comes first, and the others by their distance
+    from it. Return the loop's length, or NONE if an edge is in it twice.
     """
     states.trace[0] = closing_edge
     length = 1
@@ -142,10 +163,11 @@ def _trace(a: int, b: int, closing_edge: int, states: States) -> int:
 
 
 @inline
-def _add_state(vertex: int, word: int, parent: int, edge: int, states: States) -> int:
+def _add_state(vertex: int, annotation: int, parent: int, edge: int, states: States) -> int:
+    """Give a vertex one more state, and return the number of that state."""
     state = vertex * _STATES_PER_VERTEX + states.n_at[vertex]
     states.n_at[vertex] += 1
-    states.word[state] = word
+    states.annotation[state] = annotation
     states.parent[state] = parent
     states.edge[state] = edge
     states.depth[state] = 0 if parent == NONE else states.depth[parent] + 1
@@ -155,43 +177,49 @@ def _add_state(vertex: int, word: int, parent: int, edge: int, states: States) -
 @kernel
 def search_loop(
     root: int,
-    to_beat: int,
-    goal: Goal,
+    best_length: int,
+    target: Target,
     stars: Matrix,
     reduced: Reduced,
-    words: Words,
+    annotations: Annotations,
     states: States,
     loop: Ints,
 ) -> int:
-    """Write a loop with fewer edges than `to_beat` and return its length, or return `to_beat`."""
+    """Search from a root for a loop that represents the target and is shorter than `best_length`.
+
+    Write the edges of the shortest that is found to `loop`, and return their number. If none is
+    found, return `best_length`. `stars` are the adjacency lists of `layers.stars_of`.
+    """
     states.queue[0] = _add_state(root, 0, NONE, NONE, states)
     n_states = 1
     n_done = 0
-    while n_done < n_states and to_beat > goal.least_length:
+    while n_done < n_states and best_length > target.least_length:
         state = states.queue[n_done]
         n_done += 1
-        if 2 * states.depth[state] + 1 >= to_beat:
+        if 2 * states.depth[state] + 1 >= best_length:
             break
         for k in span(stars, state // _STATES_PER_VERTEX):
             edge = stars.entries[k, 0]
-            if edge >= goal.n_edges:
+            if edge >= target.n_edges:
                 break
             vertex = stars.entries[k, 1]
-            word = states.word[state] ^ _word_of(edge, goal, reduced, words)
+            annotation = states.annotation[state] ^ _annotation_of(
+                edge, target, reduced, annotations
+            )
             is_new = True
             first = vertex * _STATES_PER_VERTEX
             for other in range(first, first + states.n_at[vertex]):
-                if states.word[other] == word:
+                if states.annotation[other] == annotation:
                     is_new = False
-                elif states.word[other] == word ^ 1:
+                elif states.annotation[other] == annotation ^ 1:
                     length = _trace(state, other, edge, states)
-                    if NONE < length < to_beat:
-                        to_beat = length
+                    if NONE < length < best_length:
+                        best_length = length
                         for i in range(length):
                             loop[i] = states.trace[i]
             if is_new and states.n_at[vertex] < _STATES_PER_VERTEX:
-                states.queue[n_states] = _add_state(vertex, word, state, edge, states)
+                states.queue[n_states] = _add_state(vertex, annotation, state, edge, states)
                 n_states += 1
     for state in states.queue[:n_states]:
         states.n_at[state // _STATES_PER_VERTEX] = 0
-    return to_beat
+    return best_length

@@ -1,10 +1,13 @@
-"""Pushing a closed surface of a flag complex down to earlier edges.
+"""Replacing a closed surface in a flag complex by a homologous one on earlier edges.
 
-The *lune* of an edge ab is the flag complex, of earlier edges, on the vertices that earlier edges
-join to both a and b. A triangle goes by its last edge and its third vertex, which is in that lune:
-its *key* is `edge * n_vertices + vertex`. A closed surface has an even number of triangles on its
-last edge. Where a path in the lune joins two of their third vertices, adding the tetrahedra of ab
-and each step of the path removes both, and brings only triangles of earlier edges.
+The *lune* of an edge ab is here the flag complex, of earlier edges, on the vertices that earlier
+edges join to both a and b. A triangle is named by its last edge and its third vertex, which is in
+that edge's lune: its *key* is `edge * n_vertices + vertex`. A surface is a set of keys.
+
+A closed surface has an even number of triangles on its last edge ab. Suppose that a path in the
+lune joins the third vertices of two of them. Each edge of that path spans a tetrahedron with ab.
+Adding the boundaries of those tetrahedra removes the two triangles, and adds only triangles of
+earlier edges. That is to *push* the surface *down*.
 """
 
 from typing import NamedTuple
@@ -17,17 +20,17 @@ from skmorse._support.kernel import NONE, Flags, Index, Ints, inline, kernel, su
 from skmorse._support.limits import require_memory
 from skmorse._support.steps import stop_if_abandoned
 
-_BYTES_PER_PLACE = 40  # in the heap, with the copies that sorting it takes
+_BYTES_PER_HEAP_SLOT = 40  # in the heap, with the copies that sorting it takes
 
 
 class Lune(NamedTuple):
-    """All by vertex, but the queue. Between edges there are only NONE and False in them."""
+    """The working arrays for the lune of one edge ab. They are reset before the next edge."""
 
-    sides: Ints  # [a or b, vertex]: the edge between them
-    is_odd: Flags  # whether the surface has the vertex's triangle
-    parent: Ints  # in a search
-    parent_edge: Ints
-    queue: Ints
+    sides: Ints  # [a or b, vertex]: the earlier edge between the two, or NONE
+    is_odd: Flags  # for each vertex v, whether the surface has the triangle abv
+    parent: Ints  # for each vertex, the one from which a breadth-first search reached it, or NONE
+    parent_edge: Ints  # the edge to that parent
+    queue: Ints  # the vertices in the order in which they were reached
 
 
 def blank_lune(n_vertices: int) -> Lune:
@@ -37,15 +40,15 @@ def blank_lune(n_vertices: int) -> Lune:
 
 
 def pushed_down(keys: Ints, ends: Ints, stars: Matrix, lune: Lune) -> Ints:
-    """Return the increasing keys of a homologous surface whose last edge cannot be removed.
+    """Push a surface down until its last edge cannot be removed. Return its keys, increasing.
 
-    On that edge it has only triangles of the least vertices of components of the lune.
+    The triangles that are left on that edge all have the least vertex of a component of the lune.
     """
     is_stuck = False
     while len(keys) and not is_stuck:
         stop_if_abandoned()
         capacity = 2 * len(keys) + 8 * len(lune.queue)
-        require_memory(_BYTES_PER_PLACE * capacity, "The surface of a void", SMALLER_SAMPLE)
+        require_memory(_BYTES_PER_HEAP_SLOT * capacity, "The surface of a void", SMALLER_SAMPLE)
         heap = np.empty(capacity, np.int64)
         heap[: len(keys)] = np.sort(keys)[::-1]
         size, is_stuck = _push_down(heap, len(keys), ends, stars, lune)
@@ -56,6 +59,7 @@ def pushed_down(keys: Ints, ends: Ints, stars: Matrix, lune: Lune) -> Ints:
 
 @subroutine
 def _push(heap: Ints, size: int, key: int) -> int:
+    """Add a key to a binary max-heap, and return the new size."""
     at = size
     while at > 0 and heap[(at - 1) >> 1] < key:
         heap[at] = heap[(at - 1) >> 1]
@@ -84,6 +88,7 @@ def _pop(heap: Ints, size: int) -> int:
 
 @inline
 def _mark_sides(edge: int, ends: Ints, stars: Matrix, lune: Lune, is_on: bool) -> None:
+    """Fill in `lune.sides` for an edge if `is_on`, or else reset it."""
     for end in range(2):
         for k in span(stars, ends[edge, end]):
             side = stars.entries[k, 0]
@@ -94,9 +99,10 @@ def _mark_sides(edge: int, ends: Ints, stars: Matrix, lune: Lune, is_on: bool) -
 
 @inline
 def _search(start: int, first: int, n_odd: int, edge: int, stars: Matrix, lune: Lune) -> int:
-    """Queue a component of the lune from `first` on, and return where it stops in the queue.
+    """Search the component of `start` in an edge's lune, breadth first.
 
-    The search ends early if it has met `n_odd` odd vertices.
+    Its vertices go into the queue from the position `first` on. Return the position after the last.
+    The search ends early once it has met `n_odd` vertices whose triangles the surface has.
     """
     lune.queue[first] = start
     lune.parent[start] = start
@@ -124,7 +130,11 @@ def _search(start: int, first: int, n_odd: int, edge: int, stars: Matrix, lune: 
 
 @inline
 def _add_tetrahedron(vertex: int, ends: Ints, edge: int, lune: Lune, heap: Ints, size: int) -> int:
-    """Add the faces of that of the edge, a vertex and its parent. Return the heap's new size."""
+    """Add to the surface the boundary of the tetrahedron on an edge, a vertex and its parent.
+
+    The two faces on the edge are toggled in `is_odd`, and the other two go on the heap. Return the
+    heap's new size.
+    """
     n_vertices = len(lune.queue)
     parent = lune.parent[vertex]
     lune.is_odd[vertex] = not lune.is_odd[vertex]
@@ -139,15 +149,16 @@ def _add_tetrahedron(vertex: int, ends: Ints, edge: int, lune: Lune, heap: Ints,
 
 @kernel
 def _push_down(heap: Ints, size: int, ends: Ints, stars: Matrix, lune: Lune) -> tuple[int, bool]:
-    """Go on while the heap has room. Return its size, and whether its last edge has to stay.
+    """Push down the surface whose keys are in a max-heap, for as long as the heap has room.
 
-    A key that is in the heap twice is not in the surface.
+    Return the heap's size, and whether the surface's last edge cannot be removed. Two equal keys in
+    the heap cancel.
     """
     n_vertices = len(lune.queue)
     is_stuck = False
     while 0 < size < len(heap) - 4 * n_vertices and not is_stuck:
         edge = heap[0] // n_vertices
-        odd = heap[len(heap) - n_vertices :]  # a part that the heap does not reach in this turn
+        odd = heap[len(heap) - n_vertices :]  # the array's end, which the heap cannot reach now
         n_odd = 0
         while size and heap[0] // n_vertices == edge:
             vertex = heap[0] % n_vertices

@@ -1,8 +1,11 @@
-"""Degree 2 of a flag complex, from its edges alone. The words are those of `flags` and `surfaces`.
+"""The voids of a flag complex, found from its edges without listing its tetrahedra.
 
-The Morse complex by ordinal tells which edges end a bar. What such an edge ab fills in is a loop of
-its lune that does not bound there, joined to a and to b. Those few surfaces are the fillings, and
-they are reduced as in `basis`, but pushed down whenever they can be.
+`flags` explains *ordinals*, and `surfaces` explains *lunes*, *keys* and *pushing down*.
+
+The Morse complex by ordinal tells which edges end a bar of degree 2. Take such an edge ab, and a
+loop in its lune that is no boundary there. The cones over that loop from a and from b form a closed
+surface, which becomes a boundary when the edge enters. Those few surfaces are the columns of a
+reduction as in `basis`, except that each is pushed down whenever it can be.
 """
 
 import numpy as np
@@ -23,10 +26,14 @@ from skmorse._support.kernel import Ints
 
 
 def locate_flag_voids(
-    edges: Layer, n_vertices: int, by_ordinal: ByOrdinal, has_lasting: bool
+    edges: Layer, n_vertices: int, by_ordinal: ByOrdinal, has_essential: bool
 ) -> Located:
+    """Return the bars of degree 2 of the flag complex on some sorted edges, with their surfaces.
+
+    `has_essential` must be True if any of those bars never dies.
+    """
     require_flag_complex(n_vertices, len(edges.times))
-    if has_lasting:  # a further vertex, joined to all at infinity, gives each bar a filling
+    if has_essential:  # one more vertex, joined to all at the time inf, gives each bar an end
         spokes = np.column_stack([np.arange(n_vertices), np.full(n_vertices, n_vertices)])
         times = np.append(edges.times, np.full(n_vertices, np.inf))
         edges = edge_layer(times, np.vstack([edges.facets, spokes]))
@@ -41,8 +48,8 @@ def locate_flag_voids(
     tally = Tally("The surfaces of the voids that have been found so far", SMALLER_SAMPLE)
     death_ordinals = ordinal_pairs(by_ordinal(edges, n_vertices, 2), 2)[:, 1]
     for edge in np.unique(death_ordinals - 1).tolist():
-        for filling in _fillings(edge, ends, ordinals, by_ordinal):
-            keys = pushed_down(filling, ends, stars, lune)
+        for boundary in _boundaries_at(edge, ends, ordinals, by_ordinal):
+            keys = pushed_down(boundary, ends, stars, lune)
             while len(keys) and keys[-1] in by_pivot:
                 keys = np.setxor1d(keys, by_pivot[keys[-1]], assume_unique=True)
                 keys = pushed_down(keys, ends, stars, lune)
@@ -63,8 +70,12 @@ def locate_flag_voids(
     return Located(bars[order], lambda rows: collect_cycles(map(triangles_of, rows)))
 
 
-def _fillings(edge: int, ends: Ints, ordinals: csr_array, by_ordinal: ByOrdinal) -> list[Ints]:
-    """Return the keys of a surface for each loop in a basis of the homology of an edge's lune."""
+def _boundaries_at(edge: int, ends: Ints, ordinals: csr_array, by_ordinal: ByOrdinal) -> list[Ints]:
+    """Return the surfaces that an edge fills in, as keys: one for each loop of its lune.
+
+    The loops are a basis of the lune's homology. `ordinals` is the sparse matrix of the edges'
+    ordinals.
+    """
     n_vertices = ordinals.shape[0]
     sides = ordinals[ends[edge]].toarray().astype(np.int64) - 1  # [a or b, vertex]
     vertices = np.flatnonzero(((sides >= 0) & (sides < edge)).all(axis=0))
@@ -76,12 +87,12 @@ def _fillings(edge: int, ends: Ints, ordinals: csr_array, by_ordinal: ByOrdinal)
     lune_edges = edge_layer(np.zeros(len(pairs)), pairs)
     located = locate_flag_loops(lune_edges, len(vertices), by_ordinal)
 
-    fillings = []
+    boundaries = []
     for loop in located.cycles_of(list(range(len(located.bars)))):
         x, y = vertices[loop].T
         numbers = among[loop[:, 0], loop[:, 1]].astype(np.int64) - 1
         # Of the three ways to name a triangle by an edge and a vertex, the key is the largest.
         keys = np.maximum(sides[:, x] * n_vertices + y, sides[:, y] * n_vertices + x)
         keys = np.maximum(keys, numbers * n_vertices + ends[edge, :, None])
-        fillings.append(keys.ravel())
-    return fillings
+        boundaries.append(keys.ravel())
+    return boundaries

@@ -1,6 +1,7 @@
 """Putting the edges of a cycle in the order of a walk, by Hierholzer's algorithm.
 
-Edge e has the two *darts* `2e` and `2e + 1`, which leave its first and its second end.
+Each edge e is two directed edges, or *darts*. The dart `2e` starts at its first end, and `2e + 1`
+at its second. The vertex at which a dart starts is its *tail*.
 """
 
 import numpy as np
@@ -18,11 +19,13 @@ def as_walks(ends: Ints) -> Ints:
 
 
 def is_one_walk(steps: Ints) -> bool:
+    """Return whether each row (from, to) starts where the one before it ends."""
     return bool((steps[:-1, 1] == steps[1:, 0]).all())
 
 
 @inline
 def _unused_dart(vertex: int, first_dart: Ints, next_dart: Ints, is_used: Flags) -> int:
+    """Return a dart from a vertex along an unused edge, or NONE. Used ones leave its list."""
     dart = first_dart[vertex]
     while dart != NONE and is_used[dart >> 1]:
         dart = next_dart[dart]
@@ -34,7 +37,11 @@ def _unused_dart(vertex: int, first_dart: Ints, next_dart: Ints, is_used: Flags)
 def _walk(
     tails: Ints, first_dart: Ints, next_dart: Ints, is_used: Flags, stack: Ints, walk: Ints
 ) -> None:
-    """Go on while there is an unused edge, else go back. The way back is written to `walk`."""
+    """Write to `walk` a dart of each edge, so that their reverses form closed walks.
+
+    The search goes on along unused edges while it can, and else steps back. A dart is written when
+    it is stepped back over. `first_dart` and `next_dart` are linked lists of each vertex's darts.
+    """
     for dart in range(len(tails)):
         next_dart[dart] = first_dart[tails[dart]]
         first_dart[tails[dart]] = dart
