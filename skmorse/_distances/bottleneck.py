@@ -1,8 +1,10 @@
 """The exact bottleneck distance, by raising a threshold only as far as each bar needs.
 
-A bar is *long* at the threshold d if it is more than d from the diagonal. Two diagrams are within d
-exactly when the long bars of each can be matched into the other: the two matchings can always be
-merged into one (Mendelsohn and Dulmage). Mostly few bars are long, so few are looked at.
+The *cost* of matching two bars is the larger of the gaps between their births and between their
+deaths. A bar is *long* at the threshold d if it is more than d from the diagonal. Two diagrams are
+within d exactly when the long bars of each can be matched into the other at costs of at most d: the
+two matchings can always be merged into one (Mendelsohn and Dulmage). Mostly few bars are long, so
+few are looked at.
 
 A long bar is matched along an alternating path, which ends at a free bar, or at one that is not
 long and gives up its partner. If no path is within d, then d rises to the cheapest step that leads
@@ -26,23 +28,27 @@ from skmorse._support.kernel import NONE, Floats, Ints, fill, inline
 _BUDGET = 300_000
 _BUDGET_PER_BAR = 300
 
-_ON_THE_PATHS = -1.0
+_ON_THE_PATHS = -1.0  # in `Scan.cheapest`, marks a bar that the paths have reached
 
 
 class Ends(NamedTuple):
-    """The (birth, death) of each bar. Those that never die come in the order of their births."""
+    """A diagram whose births and deaths are known to lie in intervals.
 
-    low: Floats
-    high: Floats
+    For an exact diagram, `low` and `high` are the same array. Bars that never die, the *essential*
+    ones, must come in the order of their births.
+    """
+
+    low: Floats  # [bar, birth or death]: the lower bounds
+    high: Floats  # the upper bounds
 
 
 class Scan(NamedTuple):
-    """The budget, and buffers with an entry for each bar of the diagram that is matched into."""
+    """The working arrays for matching a diagram a into a diagram b, by the bars of b."""
 
-    budget: int
-    partner: Ints
-    cheapest: Floats  # step to it from the paths so far, or _ON_THE_PATHS
-    came_from: Ints  # the bar whose partner takes that step, or NONE for the first of the paths
+    budget: int  # how many bars may be looked at for one pair of diagrams
+    partner: Ints  # the bar of a that it is matched with, or NONE
+    cheapest: Floats  # the cost of the cheapest step to it from the paths so far, or _ON_THE_PATHS
+    came_from: Ints  # the bar of b whose partner takes that step; NONE if the paths' first bar does
 
 
 def blank_scan(n_bars: int) -> Scan:
@@ -62,16 +68,18 @@ def _gap(a: Ends, i: int, b: Ends, j: int, end: int) -> float:
 
 @inline
 def _cost(a: Ends, i: int, b: Ends, j: int) -> float:
+    """Return the most that it can cost to match bar i of a with bar j of b."""
     return max(_gap(a, i, b, j, 0), _gap(a, i, b, j, 1))
 
 
 @inline
 def _to_diagonal(a: Ends, i: int) -> float:
+    """Return the most that it can cost to leave a bar unmatched: half its length."""
     return (a.high[i, 1] - a.low[i, 0]) / 2
 
 
 @inline
-def _next_lasting(a: Ends, i: int) -> int:
+def _next_essential(a: Ends, i: int) -> int:
     """Return the first bar from i on that never dies, or else the number of bars."""
     while i < len(a.low) and a.low[i, 1] < np.inf:
         i += 1
@@ -79,14 +87,14 @@ def _next_lasting(a: Ends, i: int) -> int:
 
 
 @inline
-def _match_lasting(a: Ends, b: Ends, threshold: float) -> float:
-    """Match the bars that never die, in order."""
-    i = _next_lasting(a, 0)
-    j = _next_lasting(b, 0)
+def _match_essential(a: Ends, b: Ends, threshold: float) -> float:
+    """Match the bars that never die, in order. Return the threshold, raised to their costs."""
+    i = _next_essential(a, 0)
+    j = _next_essential(b, 0)
     while i < len(a.low) and j < len(b.low):
         threshold = max(threshold, _gap(a, i, b, j, 0))
-        i = _next_lasting(a, i + 1)
-        j = _next_lasting(b, j + 1)
+        i = _next_essential(a, i + 1)
+        j = _next_essential(b, j + 1)
     if i < len(a.low) or j < len(b.low):
         return np.inf
     return threshold
@@ -94,7 +102,7 @@ def _match_lasting(a: Ends, b: Ends, threshold: float) -> float:
 
 @inline
 def _first_free(a: Ends, i: int, b: Ends, threshold: float, partner: Ints) -> int:
-    """Return a free bar within the threshold, as there mostly is one, or NONE."""
+    """Return the first unmatched bar of b within the threshold of bar i, or NONE."""
     for j in range(len(partner)):
         if partner[j] == NONE and _cost(a, i, b, j) <= threshold:
             return j
@@ -103,7 +111,10 @@ def _first_free(a: Ends, i: int, b: Ends, threshold: float, partner: Ints) -> in
 
 @inline
 def _relax(a: Ends, i: int, b: Ends, last: int, scan: Scan) -> tuple[int, float]:
-    """Note the steps from bar i, the partner of `last`. Return the cheapest of all and its cost."""
+    """Update `scan.cheapest` with the steps from bar i of a, which is the partner of `last`.
+
+    Return the bar of b, off the paths, that is now the cheapest to step to, and that cost.
+    """
     step = NONE
     lowest = np.inf
     for j in range(len(b.low)):
@@ -120,8 +131,11 @@ def _relax(a: Ends, i: int, b: Ends, last: int, scan: Scan) -> tuple[int, float]
 
 
 @inline
-def _pass_partners_on(first: int, end: int, scan: Scan) -> None:
-    """Give each bar of a path the partner of the one before it, and the earliest bar `first`."""
+def _flip_path(first: int, end: int, scan: Scan) -> None:
+    """Rematch along the alternating path from the bar `first` of a to the bar `end` of b.
+
+    Each bar of b on it gets the partner of the one before it, and the earliest gets `first`.
+    """
     j = end
     while j != NONE:
         before = scan.came_from[j]
@@ -133,7 +147,10 @@ def _pass_partners_on(first: int, end: int, scan: Scan) -> None:
 def _augment(
     a: Ends, first: int, b: Ends, threshold: float, budget: int, scan: Scan
 ) -> tuple[float, int]:
-    """Grow alternating paths from a bar by their cheapest step, until one can end."""
+    """Match the bar `first` of a, by growing alternating paths from it, cheapest step first.
+
+    Return the threshold that this takes, and what is left of the budget.
+    """
     fill(scan.cheapest[: len(b.low)], np.inf)
     i = first
     last = NONE
@@ -147,10 +164,10 @@ def _augment(
         step, cost = _relax(a, i, b, last, scan)
         threshold = max(threshold, min(cost, cost_of_giving_up))
         if cost_of_giving_up <= threshold:
-            _pass_partners_on(first, giving_up, scan)
+            _flip_path(first, giving_up, scan)
             break
         if scan.partner[step] == NONE:
-            _pass_partners_on(first, step, scan)
+            _flip_path(first, step, scan)
             break
         scan.cheapest[step] = _ON_THE_PATHS
         i = scan.partner[step]
@@ -160,7 +177,10 @@ def _augment(
 
 @inline
 def _match_into(a: Ends, b: Ends, threshold: float, budget: int, scan: Scan) -> tuple[float, int]:
-    """Return the threshold and what is left of the budget, which is negative if it ran out."""
+    """Match the long bars of a into b. Return the threshold that it takes, and the budget left.
+
+    That budget is negative if it ran out before the end.
+    """
     partner = scan.partner[: len(b.low)]
     fill(partner, NONE)
     for i in range(len(a.low)):
@@ -178,11 +198,12 @@ def _match_into(a: Ends, b: Ends, threshold: float, budget: int, scan: Scan) -> 
 
 @inline
 def scan_above(a: Ends, b: Ends, threshold: float, scan: Scan) -> tuple[float, bool]:
-    """Raise a threshold towards the bottleneck distance. Return it, and whether it is there.
+    """Return the larger of a threshold and the bottleneck distance, and True.
 
-    It is quickest with the longest bars first, which raise the threshold most.
+    If the budget runs out first, return the threshold that has been reached, and False. This is
+    quickest with the longest bars first, which raise the threshold most.
     """
-    threshold = _match_lasting(a, b, threshold)
+    threshold = _match_essential(a, b, threshold)
     budget = scan.budget
     for _ in range(2):  # a into b, and then b into a
         threshold, budget = _match_into(a, b, threshold, budget, scan)

@@ -1,14 +1,16 @@
 """Recognising equal modules, which no search over lines could ever confirm.
 
-The matching distance is 0 exactly when all ranks agree. The rank from u to v can be read off a
-*staircase*: a path that runs along axis 0 through u, turns towards v's other coordinates, and runs
-along the last axis through v. There are finitely many that differ.
+The matching distance is 0 exactly when the two rank invariants agree. The rank from the grade u to
+the grade v can be read off the barcode along a *staircase*: a path that runs along axis 0 through
+u, turns towards v's other coordinates, and runs along the last axis through v. Only finitely many
+staircases differ, so all can be compared.
 
-Replace each grade by its *position* among the distinct values of its axis, and repeat each axis but
-the last. Then a staircase is a line: one that is very slow on the later axes, and is cut off by a
-slice on each repeated one.
+The code that finds barcodes follows lines, so each staircase is turned into one. Each coordinate of
+a grade is replaced by its *position* among the distinct values of its axis, and each axis but the
+last is repeated. The line is very slow on the later axes, so that it passes them one after another.
+On each repeated axis it stays at a fixed value, which keeps out the cells beyond v.
 
-The chains here end one dimension above the degree.
+The chain complexes here must end one dimension above the degree.
 """
 
 import math
@@ -26,7 +28,11 @@ _STRIDE = 2**31 - 1  # a prime, to go through the staircases in a scattered orde
 
 
 def largest_shift(a: Chains, b: Chains, degree: int) -> float:
-    """Return how far the grades differ if the cells and their boundaries are the same, else inf."""
+    """Return the largest difference in grade between two complexes that are otherwise equal.
+
+    Return inf if their boundaries differ. Only the dimensions from `degree` on are compared. The
+    result is an upper bound on the matching distance.
+    """
     largest = 0.0
     for ours, theirs in zip(a.cells[degree:], b.cells[degree:], strict=True):
         if not np.array_equal(ours.boundary.size, theirs.boundary.size):
@@ -43,7 +49,10 @@ def grades_from(degree: int, a: Chains, b: Chains) -> Floats:
 
 
 def have_equal_ranks(a: Chains, b: Chains, degree: int, max_paths: int) -> bool:
-    """Return whether that can be shown with at most `max_paths` staircases."""
+    """Return whether two modules have the same rank invariant.
+
+    If that takes more than `max_paths` staircases to tell, return False.
+    """
     grades = grades_from(degree, a, b)
     axes = [np.unique(column) for column in grades.T]
     # A staircase is given by u on each axis but the first, and by v on each but the last.
@@ -77,14 +86,14 @@ def _direction_of_staircases(axes: list[Floats]) -> Floats:
     """Return a direction that passes all of axis 0, then of the middle axes, then of the last."""
     n_axes = len(axes)
     most_values = max(len(values) for values in axes)
-    # At this pace, half a position takes longer than all positions at a pace of 1. It is a power of
+    # At this speed, half a position takes longer than all positions at speed 1. It is a power of
     # two, so that no time is rounded.
-    pace = 2.0 ** -(most_values.bit_length() + 1)
+    speed = 2.0 ** -(most_values.bit_length() + 1)
     direction = np.zeros(2 * n_axes - 1)  # the repeated axes stay 0, which makes them slices
     direction[0] = 1
     if n_axes > 1:
-        direction[1 : n_axes - 1] = pace
-        direction[n_axes - 1] = pace**2
+        direction[1 : n_axes - 1] = speed
+        direction[n_axes - 1] = speed**2
     return direction
 
 
@@ -97,10 +106,11 @@ def _basepoints_of_staircases(paths: Ints, n_choices: list[int]) -> Floats:
 
 
 def _in_positions(chains: Chains, axes: list[Floats]) -> Incidence:
+    """Return a complex with positions for its grades, and with each axis but the last repeated."""
     cells = []
-    for part in chains.cells:
-        columns = zip(axes, part.grades.T, strict=True)
+    for layer in chains.cells:
+        columns = zip(axes, layer.grades.T, strict=True)
         positions = [values.searchsorted(column) for values, column in columns]
         grades = np.column_stack([*positions, *positions[:-1]]).astype(float)
-        cells.append(part._replace(grades=grades))
+        cells.append(layer._replace(grades=grades))
     return incidence_of(Chains(tuple(cells), chains.field))

@@ -1,4 +1,7 @@
-"""The matching distance, with a guarantee. Pickles of its result name this file, so it stays."""
+"""The matching distance of two modules, with a lower and an upper bound that are guaranteed.
+
+Pickles of `MatchingDistance` name this module, so that class must stay here.
+"""
 
 import warnings
 from numbers import Real
@@ -23,6 +26,8 @@ from skmorse.lines import Lines
 
 
 class MatchingDistance(NamedTuple):
+    """Bounds on a matching distance, and a line on which the lower one is attained."""
+
     lower: float
     upper: float
     line: Lines
@@ -85,8 +90,8 @@ def matching_distance(
     diagonal = Lines(np.zeros(n_parameters), widths)
     if _distance_on(diagonal, a, b, degree) == np.inf:
         return MatchingDistance(np.inf, np.inf, diagonal)
-    ours = _around(a._core.chains, degree)
-    theirs = _around(b._core.chains, degree)
+    ours = _truncated(a._core.chains, degree)
+    theirs = _truncated(b._core.chains, degree)
     are_identical = largest_shift(ours, theirs, degree) == 0
     if are_identical or have_equal_ranks(ours, theirs, degree, max_lines):
         return MatchingDistance(0.0, 0.0, diagonal)
@@ -95,12 +100,12 @@ def matching_distance(
     ours = _rescaled(ours, middle, widths)
     theirs = _rescaled(theirs, middle, widths)
     ceiling = largest_shift(ours, theirs, degree)
-    finding = search([ours, theirs], degree, ceiling, rtol, atol, max_lines)
-    slopes, offsets = np.split(finding.line, 2)
+    result = search([ours, theirs], degree, ceiling, rtol, atol, max_lines)
+    slopes, offsets = np.split(result.line, 2)
     line = Lines(middle + widths * offsets / slopes, widths / slopes)
     lower = _distance_on(line, a, b, degree)
-    upper = max(lower, float(finding.upper))
-    if not finding.is_complete:
+    upper = max(lower, float(result.upper))
+    if not result.is_complete:
         warnings.warn(
             f"After max_lines={max_lines:,}, the matching distance is only known to be between "
             f"{lower:.4g} and {upper:.4g}. Raise max_lines, rtol or atol.",
@@ -110,6 +115,7 @@ def matching_distance(
 
 
 def _check_modules(a: Any, b: Any, degree: int) -> tuple[MorseComplex, MorseComplex]:
+    """Return both samples reduced. Raise an error unless they can be compared in this degree."""
     for name, sample in (("a", a), ("b", b)):
         if not isinstance(sample, MorseComplex | MultiFiltration):
             raise TypeError(
@@ -146,8 +152,8 @@ def _check_tolerance(value: Any, name: str) -> float:
     return float(value)
 
 
-def _around(chains: Chains, degree: int) -> Chains:
-    """Return the dimensions up to one above a degree, with empty ones where there are none."""
+def _truncated(chains: Chains, degree: int) -> Chains:
+    """Return a complex with exactly the dimensions up to `degree + 1`, padded with empty ones."""
     nothing = Cells(chains.cells[0].grades[:0], np.empty((0, 0), np.int64), blank_matrix(0))
     cells = list(chains.cells[: degree + 2])
     while len(cells) < degree + 2:
@@ -156,9 +162,11 @@ def _around(chains: Chains, degree: int) -> Chains:
 
 
 def _rescaled(chains: Chains, middle: Floats, widths: Floats) -> Chains:
-    cells = (part._replace(grades=(part.grades - middle) / widths) for part in chains.cells)
+    """Return a complex whose grades are measured from `middle`, in units of `widths`."""
+    cells = (layer._replace(grades=(layer.grades - middle) / widths) for layer in chains.cells)
     return chains._replace(cells=tuple(cells))
 
 
 def _distance_on(line: Lines, a: MorseComplex, b: MorseComplex, degree: int) -> float:
+    """Return the bottleneck distance of two complexes on one line, without its weight."""
     return bottleneck_matrix(a.diagrams(line, degree), b.diagrams(line, degree)).item()

@@ -1,11 +1,15 @@
-"""A k-d tree of bars, to find one that is near another and take it out.
+"""A k-d tree of bars, in which one near a given bar can be found and then removed.
 
-A bar in the tree has four *keys*: its high birth and death, and minus its low ones. A *query* is
-minus the low ends of a bar, and then its high ones. So the cost of matching the two is the largest
-sum of a key and its entry in the query. Each node has the least of each key among the bars that are
-still below it, and the same sums then bound the cost of all those from below.
+The ends of bars lie in intervals, as in `bottleneck.Ends`. A bar in the tree is stored as four
+*keys*: its high birth and death, and minus its low ones. A bar that is searched for is a *query* of
+four numbers: minus its low ends, and then its high ones. The cost of matching the two is then the
+largest of the four sums of a key and its entry in the query.
 
-The root is node 1, and node k has the children 2k and 2k + 1. All leaves have as many places.
+Each node has the minimum of each key over the bars that are still below it. With those for keys,
+the same formula gives a lower bound on the costs of all these bars.
+
+The root is node 1, and node k has the children 2k and 2k + 1. The bars lie in *slots*, of which
+every leaf has the same number.
 """
 
 from typing import NamedTuple
@@ -20,10 +24,12 @@ _MOST_IN_A_LEAF = 8
 
 
 class Tree(NamedTuple):
-    keys: Floats  # of the bar in each place
-    is_present: Flags  # for each place
-    least: Floats  # keys below each node
-    leaf_size: int
+    """A k-d tree of the finite bars of one diagram."""
+
+    keys: Floats  # [slot, 4]; infinite in a slot that has no bar
+    is_present: Flags  # for each slot, whether it has not been removed
+    least: Floats  # [node, 4]: the minimum of each key over the present slots below the node
+    leaf_size: int  # the number of slots in each leaf
 
     def copy(self) -> "Tree":
         """Return a tree from which bars can be taken without changing this one."""
@@ -31,7 +37,7 @@ class Tree(NamedTuple):
 
 
 def tree_of(bars: Ends) -> Tree:
-    """Return a tree of finite bars. Spare places hold an infinitely distant one."""
+    """Return the tree of some finite bars."""
     n_bars = len(bars.low)
     depth = (n_bars // _MOST_IN_A_LEAF).bit_length()
     n_leaves = 1 << depth
@@ -50,10 +56,13 @@ def tree_of(bars: Ends) -> Tree:
     return Tree(keys, np.ones(len(keys), bool), least, leaf_size)
 
 
-def _order_by_halving(points: Floats, n_places: int, depth: int) -> Ints:
-    """Return an order that halves each node on its wider axis. Numbers past the end are spare."""
-    births, deaths = np.resize(points, (n_places, 2)).T.copy()
-    order = np.arange(n_places)
+def _order_by_halving(points: Floats, n_slots: int, depth: int) -> Ints:
+    """Return the point in each slot, by splitting every node at the median of its wider axis.
+
+    A number from `len(points)` on stands for an empty slot.
+    """
+    births, deaths = np.resize(points, (n_slots, 2)).T.copy()
+    order = np.arange(n_slots)
     for level in range(depth):
         stop_if_abandoned()
         nodes = order.reshape(1 << level, -1)
@@ -66,26 +75,27 @@ def _order_by_halving(points: Floats, n_places: int, depth: int) -> Ints:
 
 
 def queries_of(tree: Tree) -> Floats:
-    """Return the queries of a tree's own bars, in its order, which keeps near bars together."""
+    """Return a tree's own bars as queries, in its order, which keeps near bars together."""
     return tree.keys[tree.keys[:, 0] < np.inf][:, [2, 3, 0, 1]].copy(order="C")
 
 
 @inline
 def cost_of(query: Floats, keys: Floats, row: int) -> float:
+    """Return the cost of matching a query with a row of keys, or its lower bound for a node."""
     of_births = max(query[0] + keys[row, 0], query[2] + keys[row, 2])
     of_deaths = max(query[1] + keys[row, 1], query[3] + keys[row, 3])
     return max(of_births, of_deaths)
 
 
 @inline
-def _places_of(tree: Tree, leaf: int) -> range:
+def _slots_of(tree: Tree, leaf: int) -> range:
     start = (leaf - len(tree.least) // 2) * tree.leaf_size
     return range(start, start + tree.leaf_size)
 
 
 @inline
 def _next_node(node: int) -> int:
-    """Return the node that comes after all those below a node, or 0 at the end."""
+    """Return the next node of a depth-first walk that skips those below a node; 0 at the end."""
     while node & 1:  # a second child, so its parent is done too
         node >>= 1
     return node + 1 if node else 0
@@ -93,16 +103,16 @@ def _next_node(node: int) -> int:
 
 @inline
 def find_within(tree: Tree, query: Floats, limit: float) -> int:
-    """Return the first place whose bar is present and costs at most `limit`, or NONE."""
+    """Return the first slot whose bar is present and costs at most `limit`, or NONE."""
     node = 1
     while node:
         if cost_of(query, tree.least, node) <= limit:
             if 2 * node < len(tree.least):
                 node *= 2
                 continue
-            for place in _places_of(tree, node):
-                if tree.is_present[place] and cost_of(query, tree.keys, place) <= limit:
-                    return place
+            for slot in _slots_of(tree, node):
+                if tree.is_present[slot] and cost_of(query, tree.keys, slot) <= limit:
+                    return slot
         node = _next_node(node)
     return NONE
 
@@ -116,20 +126,21 @@ def least_cost(tree: Tree, query: Floats, limit: float) -> float:
             if 2 * node < len(tree.least):
                 node *= 2
                 continue
-            for place in _places_of(tree, node):
-                if tree.is_present[place]:
-                    limit = min(limit, cost_of(query, tree.keys, place))
+            for slot in _slots_of(tree, node):
+                if tree.is_present[slot]:
+                    limit = min(limit, cost_of(query, tree.keys, slot))
         node = _next_node(node)
     return limit
 
 
 @inline
-def take_out(tree: Tree, place: int) -> None:
-    tree.is_present[place] = False
-    node = len(tree.least) // 2 + place // tree.leaf_size
+def take_out(tree: Tree, slot: int) -> None:
+    """Remove the bar in a slot, and update the minima of the nodes above it."""
+    tree.is_present[slot] = False
+    node = len(tree.least) // 2 + slot // tree.leaf_size
     for key in range(4):
         least = np.inf
-        for other in _places_of(tree, node):
+        for other in _slots_of(tree, node):
             if tree.is_present[other]:
                 least = min(least, tree.keys[other, key])
         tree.least[node, key] = least

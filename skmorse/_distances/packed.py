@@ -1,4 +1,4 @@
-"""The diagrams of many samples in two arrays. Each has one for every degree and line."""
+"""The diagrams of many samples in two arrays. A sample has one for each degree and line."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from skmorse._support.kernel import Floats, Ints
 
 
 class Packed(NamedTuple):
-    """Diagram k of sample i is `bars[first[i, k]:first[i, k + 1]]`, the longest bar first."""
+    """Diagram k of sample i is `bars[first[i, k]:first[i, k + 1]]`, with the longest bar first."""
 
-    first: Ints
-    bars: Floats
+    first: Ints  # [sample, diagram], with one more column for the end of the last diagram
+    bars: Floats  # the (birth, death) of all bars
 
     def samples(self, start: int, stop: int) -> "Packed":
-        """Return some samples. Their arrays can be written to, as a worker's own may not be."""
+        """Return a range of samples, with writable bars even if a worker got read-only ones."""
         first = self.first[start:stop]
         first_bar = first[0, 0]
         bars = self.bars[first_bar : first[-1, -1]]
@@ -44,7 +44,10 @@ class Packed(NamedTuple):
 
 
 def pack(sizes: Ints, bars: Floats) -> Packed:
-    """Return one sample, from the size of each of its diagrams and their bars, sorted by birth."""
+    """Pack the diagrams of one sample, from their sizes and all their bars.
+
+    The bars of each diagram must be sorted by birth.
+    """
     diagram_of_bar = np.repeat(np.arange(len(sizes)), sizes)
     lengths = bars[:, 1] - bars[:, 0]
     order = np.lexsort((-lengths, diagram_of_bar))
@@ -52,10 +55,12 @@ def pack(sizes: Ints, bars: Floats) -> Packed:
 
 
 def pack_diagrams(diagrams: list[Floats]) -> Packed:
+    """Pack the diagrams of one sample."""
     return pack(np.array([len(bars) for bars in diagrams]), np.concatenate(diagrams))
 
 
 def stacked(parts: Sequence[Packed]) -> Packed:
+    """Return the samples of several packs as one pack."""
     starts = starts_of(np.array([len(part.bars) for part in parts]))[:-1]
     first = np.concatenate([part.first + start for part, start in zip(parts, starts, strict=True)])
     return Packed(first, np.concatenate([part.bars for part in parts]))

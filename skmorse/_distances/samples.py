@@ -20,10 +20,12 @@ _COSTS_AT_ONCE = 1 << 30
 
 
 class Measure(NamedTuple):
-    metric: str
-    is_mean: bool
-    weights: Floats  # of each diagram of a sample
-    origins: Floats  # a time near the bars of each diagram
+    """How the distances of two samples' diagrams are combined into one number."""
+
+    metric: str  # one of METRICS
+    is_mean: bool  # whether the weighted distances are averaged; else their maximum is taken
+    weights: Floats  # a weight for each diagram of a sample
+    origins: Floats  # for each diagram, a time near its bars, for `sliced_wasserstein`
 
     @property
     def combine(self) -> np.ufunc:
@@ -31,6 +33,7 @@ class Measure(NamedTuple):
 
 
 def distance_matrix(measure: Measure, rows: Packed, columns: Packed) -> Floats:
+    """Return the distance from each sample of `rows` to each sample of `columns`."""
     result = np.zeros((len(rows.first), len(columns.first)))
     if measure.metric == "bottleneck":
         _add_bottlenecks(measure, rows, columns, result)
@@ -52,6 +55,7 @@ def _as_samples(diagrams: list[Floats]) -> Packed:
 
 
 def _add_wassersteins(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
+    """Combine into `result` each diagram's weighted Wasserstein distances, exact or sliced."""
     for diagram in np.flatnonzero(measure.weights).tolist():
         stop_if_abandoned()
         ours = rows.diagrams(diagram)
@@ -64,7 +68,10 @@ def _add_wassersteins(measure: Measure, rows: Packed, columns: Packed, result: F
 
 
 def _add_bottlenecks(measure: Measure, rows: Packed, columns: Packed, result: Floats) -> None:
-    """An *item* is one diagram of one pair. They are numbered by row, column and diagram."""
+    """Combine into `result` each diagram's weighted bottleneck distances.
+
+    An *item* is one diagram of one pair of samples. Items are numbered by row, column and diagram.
+    """
     most_bars = int(max(np.diff(rows.first).max(), np.diff(columns.first).max()))
     scan = blank_scan(most_bars)
     weights = measure.weights.copy()
@@ -97,7 +104,11 @@ def _scan_items(
     first: int,
     stop: int,
 ) -> tuple[int, float]:
-    """For a maximum, each diagram starts from the largest distance so far, and most end there."""
+    """Combine a range of items into `result`. See `bisection.scan_or_bisect`.
+
+    For a maximum, each threshold starts at the pair's largest distance so far. Most diagrams are
+    within that, which is quick to show.
+    """
     n_diagrams = len(weights)
     for pair in range(first // n_diagrams, (stop - 1) // n_diagrams + 1):
         row, column = divmod(pair, result.shape[1])

@@ -1,12 +1,12 @@
 """The sliced Wasserstein distance, on persim's 50 directions.
 
-In each direction, the bars of one diagram are projected together with the *shadows* of the other's:
-their nearest points on the diagonal. The distance is the mean over directions of the sum of the
-gaps between the two sorted lists. Each diagram's projections are sorted once, and a pair only
-merges them.
+The *foot* of a bar is its nearest point on the diagonal. For each direction, the bars of one
+diagram and the feet of the other's are projected on it and sorted, and the same is done the other
+way round. The distance is the sum of the gaps between those two lists, averaged over the
+directions. Each diagram's projections are sorted once, so a pair of diagrams only merges them.
 
 Rounding the projection of a huge bar hides its smaller end. Where that could matter, the pair is
-computed again, with each projection in two parts: its rounded value, and what rounding has lost.
+computed again, with each projection as two floats: its rounded value, and the rounding error.
 """
 
 from collections.abc import Iterator
@@ -25,8 +25,8 @@ _ANGLES = np.pi * (0.5 + np.arange(50) / 50)
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _DIRECTIONS[np.abs(_DIRECTIONS) < 1e-15] = 0  # along the axes, which the rounding of pi misses
 
-_BAR, _SHADOW = 0, 1
-_SPARE = np.zeros((1, 2))
+_BAR, _FOOT = 0, 1
+_SENTINEL = np.zeros((1, 2))
 
 _PROJECTIONS_AT_ONCE = 1 << 21
 _GAPS_AT_ONCE = 1 << 26
@@ -37,13 +37,13 @@ _RELIABLE_SHARE = 1e-7  # a distance that is this share of the sum of all ends h
 
 
 class _Diagrams(NamedTuple):
-    """Diagram i is `bars[first[i]:first[i + 1]]`, of which the last is a spare that ends it."""
+    """Some diagrams in one array, each followed by a *sentinel*: a row that marks its end."""
 
-    first: Ints
-    bars: Floats
+    first: Ints  # diagram i and its sentinel are `bars[first[i]:first[i + 1]]`
+    bars: Floats  # (birth, death), less the origin
 
     @property
-    def spares(self) -> Ints:
+    def sentinels(self) -> Ints:
         return self.first[1:] - 1
 
 
@@ -55,7 +55,9 @@ def sliced_wasserstein(rows: list[Floats], columns: list[Floats], origin: float)
     theirs = _joined(columns, origin)
     distances = _rounded_distances(ours, theirs)
 
-    is_unreliable = distances < _RELIABLE_SHARE * np.add.outer(_sizes(ours), _sizes(theirs))
+    is_unreliable = distances < _RELIABLE_SHARE * np.add.outer(
+        _magnitudes(ours), _magnitudes(theirs)
+    )
     if is_unreliable.any():
         is_unreliable &= _are_different(rows, columns)
     for row, column in np.argwhere(is_unreliable).tolist():
@@ -72,23 +74,24 @@ def _require_room(n_bars: int, bytes_per_bar: int) -> None:
 
 
 def _joined(diagrams: list[Floats], origin: float) -> _Diagrams:
+    """Return some diagrams in one array, with their times measured from `origin`."""
     first = np.cumsum([0, *(len(bars) + 1 for bars in diagrams)])
-    parts = []
+    pieces = []
     for bars in diagrams:
-        parts += [bars, _SPARE]
-    joined = _Diagrams(first, np.concatenate(parts))
+        pieces += [bars, _SENTINEL]
+    joined = _Diagrams(first, np.concatenate(pieces))
     joined.bars[:] -= origin
-    joined.bars[joined.spares] = 0  # so that they add nothing to `_sizes`
+    joined.bars[joined.sentinels] = 0  # so that they add nothing to `_magnitudes`
     return joined
 
 
-def _sizes(diagrams: _Diagrams) -> Floats:
+def _magnitudes(diagrams: _Diagrams) -> Floats:
     """Return the sum of the absolute values of the ends in each diagram."""
     return np.add.reduceat(np.abs(diagrams.bars).ravel(), 2 * diagrams.first[:-1])
 
 
 def _are_different(rows: list[Floats], columns: list[Floats]) -> NDArray[np.bool_]:
-    """Compare each diagram of `rows` with each of `columns`, by giving equal ones one number."""
+    """Return whether each diagram of `rows` differs from each of `columns`, as a matrix."""
     numbers: dict[bytes, int] = {}
     of_rows = [numbers.setdefault(bars.tobytes(), len(numbers)) for bars in rows]
     of_columns = [numbers.get(bars.tobytes(), NONE) for bars in columns]
@@ -96,7 +99,7 @@ def _are_different(rows: list[Floats], columns: list[Floats]) -> NDArray[np.bool
 
 
 def _directions_in_steps(n_bars: int) -> Iterator[tuple[Floats, Floats]]:
-    """Yield columns of cosines and sines, so few that the projections take little time and room."""
+    """Yield the directions, a few at a time, as a column of cosines and one of sines."""
     at_once = _PROJECTIONS_AT_ONCE // n_bars + 1
     for start in range(0, len(_DIRECTIONS), at_once):
         stop_if_abandoned()
@@ -105,6 +108,7 @@ def _directions_in_steps(n_bars: int) -> Iterator[tuple[Floats, Floats]]:
 
 
 def _rounded_distances(ours: _Diagrams, theirs: _Diagrams) -> Floats:
+    """Return the matrix of distances, computed in plain floats."""
     sums = np.zeros((len(ours.first) - 1, len(theirs.first) - 1))
     most_bars = int(np.diff(ours.first).max() + np.diff(theirs.first).max())
     for cosines, sines in _directions_in_steps(len(ours.bars) + len(theirs.bars)):
@@ -117,15 +121,15 @@ def _rounded_distances(ours: _Diagrams, theirs: _Diagrams) -> Floats:
 
 
 def _projections(diagrams: _Diagrams, cosines: Floats, sines: Floats) -> Floats:
-    """Return an array of (direction, bars or shadows, position), sorted within each diagram.
+    """Return the projections as [direction, _BAR or _FOOT, row], sorted within each diagram.
 
-    Each diagram ends with an infinity, so that a merge need not look out for its end.
+    Each sentinel becomes an infinity, so that a merge need not test for the end of its lists.
     """
     births, deaths = diagrams.bars.T
     result = np.empty((len(cosines), 2, len(births)))
     result[:, _BAR] = cosines * births + sines * deaths
-    result[:, _SHADOW] = (cosines + sines) * ((births + deaths) / 2)
-    result[:, :, diagrams.spares] = np.inf
+    result[:, _FOOT] = (cosines + sines) * ((births + deaths) / 2)
+    result[:, :, diagrams.sentinels] = np.inf
     for start, stop in pairwise(diagrams.first.tolist()):
         result[:, :, start : stop - 1].sort()
     return result
@@ -153,19 +157,19 @@ def _add_gaps(
             a = ours[direction]
             b = theirs[direction]
             our_bar = our_start
-            our_shadow = our_start
+            our_foot = our_start
             their_bar = their_start
-            their_shadow = their_start
+            their_foot = their_start
             for _ in range(n_ours + n_theirs):
                 # One list merges the heads x and u, the other y and v.
-                x, u = a[_BAR, our_bar], b[_SHADOW, their_shadow]
-                y, v = b[_BAR, their_bar], a[_SHADOW, our_shadow]
+                x, u = a[_BAR, our_bar], b[_FOOT, their_foot]
+                y, v = b[_BAR, their_bar], a[_FOOT, our_foot]
                 total += abs(min(x, u) - min(y, v))
                 # In each list the smaller head moves on, without a branch.
                 our_bar += x <= u
-                their_shadow += x > u
+                their_foot += x > u
                 their_bar += y <= v
-                our_shadow += y > v
+                our_foot += y > v
         sums[row, column] = total
     return stop
 
@@ -188,9 +192,11 @@ def _precise_distance(a: Floats, b: Floats) -> float:
 def _precise_list(
     bars: Floats, others: Floats, cosines: Floats, sines: Floats
 ) -> NDArray[np.complex128]:
-    """Return the sorted projections of some bars and of the shadows of others.
+    """Return the sorted projections of some bars and of the feet of others, for each direction.
 
-    The two parts of each are held as a complex number, since numpy sorts those part by part.
+    Each is a complex number: its real part is the rounded value, and its imaginary part the
+    rounding error. numpy sorts those in lexicographic order, which is the order of the exact
+    values.
     """
     halves = (cosines + sines) / 2
     of_births = np.hstack([cosines * bars[:, 0], halves * others[:, 0]])

@@ -19,20 +19,21 @@ _HARMLESS_RATIO = 1024  # of the cap to the total: it costs 10 of the 53 bits
 
 
 def wasserstein(first: Floats, second: Floats) -> float:
-    """Bars that never die must come in the order of their births."""
+    """Return the distance of two diagrams. Bars that never die must be sorted by birth."""
     if np.array_equal(first, second):
         return 0.0
     a, b = sorted((first, second), key=np.ndarray.tobytes)  # so that both orders round alike
     dies_in_a = a[:, 1] < np.inf
     dies_in_b = b[:, 1] < np.inf
-    lasting_a = a[~dies_in_a, 0]
-    lasting_b = b[~dies_in_b, 0]
-    if len(lasting_a) != len(lasting_b):
+    essential_a = a[~dies_in_a, 0]
+    essential_b = b[~dies_in_b, 0]
+    if len(essential_a) != len(essential_b):
         return np.inf
-    return _match_finite(a[dies_in_a], b[dies_in_b]) + np.abs(lasting_a - lasting_b).sum()
+    return _match_finite(a[dies_in_a], b[dies_in_b]) + np.abs(essential_a - essential_b).sum()
 
 
 def _match_finite(a: Floats, b: Floats) -> float:
+    """Return the distance of two diagrams whose bars all die."""
     require_memory(
         32.0 * len(a) * len(b),
         f"The Wasserstein distance of {len(a):,} and {len(b):,} bars",

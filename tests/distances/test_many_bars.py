@@ -16,7 +16,7 @@ from skmorse import FiberedDistance, MultiFiltration, matching_distance
 from skmorse._distances import bisection, bottleneck, regions, sliced, wasserstein
 from skmorse._distances.bisection import bisect_above
 from skmorse._distances.bottleneck import Ends
-from skmorse._distances.reach import blank_reach, find_reach
+from skmorse._distances.end_bounds import blank_end_bounds, find_end_bounds
 from skmorse._distances.samples import bottleneck_matrix
 from skmorse._support import steps
 from skmorse._support.kernel import kernel
@@ -27,8 +27,8 @@ sizes = st.integers(0, 40)
 
 
 @kernel
-def compiled_find_reach(reach, n_ends, central, low, high, rounding):
-    find_reach(reach, n_ends, central, low, high, rounding)
+def compiled_find_end_bounds(end_bounds, n_ends, central, low, high, rounding):
+    find_end_bounds(end_bounds, n_ends, central, low, high, rounding)
 
 
 def least_largest_cost(costs):
@@ -145,15 +145,15 @@ def test_no_result_depends_on_the_budget(budget, monkeypatch):
 
 
 @given(generators, sizes, sizes, st.booleans(), st.sampled_from([0, 0.25]))
-def test_the_reach_of_each_end_is_that_of_all_cells(random, n_ends, n_cells, tied, rounding):
+def test_the_bounds_of_each_end_are_those_of_all_cells(random, n_ends, n_cells, tied, rounding):
     ends, central = numbers(random, n_ends, tied), numbers(random, n_cells, tied)
     low, high = central - random.random(n_cells), central + random.random(n_cells)
-    reach = blank_reach(n_ends, n_cells)
-    reach.followed[:] = ends
-    compiled_find_reach(reach, n_ends, central, low, high, float(rounding))
-    for end, mark in zip(ends, reach.position[:n_ends], strict=True):
-        assert reach.lowest[mark] == low[central >= end - rounding].min(initial=end)
-        assert reach.highest[mark] == high[central <= end + rounding].max(initial=end)
+    end_bounds = blank_end_bounds(n_ends, n_cells)
+    end_bounds.end_times[:] = ends
+    compiled_find_end_bounds(end_bounds, n_ends, central, low, high, float(rounding))
+    for end, knot in zip(ends, end_bounds.position[:n_ends], strict=True):
+        assert end_bounds.lowest[knot] == low[central >= end - rounding].min(initial=end)
+        assert end_bounds.highest[knot] == high[central <= end + rounding].max(initial=end)
 
 
 @pytest.mark.parametrize("metric", ["bottleneck", "sliced", "wasserstein", "matching"])

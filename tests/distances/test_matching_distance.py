@@ -13,7 +13,7 @@ from strategies import fields, filtrations, generators, noisy_circle, numbers
 from skmorse import MultiFiltration, matching_distance
 from skmorse._distances import search
 from skmorse._distances.equality import have_equal_ranks
-from skmorse._distances.matching import _around
+from skmorse._distances.matching import _truncated
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Column, Eccentricity, Height
 from skmorse.io import read_scc
@@ -77,14 +77,14 @@ def test_no_line_exceeds_upper_and_the_line_attains_lower(
     st.sampled_from([0.02, 0.1, 0.3]),
 )
 def test_the_bound_of_a_region_holds_at_its_corners_and_inside(pair, random, degree, size):
-    modules = [_around(MultiFiltration(*case).reduce()._core.chains, degree) for case in pair]
+    modules = [_truncated(MultiFiltration(*case).reduce()._core.chains, degree) for case in pair]
     if not any(len(x.cells[degree].grades) for x in modules):
         return
-    judge, n = search._Judge(modules, degree), pair[0][1].shape[1]
+    evaluator, n = search._Evaluator(modules, degree), pair[0][1].shape[1]
     centre = np.append(random.uniform(0.35, 0.7, n), random.uniform(-1, 1, n))
     radius = size * random.random(2 * n)
     centre[0], radius[0], radius[n] = 1, 0, 0
-    (bound,) = judge(centre[None], radius[None], 0.0).bound
+    (bound,) = evaluator(centre[None], radius[None], 0.0).bound
     slopes, offsets = np.hsplit(centre + radius * random.choice([-1, 1, -0.4, 0.5], (20, 2 * n)), 2)
     assert (
         weighted_distances(*pair, Lines(offsets / slopes, 1 / slopes), degree, 2).max()
@@ -107,14 +107,14 @@ def test_staircases_see_every_rank(pair, degree):
     intervals = ((u, v) for u in nodes for v in nodes[(nodes >= u).all(axis=1)])
     expected = all(a.rank(u, v, degree) == b.rank(u, v, degree) for u, v in intervals)
     assert (
-        have_equal_ranks(*(_around(x._core.chains, degree) for x in (a, b)), degree, 10**6)
+        have_equal_ranks(*(_truncated(x._core.chains, degree) for x in (a, b)), degree, 10**6)
         == expected
     )
 
 
 @pytest.mark.filterwarnings("error")
 def test_equal_modules_need_no_search(monkeypatch):
-    monkeypatch.setattr(search, "_Judge", None)
+    monkeypatch.setattr(search, "_Evaluator", None)
     cloud, three = noisy_circle(25), Rips([DTM(), Height([1, 0])])
     empty, point = MultiFiltration([], np.empty((0, 2))), MultiFiltration([[0]], [[1, 2]])
     for a, b, degrees in (
