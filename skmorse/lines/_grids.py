@@ -1,4 +1,4 @@
-"""Families of lines that pass through all the nodes of a grid over the box."""
+"""Families of lines that together pass through all the nodes of a grid over the box."""
 
 import warnings
 
@@ -13,7 +13,10 @@ _MANY_LINES = 50_000  # seconds a sample
 
 
 class GridDiagonals(Family):
-    """The diagonals of the grid `linspace(lower, upper, resolution)`, based where they enter it."""
+    """The lines along the box's diagonal through the grid `linspace(lower, upper, resolution)`.
+
+    Each is based at the first node that it meets.
+    """
 
     def __init__(self, resolution: int) -> None:
         self.resolution = resolution
@@ -29,7 +32,7 @@ class GridDiagonals(Family):
 
 
 class GridSlices(Family):
-    """The slices along axis 0 through the `upper_ends` of the bins of a box."""
+    """The lines parallel to axis 0 through the `upper_ends` of the bins of the other axes."""
 
     def __init__(self, resolution: int) -> None:
         self.resolution = resolution
@@ -42,11 +45,16 @@ class GridSlices(Family):
 
 
 def upper_ends(box: Floats, n_bins: int) -> Floats:
+    """Cut each axis of a box into equal bins, and return their upper ends as [axis, bin]."""
     return np.linspace(box[0], box[1], n_bins + 1, axis=1)[:, 1:]
 
 
 def diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:
-    """Return the node at which each diagonal starts, and each node's diagonal and place on it."""
+    """Return how the nodes of a grid lie on its diagonals, the lines of direction (1, ..., 1).
+
+    The first array has the indices of each diagonal's first node, as [diagonal, axis]. The other
+    two have, for each node in C order, its diagonal and its number of steps from that first node.
+    """
     nodes = np.indices((resolution,) * n_parameters).reshape(n_parameters, -1)
     steps = nodes.min(axis=0)  # from the start of its diagonal
     is_start = steps == 0
@@ -58,6 +66,7 @@ def diagonals(resolution: int, n_parameters: int) -> tuple[Ints, Ints, Ints]:
 
 
 def _with_warning(n_lines: int, resolution: int, n_parameters: int) -> int:
+    """Return `n_lines`, with a warning if that many are slow."""
     if n_lines > _MANY_LINES:
         warnings.warn(
             f"A grid of resolution {resolution} in {n_parameters} parameters has "

@@ -1,4 +1,4 @@
-"""The paper's offline step: the template of every class of lines."""
+"""The atlas of a complex, with the template of every class of lines: the paper's offline step."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -25,18 +25,18 @@ from skmorse.lines._lines import (
 
 
 def rounded_lines(exact_lines: list[ExactLine], axes: Axes) -> Lines:
-    """Return lines as floats, with the exact coordinates of those that rounding moves."""
+    """Round rational lines to floats. One whose class that changes keeps its exact form too."""
     try:
         coordinates = np.array(exact_lines, np.float64)
     except OverflowError:
         raise ValueError(f"The grades span more than lines of floats can. {COARSEN}") from None
     lines = Lines(coordinates[:, 0], coordinates[:, 1])
     exact = ExactLevels(axes)
-    moved = {}
+    in_other_class = {}
     for i, rounded_key in enumerate(signature_keys(axes, *lines._coordinates)):
         if rounded_key != exact.key(exact_lines[i]):
-            moved[i] = exact_lines[i]
-    return with_exact_lines(lines, moved)
+            in_other_class[i] = exact_lines[i]
+    return with_exact_lines(lines, in_other_class)
 
 
 @public("skmorse._complexes.atlas")
@@ -54,22 +54,23 @@ class Atlas:
         require_memory(size, f"An atlas of {len(lines):,} classes", COARSEN)
         n_dimensions = incidence.first.shape[1] - 2
         degrees = list(range(n_dimensions if max_degree is None else max_degree + 1))
-        thin = lines._exact  # the lines of classes that rounding would leave
+        thin = lines._exact  # the lines whose classes are too thin to hold a line of floats
         rounded = lines[[i for i in range(len(lines)) if i not in thin]]
         keys = list(signature_keys(incidence.axes, *rounded._coordinates))
-        parts = [find_templates(incidence, *rounded._coordinates, degrees)]
+        runs = [find_templates(incidence, *rounded._coordinates, degrees)]
         exact = ExactLevels(incidence.axes)
         for line in thin.values():
             keys.append(exact.key(line))
             turns, _ = exact.signature(line)
             all_pairs = staged_pairs(incidence, turns, degrees)
-            parts.append([Templates(np.array([0, len(pairs)]), pairs) for pairs in all_pairs])
-        templates = [joined(of_degree) for of_degree in zip(*parts, strict=True)]
+            runs.append([Templates(np.array([0, len(pairs)]), pairs) for pairs in all_pairs])
+        templates = [joined(of_degree) for of_degree in zip(*runs, strict=True)]
         self._assemble(incidence.grades, keys, templates, max_degree)
 
     def _assemble(
         self, grades: Floats, keys: list[bytes], templates: list[Templates], max_degree: int | None
     ) -> None:
+        """Set the state. Class i has the signature `keys[i]`, and template i in each degree."""
         self._grades = grades
         self._axes = axes_of(grades)
         self._class_of = {key: i for i, key in enumerate(keys)}
@@ -90,6 +91,7 @@ class Atlas:
         return found if np.ndim(degree) else found[0]
 
     def _pushed(self, lines: Lines, classes: Ints, degree: int) -> list[Floats]:
+        """Return each line's diagram, by giving the cells of its class's template their times."""
         if degree >= len(self._templates):
             return [np.empty((0, 2)) for _ in range(len(lines))]
         templates = self._templates[degree]

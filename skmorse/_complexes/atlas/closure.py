@@ -1,4 +1,8 @@
-"""The closure of a set of grades under least upper bound."""
+"""The closure of a set of grades under least upper bound.
+
+Its members are listed by a search tree that chooses one coordinate at each level. The coordinates
+that have been chosen so far are a *prefix*.
+"""
 
 from collections.abc import Iterator
 
@@ -38,7 +42,7 @@ def _too_large(n_values: int, size: float) -> ValueError:
 
 
 def estimate_closure(values: Floats) -> float:
-    """Estimate the size of the closure by random descents of the tree that lists it (Knuth)."""
+    """Estimate the size of the closure from random paths down the search tree (Knuth)."""
     random = np.random.default_rng(0)
     n_probes = int(np.clip(_PROBE_BUDGET // values.size, 4, 256))
     total = 0.0
@@ -60,8 +64,9 @@ def estimate_closure(values: Floats) -> float:
 def _next_coordinates(below: Floats, prefix: tuple[float, ...]) -> Floats:
     """Return the coordinates that can follow `prefix` in a member of the closure.
 
-    `below` are the values not above the prefix. Each coordinate of a least upper bound is that of
-    a value below it, so the next one must leave every earlier one such a value.
+    `below` are the values that are at most the prefix on its axes. Each coordinate of a least upper
+    bound is attained by some value below it. So the next coordinate must be large enough that, for
+    each earlier one, a value that attains it is still below.
     """
     column = below[:, len(prefix)]
     least = -np.inf

@@ -5,33 +5,34 @@ from typing import NamedTuple
 
 
 class Cone(NamedTuple):
-    """All sums of positive multiples of the extreme `rays`.
+    """A cone that consists of all sums of positive multiples of its extreme rays.
 
-    Bit k of `walls[i]` says that ray i lies on the k-th of the `n_walls` bounding hyperplanes.
+    A *wall* is one of the hyperplanes that bound it.
     """
 
-    rays: list[tuple[int, ...]]
-    walls: list[int]
-    n_walls: int
-    dimension: int
+    rays: list[tuple[int, ...]]  # the extreme rays, as integer vectors
+    walls: list[int]  # for each ray, a bit mask of the walls that it lies on
+    n_walls: int  # the number of bits that are in use
+    dimension: int  # that of the space which the rays span
 
 
-def divide(cone: Cone, heights: list[int]) -> dict[int, Cone]:
-    """Return the non-empty parts of a cone by the sign of a linear form, given on its rays.
+def divide(cone: Cone, form_values: list[int]) -> dict[int, Cone]:
+    """Split a cone by the sign of a linear form. Return the non-empty pieces by their signs.
 
-    This is one step of the double description method. It answers what a linear program would,
-    whether a part is empty, but without rounding, which thin parts would not survive.
+    `form_values` are the form's values on the rays. This is one step of the double description
+    method. A linear program could also tell whether a piece is empty, but its rounding would lose
+    thin ones.
     """
-    highest, lowest = max(heights), min(heights)
+    highest, lowest = max(form_values), min(form_values)
     if lowest >= 0:
         return {1 if highest > 0 else 0: cone}
     if highest <= 0:
         return {-1: cone}
-    above = [i for i, height in enumerate(heights) if height > 0]
-    below = [i for i, height in enumerate(heights) if height < 0]
+    above = [i for i, form_value in enumerate(form_values) if form_value > 0]
+    below = [i for i, form_value in enumerate(form_values) if form_value < 0]
 
-    # The part of sign 0 has the rays on the hyperplane, and one for each edge that crosses it.
-    on_hyperplane = [i for i, height in enumerate(heights) if height == 0]
+    # The piece of sign 0 has the rays on the hyperplane, and one for each edge that crosses it.
+    on_hyperplane = [i for i, form_value in enumerate(form_values) if form_value == 0]
     new_wall = 1 << cone.n_walls
     rays = [cone.rays[i] for i in on_hyperplane]
     walls = [cone.walls[i] | new_wall for i in on_hyperplane]
@@ -39,30 +40,30 @@ def divide(cone: Cone, heights: list[int]) -> dict[int, Cone]:
         for j in below:
             shared = cone.walls[i] & cone.walls[j]
             if shared.bit_count() >= cone.dimension - 2 and _is_edge(shared, cone.walls):
-                rays.append(_crossing(cone.rays[i], heights[i], cone.rays[j], heights[j]))
+                rays.append(_crossing(cone.rays[i], form_values[i], cone.rays[j], form_values[j]))
                 walls.append(shared | new_wall)
 
-    parts = {0: Cone(rays, walls, cone.n_walls + 1, cone.dimension - 1)}
+    pieces = {0: Cone(rays, walls, cone.n_walls + 1, cone.dimension - 1)}
     for sign, side in ((1, above), (-1, below)):
-        parts[sign] = Cone(
+        pieces[sign] = Cone(
             [cone.rays[i] for i in side] + rays,
             [cone.walls[i] for i in side] + walls,
             cone.n_walls + 1,
             cone.dimension,
         )
-    return parts
+    return pieces
 
 
 def _is_edge(shared: int, walls: list[int]) -> bool:
-    """Two rays span an edge if no third lies on all the walls that they share."""
+    """Return whether two rays span an edge: no third ray lies on all their `shared` walls."""
     on_all = [of_ray for of_ray in walls if (of_ray & shared) == shared]
     return len(on_all) == 2
 
 
 def _crossing(
-    a: tuple[int, ...], height_of_a: int, b: tuple[int, ...], height_of_b: int
+    a: tuple[int, ...], value_at_a: int, b: tuple[int, ...], value_at_b: int
 ) -> tuple[int, ...]:
-    """Return the ray of height 0 between the ray a, which is above that, and b, which is below."""
-    ray = [height_of_a * y - height_of_b * x for x, y in zip(a, b, strict=True)]
+    """Return the ray between a and b on which a form is 0. It is positive at a, negative at b."""
+    ray = [value_at_a * y - value_at_b * x for x, y in zip(a, b, strict=True)]
     divisor = math.gcd(*ray)
     return tuple([x // divisor for x in ray])

@@ -2,8 +2,11 @@
 
 A line passes the value x of axis i at the time `x * w[i] - c[i]`, where `w = 1 / direction` and
 `c = basepoint / direction`. Comparing two such times is linear in (w, c), so each class is a
-relatively open cone. Taking the critical values one by one, every cone is divided by the face that
-the value is pushed through, and then by where its push falls among the earlier ones.
+relatively open cone in that space. The push of a critical value is when the line passes the last of
+its coordinates, and its face is the set of axes that tie for last.
+
+The search starts from one cone of all lines, and takes the critical values one by one. Each divides
+every cone by its face, and then by where its push falls among the earlier pushes.
 """
 
 import random
@@ -25,13 +28,20 @@ _MAX_VALUES = 500
 
 
 class _Class(NamedTuple):
-    cone: Cone
-    pushes: tuple[_Event, ...]  # one event for each distinct push so far, in order
-    anchor: _Event | None  # an event that is simultaneous with one of another axis
+    """A class of lines for the critical values that have been taken so far."""
+
+    cone: Cone  # its lines, as vectors of all w and then all c
+    # one event for each distinct push, in the order in which its lines pass them
+    pushes: tuple[_Event, ...]
+    # an event that its lines pass at the same time as one of another axis, if any
+    anchor: _Event | None
 
 
-class _Frame:
-    """The critical values as integers, each axis starting at 0."""
+class _IntegerValues:
+    """The critical values as integers, in a random order, with each axis starting at 0.
+
+    On axis i, the integer n stands for `(n + origins[i]) / units[i]`, and is at most `spans[i]`.
+    """
 
     def __init__(self, values: Floats) -> None:
         self.units: list[int] = []  # the integer that stands for 1, on each axis
@@ -39,21 +49,22 @@ class _Frame:
         self.spans: list[int] = []
         columns = []
         for column in values.T:
-            integers, unit = as_integers(column)
-            origin = min(integers)
+            numerators, unit = as_integers(column)
+            origin = min(numerators)
             self.units.append(unit)
             self.origins.append(origin)
-            self.spans.append(max(max(integers) - origin, 1))
-            columns.append([integer - origin for integer in integers])
+            self.spans.append(max(max(numerators) - origin, 1))
+            columns.append([numerator - origin for numerator in numerators])
         self.values = list(zip(*columns, strict=True))
-        random.Random(0).shuffle(self.values)  # so that a part of them is typical of the whole
+        random.Random(0).shuffle(self.values)  # so that the first few are typical of all
 
 
 def estimate_space_classes(values: Floats, enough: float) -> float:
-    """Estimate the number of classes, or a lower bound as soon as one passes `enough`.
+    """Estimate the number of classes. Stop early, with a lower estimate, once it passes `enough`.
 
-    Cones are slow in many dimensions, so few axes go first. Each further axis at least doubles the
-    number: a line can pass its values all early, or one of them just at its push.
+    Cones are slow in many dimensions, so the first three axes are tried first, then four, and so
+    on. Each further axis at least doubles the number: a line can pass all its values early, or one
+    of them just at its push.
     """
     n_values, n_parameters = values.shape
     stride = n_values // _MAX_VALUES + 1
@@ -67,21 +78,21 @@ def estimate_space_classes(values: Floats, enough: float) -> float:
 
 
 def _sampled_count(values: Floats, enough: float) -> float:
-    """Estimate the number of classes by refining a random few. It stops on passing `enough`."""
-    frame = _Frame(values)
+    """Estimate the number of classes by dividing only a random few. Stop on passing `enough`."""
+    integers = _IntegerValues(values)
     generator = random.Random(0)
     least_taken = _BEAM // values.shape[1] ** 2
     weight = 1.0  # the number of classes that each of `classes` stands for
-    classes = [_all_lines(frame.spans)]
-    for value in frame.values:
+    classes = [_all_lines(integers.spans)]
+    for value in integers.values:
         generator.shuffle(classes)
         refined: list[_Class] = []
         n_taken = 0
         for known in classes:
             if len(refined) >= _BEAM and n_taken >= least_taken:
                 break
-            for part in _refine(known, value):
-                refined.append(part)
+            for piece in _refine(known, value):
+                refined.append(piece)
                 if len(refined) > enough:
                     return len(refined)
             n_taken += 1
@@ -94,25 +105,25 @@ def _sampled_count(values: Floats, enough: float) -> float:
 
 def space_lines(values: Floats) -> Iterator[ExactLine]:
     """Yield one line of each class of a non-empty set of critical values."""
-    frame = _Frame(values)
+    integers = _IntegerValues(values)
     # Depth first: `stack[k]` yields classes of the first k values.
-    stack = [iter([_all_lines(frame.spans)])]
+    stack = [iter([_all_lines(integers.spans)])]
     while stack:
         n_values_done = len(stack) - 1
         found = next(stack[-1], None)
         if found is None:
             stack.pop()
-        elif n_values_done == len(frame.values):
-            yield _line_inside(found, frame)
+        elif n_values_done == len(integers.values):
+            yield _line_inside(found, integers)
         else:
-            stack.append(_refine(found, frame.values[n_values_done]))
+            stack.append(_refine(found, integers.values[n_values_done]))
 
 
 def _all_lines(spans: list[int]) -> _Class:
     """Return a cone that meets every class: a simplex of w times a simplex of c, with c[0] = 0.
 
-    Axis i takes the time `spans[i] * w[i]`. A pause between axes can shrink without changing the
-    class, so no |c[i]| needs to reach twice the sum of those times.
+    A line takes the time `spans[i] * w[i]` to pass all values of axis i. A pause between two axes
+    can shrink without changing the class, so no |c[i]| needs to reach twice the sum of those times.
     """
     n_axes = len(spans)
     n_walls = 2 * n_axes  # the facets of the simplex of w, and then those of the simplex of c
@@ -122,10 +133,10 @@ def _all_lines(spans: list[int]) -> _Class:
     for w_corner in range(n_axes):
         w = [0] * n_axes
         w[w_corner] = 1
-        reach = 2 * spans[w_corner]
+        bound = 2 * spans[w_corner]
         for c_corner in range(n_axes):
-            c = [-reach] * n_axes
-            c[c_corner] = 2 * n_axes * reach
+            c = [-bound] * n_axes
+            c[c_corner] = 2 * n_axes * bound
             c[0] = 0
             rays.append((*w, *c))
             opposite_walls = (1 << w_corner) | (1 << (n_axes + c_corner))
@@ -135,7 +146,7 @@ def _all_lines(spans: list[int]) -> _Class:
 
 
 def _compare(cone: Cone, first: _Event, second: _Event) -> dict[int, Cone]:
-    """Divide a cone by the sign of the time of the first event less that of the second."""
+    """Split a cone by which of two events comes later: 1 the first, -1 the second, 0 neither."""
     i, x = first
     j, y = second
     if i == j:  # every line passes the values of one axis in their order
@@ -150,12 +161,18 @@ def _compare(cone: Cone, first: _Event, second: _Event) -> dict[int, Cone]:
 def _refine(known: _Class, value: tuple[int, ...]) -> Iterator[_Class]:
     """Yield the classes into which one more critical value divides a class."""
     for push in enumerate(value):
-        for part in _with_last(known, push, value, 0):
-            yield from _with_push(part, push, 0, len(known.pushes))
+        for piece in _split_by_face(known, push, value, 0):
+            yield from _split_by_order(piece, push, 0, len(known.pushes))
 
 
-def _with_last(known: _Class, push: _Event, value: tuple[int, ...], axis: int) -> Iterator[_Class]:
-    """Yield the parts where `push` is the first of the coordinates that are passed last."""
+def _split_by_face(
+    known: _Class, push: _Event, value: tuple[int, ...], axis: int
+) -> Iterator[_Class]:
+    """Yield a piece of a class for each face of `value` whose first axis is that of `push`.
+
+    Those are the lines that pass no coordinate of the value after `push`, and none of a lower axis
+    at the same time. The axes before `axis` have been compared already.
+    """
     if axis == len(value):
         yield known
         return
@@ -165,11 +182,14 @@ def _with_last(known: _Class, push: _Event, value: tuple[int, ...], axis: int) -
         if sign < 0 or (is_tie and axis < push_axis):
             continue
         anchor = push if is_tie and axis != push_axis else known.anchor
-        yield from _with_last(_Class(cone, known.pushes, anchor), push, value, axis + 1)
+        yield from _split_by_face(_Class(cone, known.pushes, anchor), push, value, axis + 1)
 
 
-def _with_push(known: _Class, push: _Event, low: int, high: int) -> Iterator[_Class]:
-    """Yield the parts by the place of `push` among the earlier pushes, between `low` and `high`."""
+def _split_by_order(known: _Class, push: _Event, low: int, high: int) -> Iterator[_Class]:
+    """Yield a piece of a class for each position that `push` can have among its earlier pushes.
+
+    This is a binary search, which has narrowed that position to the range from `low` to `high`.
+    """
     pushes = known.pushes
     if low == high:
         yield _Class(known.cone, (*pushes[:low], push, *pushes[low:]), known.anchor)
@@ -180,13 +200,16 @@ def _with_push(known: _Class, push: _Event, low: int, high: int) -> Iterator[_Cl
             is_same_axis = push[0] == pushes[middle][0]
             yield _Class(cone, pushes, known.anchor if is_same_axis else push)
         elif sign > 0:
-            yield from _with_push(_Class(cone, pushes, known.anchor), push, middle + 1, high)
+            yield from _split_by_order(_Class(cone, pushes, known.anchor), push, middle + 1, high)
         else:
-            yield from _with_push(_Class(cone, pushes, known.anchor), push, low, middle)
+            yield from _split_by_order(_Class(cone, pushes, known.anchor), push, low, middle)
 
 
 def _middle(rays: list[tuple[int, ...]], spans: list[int]) -> list[int]:
-    """Return the sum of some rays, each doubled until the axes take about as long on all."""
+    """Return a point well inside a cone: the sum of its rays, brought to about the same size.
+
+    A ray's size is the total time that the axes take on its line, and is changed by a power of two.
+    """
     # Only w counts for the time, and `map` stops at its end.
     durations = [sum(map(mul, spans, ray)) for ray in rays]
     most_bits = max(durations).bit_length()
@@ -194,18 +217,20 @@ def _middle(rays: list[tuple[int, ...]], spans: list[int]) -> list[int]:
     return [sum(map(lshift, coordinates, doublings)) for coordinates in zip(*rays, strict=True)]
 
 
-def _line_inside(found: _Class, frame: _Frame) -> ExactLine:
+def _line_inside(found: _Class, integers: _IntegerValues) -> ExactLine:
     """Return a line near the middle of a cone, based at a tie so that floats can keep that tie."""
-    n_axes = len(frame.spans)
-    middle = _middle(found.cone.rays, frame.spans)
+    n_axes = len(integers.spans)
+    middle = _middle(found.cone.rays, integers.spans)
     w, c = middle[:n_axes], middle[n_axes:]
     base_axis, base_value = found.anchor or found.pushes[0]
     base_time = base_value * w[base_axis] - c[base_axis]
-    duration = w[base_axis] * frame.spans[base_axis]  # of that axis, which becomes the unit of t
+    duration = w[base_axis] * integers.spans[base_axis]  # of that axis, which becomes the unit of t
     basepoint = []
     direction = []
     for axis in range(n_axes):
-        denominator = w[axis] * frame.units[axis]
-        basepoint.append(Fraction(base_time + c[axis] + frame.origins[axis] * w[axis], denominator))
+        denominator = w[axis] * integers.units[axis]
+        basepoint.append(
+            Fraction(base_time + c[axis] + integers.origins[axis] * w[axis], denominator)
+        )
         direction.append(Fraction(duration, denominator))
     return ExactLine(tuple(basepoint), tuple(direction))

@@ -1,4 +1,9 @@
-"""Lines with rational coordinates, for classes too thin to hold a line of floats."""
+"""Lines with rational coordinates, for classes too thin to hold a line of floats.
+
+The *signature* of a line decides its class (see `_fibers.signatures`). For each cell it has the
+*turn*, which is the number of distinct pushes before the cell's own, and the *face*, which is a
+flag for each axis whose coordinate is passed at that push.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,9 +25,11 @@ def as_integers(values: Floats) -> tuple[list[int], int]:
 
 
 def exact_line(axes: Axes, basepoint: Floats, direction: Floats) -> ExactLine:
-    """Return a line of floats as it is, or for a slice a line of positive slope close to it.
+    """Return a line of floats as a rational line of positive slope.
 
-    That line passes the values that the slice includes before all others, and the rest after.
+    A slice, whose direction has a zero, is replaced by a line close to it. On a fixed axis, that
+    line passes the values which the slice includes before any value of a moving axis, and the rest
+    after.
     """
     base = [Fraction(coordinate) for coordinate in basepoint.tolist()]
     speed = [Fraction(component) for component in direction.tolist()]
@@ -45,12 +52,15 @@ def exact_line(axes: Axes, basepoint: Floats, direction: Floats) -> ExactLine:
 
 
 def signature_key(turns: Ints, faces: Ints) -> bytes:
-    """Return a signature as `signature_keys` gives it."""
+    """Return a signature as bytes, in the form that `signature_keys` gives."""
     return turns.tobytes() + faces.tobytes()
 
 
 class ExactLevels:
-    """The weak order in which rational lines of positive slope meet the cells of one complex."""
+    """The signatures of rational lines of positive slope for one complex, without rounding.
+
+    The *level* of a value of an axis is the rank of the time at which a line passes it.
+    """
 
     def __init__(self, axes: Axes) -> None:
         first_values = starts_of(axes.n_values[:, 0])[:-1]
@@ -60,7 +70,7 @@ class ExactLevels:
         self._units = [unit for _, unit in in_integers]
 
     def signature(self, line: ExactLine) -> tuple[Ints, Ints]:
-        """Return the turns and faces of a line's signature, without rounding."""
+        """Return a line's turns, by cell, and its faces, as [axis, cell]."""
         level_of_value = _levels_of(self._times(line))
         levels = level_of_value[self._positions]
         pushes = levels.max(axis=0)
@@ -71,6 +81,7 @@ class ExactLevels:
         return turn_of_level[pushes], faces
 
     def key(self, line: ExactLine) -> bytes:
+        """Return a line's signature as bytes."""
         return signature_key(*self.signature(line))
 
     def _times(self, line: ExactLine) -> list[int]:

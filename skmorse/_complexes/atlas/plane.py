@@ -1,7 +1,11 @@
-"""One line of every class in the plane: through two values of the closure, through one, or none.
+"""One line of every class, for two parameters.
 
-Everything is in integers, so sides are decided exactly. A direction is a pair (run, rise), and the
-sum of two directions lies strictly between them.
+A class passes through two or more points of the closure, through exactly one, or through none. The
+classes through a point are found by turning a line about it, from horizontal to vertical. Each
+direction in which that line meets another point is a *stop*.
+
+Everything is in integers, so it is decided exactly on which side of a line a point lies. A
+direction is a pair (run, rise), and the sum of two directions lies strictly between them.
 """
 
 from collections.abc import Iterator
@@ -49,20 +53,23 @@ def plane_lines(closure: Floats) -> Iterator[ExactLine]:
 
 
 def _integer_lines(points: list[_Pair], x_unit: int, y_unit: int) -> Iterator[tuple[_Pair, _Pair]]:
-    """Yield lines as (twice the basepoint, direction)."""
+    """Yield one line of each class, as twice its basepoint and its direction.
+
+    The doubling keeps the midpoint of two points in integers.
+    """
     xs, ys = zip(*points, strict=True)
     width = (max(xs) - min(xs)) or x_unit
     height = (max(ys) - min(ys)) or y_unit
     flat, upright = (width, 0), (0, height)
-    # Two slopes differ by at least 1 / width**2, so their integer parts at this scale differ too.
-    scale = width * width + 1
+    # Two slopes differ by at least 1 / width**2, so magnified they have different integer parts.
+    magnification = width * width + 1
 
-    # Turning a line about a point from flat to upright: the direction in which it meets another.
+    # For each point, its first stop, and the stop that follows each slope.
     first_stop: dict[_Pair, _Pair] = {}
-    next_stop: dict[tuple[_Pair, int], _Pair] = {}  # after a slope
+    next_stop: dict[tuple[_Pair, int], _Pair] = {}
     collinear: list[tuple[int, list[_Pair]]] = []  # a slope, and all the points on one such line
     for point in points:
-        met = _points_by_slope(point, points, scale)
+        met = _points_by_slope(point, points, magnification)
         to_others = [_direction(point, others[0]) for others in met.values()]
         stops = [flat, *to_others, upright]
         first_stop[point] = stops[1]
@@ -88,13 +95,18 @@ def _integer_lines(points: list[_Pair], x_unit: int, y_unit: int) -> Iterator[tu
     yield (2 * min(xs) - width, 2 * max(ys) + height), (width, height)  # above all points
 
 
-def _points_by_slope(point: _Pair, points: list[_Pair], scale: int) -> dict[int, list[_Pair]]:
-    """Group the points strictly above or below `point` by their slope from it, increasing."""
+def _points_by_slope(
+    point: _Pair, points: list[_Pair], magnification: int
+) -> dict[int, list[_Pair]]:
+    """Group the points that lie on rising lines through `point` by their slope, increasing.
+
+    A slope is keyed by the integer part of its product with `magnification`.
+    """
     met: dict[int, list[_Pair]] = {}
     for other in points:
         run, rise = other[0] - point[0], other[1] - point[1]
         if run * rise > 0:
-            slope = (rise * scale) // run
+            slope = (rise * magnification) // run
             met.setdefault(slope, []).append(other)
     return dict(sorted(met.items()))
 
@@ -108,6 +120,7 @@ def _sum(a: _Pair, b: _Pair) -> _Pair:
 
 
 def _flatter(a: _Pair, b: _Pair) -> _Pair:
+    """Return the direction with the lower slope."""
     run_of_a, rise_of_a = a
     run_of_b, rise_of_b = b
     return a if rise_of_a * run_of_b <= rise_of_b * run_of_a else b
