@@ -1,4 +1,8 @@
-"""Chain complexes over Z/2 as lines of "grade ; faces": what scc2020 and RIVET's firep share."""
+"""Chain complexes over Z/2 as lines of "grade ; faces", as in scc2020 and RIVET's firep.
+
+A *block* is the lines of all cells of one dimension. A face is the position of a cell in the block
+of the dimension below.
+"""
 
 import re
 from collections.abc import Iterator
@@ -14,30 +18,32 @@ from skmorse._reduction.algebra.cancel import reduce_chains
 from skmorse._reduction.algebra.chains import Cells, Chains, chain_fault
 from skmorse._reduction.algebra.matrix import Matrix, matrix_of
 from skmorse._support.kernel import Floats, Ints
-from skmorse.io._cells import Form, least_grades, read_cells
-from skmorse.io._text import Line, Passage, TextFile, spelled
+from skmorse.io._cells import CellSyntax, least_grades, read_cells
+from skmorse.io._text import Line, LineRange, TextFile, format_numbers
 
-_FORM = Form("grade ; faces", "faces", side=1)
+_SYNTAX = CellSyntax("grade ; faces", "faces", side=1)
 
 
 class Block(NamedTuple):
-    """The cells of one dimension, with the line that each is on, and all their faces in turn."""
+    """The cells of one dimension."""
 
-    lines: Passage
-    grades: Floats
-    n_faces: Ints
-    faces: Ints
+    lines: LineRange  # the line of each cell, for error messages
+    grades: Floats  # [cell, axis]
+    n_faces: Ints  # the number of each cell's faces
+    faces: Ints  # those of all cells, one cell after another
 
 
 def faceless_block(grades: Floats, line: Line) -> Block:
-    lines = Passage(line.path, [line.number] * len(grades), [line.text] * len(grades))
+    """Return a block of cells that have no faces and no lines. Errors about them name `line`."""
+    lines = LineRange(line.path, [line.number] * len(grades), [line.text] * len(grades))
     return Block(lines, grades, np.zeros(len(grades), np.int64), np.empty(0, np.int64))
 
 
 def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Block:
-    lines = file.take_passage(n_cells)
+    """Read the next `n_cells` lines as a block. The block below it has `n_faces` cells."""
+    lines = file.take_lines(n_cells)
     lines = _in_plain_form(lines, len(signs), has_faces=n_faces > 0)
-    cells = read_cells(lines, _FORM, signs)
+    cells = read_cells(lines, _SYNTAX, signs)
     if len(lines.texts) < n_cells:
         file.expect(f"cell {len(lines.texts) + 1} of a block of {n_cells}")  # it is not there
     is_unknown = cells.integers >= n_faces
@@ -56,8 +62,8 @@ def read_block(file: TextFile, n_cells: int, n_faces: int, signs: Floats) -> Blo
     return Block(lines, grades, cells.n_integers, cells.integers)
 
 
-def _in_plain_form(lines: Passage, n_parameters: int, has_faces: bool) -> Passage:
-    """Return lines that all have their semicolon, and no coefficients."""
+def _in_plain_form(lines: LineRange, n_parameters: int, has_faces: bool) -> LineRange:
+    """Return the lines with a semicolon put in where it is missing, and without coefficients."""
     grade = re.compile(rf"(?:[^\s,]+(?:[\s,]+|$)){{{n_parameters}}}")  # so many words
     texts = list(lines.texts)
     for i, text in enumerate(texts):
@@ -73,8 +79,8 @@ def _in_plain_form(lines: Passage, n_parameters: int, has_faces: bool) -> Passag
 
 
 def _without_coefficients(line: Line) -> str:
-    """Return the text of a line whose faces may be written as `face:coefficient`."""
-    grade, faces = line.halves(_FORM.pattern)
+    """Return a line's text with each `face:coefficient` as `face`, or left out for a 0."""
+    grade, faces = line.halves(_SYNTAX.pattern)
     kept = []
     for word in faces.words():
         face, colon, coefficient = word.partition(":")
@@ -89,9 +95,10 @@ def _without_coefficients(line: Line) -> str:
 
 
 def with_unlisted_faces(block: Block, line: Line) -> list[Block]:
-    """Return a block below one whose faces have no lines, and that one with its faces renumbered.
+    """Make up the block below a given one, where the file does not list it. Return both.
 
-    The faces that occur are put before everything else.
+    It has the faces that occur, renumbered from 0, and they enter no later than any cell of the
+    given block.
     """
     occurring, faces = np.unique(block.faces, return_inverse=True)
     grades = np.tile(block.grades.min(axis=0, initial=np.inf), (len(occurring), 1))
@@ -99,7 +106,10 @@ def with_unlisted_faces(block: Block, line: Line) -> list[Block]:
 
 
 def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ...]) -> MorseComplex:
-    """Return the reduced complex of blocks from dimension 0 up, or say which line is at fault."""
+    """Return the Morse complex of the blocks from dimension 0 up.
+
+    Raise ValueError, with the line at fault, if they are no filtered chain complex.
+    """
     cells = []
     for block in blocks:
         boundary = matrix_of(block.n_faces, block.faces, 1)
@@ -115,6 +125,7 @@ def complex_of(blocks: list[Block], max_degree: int | None, names: tuple[str, ..
 
 
 def cells_to_write(sample: Any) -> tuple[Cells, ...]:
+    """Return the cells of each dimension of a complex. Raise an error unless it is over Z/2."""
     if isinstance(sample, MultiFiltration):
         return simplicial_chains(sample._listing, 2).cells
     if not isinstance(sample, MorseComplex):
@@ -128,6 +139,7 @@ def cells_to_write(sample: Any) -> tuple[Cells, ...]:
 
 
 def block_lines(grades: Floats, boundary: Matrix) -> Iterator[str]:
+    """Yield the line "grade ; faces" of each cell of one dimension."""
     for grade, start, size in zip(grades, boundary.start, boundary.size, strict=True):
         faces = sorted(boundary.entries[start : start + size, 0].tolist())
-        yield " ".join([spelled(grade), ";", *map(str, faces)])
+        yield " ".join([format_numbers(grade), ";", *map(str, faces)])

@@ -1,7 +1,8 @@
-"""Lines that hold a cell each: its grades on one side of a semicolon, and integers on the other.
+"""Parsing lines that each hold a cell: grades on one side of a semicolon, integers on the other.
 
-Files have millions of these, so plain lines are read in bulk. Whatever else there is, such as
-commas or a mistake, goes to `Line`, which knows every spelling and words the errors.
+A file may have millions of such lines, so *plain* ones, of only numbers, blanks and a semicolon,
+are parsed in bulk. Any other, such as one with commas or with a mistake, goes to `Line`, which
+knows every spelling and gives the error messages.
 """
 
 from typing import NamedTuple
@@ -9,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._support.kernel import Flags, Floats, Ints
-from skmorse.io._text import Passage
+from skmorse.io._text import LineRange
 
 _PLAIN = b"0123456789+-.eE; \t\n"
 _EXACT_INTEGERS = 2.0**53
 _AT_ONCE = 1 << 15
 
 
-class Form(NamedTuple):
-    pattern: str
-    integers: str  # what they are
-    side: int  # theirs: 0 before the semicolon, 1 after it
+class CellSyntax(NamedTuple):
+    """How a format writes a cell on a line."""
+
+    pattern: str  # such as "grade ; faces", for error messages
+    integers: str  # what the integers are, such as "faces"
+    side: int  # where the integers are: 0 before the semicolon, 1 after it
 
     @property
     def side_of_grades(self) -> int:
@@ -27,30 +30,30 @@ class Form(NamedTuple):
 
 
 class CellLines(NamedTuple):
-    """The integers of all lines in turn, and their grades, with the number that each line has."""
+    """The content of some lines of cells. A multi-critical cell has several grades."""
 
-    integers: Ints
+    integers: Ints  # those of all lines, one line after another
+    n_integers: Ints  # how many each line has
+    grades: Floats  # [grade, axis]: those of all lines, one line after another
+    n_grades: Ints  # how many each line has
+
+
+class _RawCells(NamedTuple):
+    """The content of some lines of cells, before their coordinates are grouped into grades."""
+
+    integers: Ints  # as in `CellLines`
     n_integers: Ints
-    grades: Floats
-    n_grades: Ints
+    numbers: Floats  # the coordinates of all grades, one line after another
+    n_numbers: Ints  # how many each line has
 
 
-class _Words(NamedTuple):
-    """The same, before the numbers are grouped into grades."""
-
-    integers: Ints
-    n_integers: Ints
-    numbers: Floats
-    n_numbers: Ints
-
-
-def read_cells(lines: Passage, form: Form, signs: Floats) -> CellLines:
-    """Return what the lines hold, with descending axes negated."""
+def read_cells(lines: LineRange, syntax: CellSyntax, signs: Floats) -> CellLines:
+    """Parse lines of cells. `signs` is -1 for each axis that descends, which is then negated."""
     found = []
-    for first in range(0, len(lines.texts) + 1, _AT_ONCE):  # one part even if there are no lines
-        part = lines.part(first, first + _AT_ONCE)
-        found.append(_in_bulk(part.texts, form) or _one_by_one(part, form))
-    words = _Words(*map(np.concatenate, zip(*found, strict=True)))
+    for first in range(0, len(lines.texts) + 1, _AT_ONCE):  # one chunk even if there are no lines
+        chunk = lines.chunk(first, first + _AT_ONCE)
+        found.append(_in_bulk(chunk.texts, syntax) or _one_by_one(chunk, syntax))
+    words = _RawCells(*map(np.concatenate, zip(*found, strict=True)))
 
     n_parameters = len(signs)
     at_fault = (words.n_numbers == 0) | (words.n_numbers % n_parameters != 0)
@@ -73,8 +76,8 @@ def least_grades(cells: CellLines) -> tuple[Floats, Flags]:
     return least, np.logical_or.reduceat(is_least, starts)
 
 
-def _in_bulk(texts: list[str], form: Form) -> _Words | None:
-    """Return None unless all lines are plain and right."""
+def _in_bulk(texts: list[str], syntax: CellSyntax) -> _RawCells | None:
+    """Parse many lines at once. Return None unless all are plain and valid."""
     content = "\n".join(["", *texts, ""]).encode()
     other_characters = content.translate(None, delete=_PLAIN)
     if other_characters:
@@ -87,22 +90,23 @@ def _in_bulk(texts: list[str], form: Form) -> _Words | None:
     except ValueError:
         return None
 
-    is_half_of_integers = np.tile([form.side == 0, form.side == 1], len(texts))
+    is_half_of_integers = np.tile([syntax.side == 0, syntax.side == 1], len(texts))
     is_integer = np.repeat(is_half_of_integers, counts.ravel())
     integers = values[is_integer]
     numbers = values[~is_integer]
     is_whole = (integers >= 0) & (integers < _EXACT_INTEGERS) & (integers == np.floor(integers))
     if not (is_whole.all() and np.isfinite(numbers).all()):
         return None
-    return _Words(
-        integers.astype(np.int64), counts[:, form.side], numbers, counts[:, form.side_of_grades]
+    return _RawCells(
+        integers.astype(np.int64), counts[:, syntax.side], numbers, counts[:, syntax.side_of_grades]
     )
 
 
 def _count_words(content: bytes, n_lines: int) -> Ints | None:
-    """Return the words before and after each line's semicolon, or None unless each has just one.
+    """Count the words before and after each line's semicolon, as [line, side].
 
-    The content begins and ends with a line break.
+    Return None unless each line has exactly one semicolon. The content must begin and end with a
+    line break.
     """
     characters = np.frombuffer(content, np.uint8)
     is_semicolon = characters == ord(";")
@@ -115,17 +119,18 @@ def _count_words(content: bytes, n_lines: int) -> Ints | None:
     return np.diff(n_words_so_far).reshape(-1, 2)
 
 
-def _one_by_one(lines: Passage, form: Form) -> _Words:
+def _one_by_one(lines: LineRange, syntax: CellSyntax) -> _RawCells:
+    """Parse lines with `Line`, which raises the error for one that is invalid."""
     integers: list[int] = []
     numbers: list[float] = []
     n_integers = np.empty(len(lines.texts), np.int64)
     n_numbers = np.empty(len(lines.texts), np.int64)
     for i in range(len(lines.texts)):
-        halves = lines.line(i).halves(form.pattern)
-        own_integers = halves[form.side].integers(form.integers)
-        own_numbers = halves[form.side_of_grades].numbers("a grade")
+        halves = lines.line(i).halves(syntax.pattern)
+        own_integers = halves[syntax.side].integers(syntax.integers)
+        own_numbers = halves[syntax.side_of_grades].numbers("a grade")
         integers += own_integers
         numbers += own_numbers
         n_integers[i] = len(own_integers)
         n_numbers[i] = len(own_numbers)
-    return _Words(np.array(integers, np.int64), n_integers, np.array(numbers, float), n_numbers)
+    return _RawCells(np.array(integers, np.int64), n_integers, np.array(numbers, float), n_numbers)

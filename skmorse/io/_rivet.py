@@ -1,4 +1,9 @@
-"""RIVET's input formats."""
+"""Reading and writing RIVET's input formats.
+
+A *bifiltration* file lists simplices with their grades. A *firep*, or free implicit representation,
+has three consecutive dimensions of a chain complex, whose homology in the middle is the module.
+`_rivet_clouds` reads the files of points and of distances.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,12 +28,12 @@ from skmorse.io._blocks import (
     read_block,
     with_unlisted_faces,
 )
-from skmorse.io._cells import Form, least_grades, read_cells
+from skmorse.io._cells import CellSyntax, least_grades, read_cells
 from skmorse.io._rivet_clouds import read_cloud
 from skmorse.io._rivet_header import Header, read_header
-from skmorse.io._text import PathLike, TextFile, on_one_line, spelled, write_lines
+from skmorse.io._text import PathLike, TextFile, format_numbers, on_one_line, write_lines
 
-_SIMPLEX = Form("vertices ; x y", "vertices", side=0)
+_SIMPLEX = CellSyntax("vertices ; x y", "vertices", side=0)
 
 
 def read_rivet(
@@ -117,11 +122,12 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
 
 
 def _simplex_lines(cells: tuple[Cells, ...], labels: Ints) -> Iterator[str]:
+    """Yield the line "vertices ; x y" of each simplex."""
     if labels.min(initial=0) < 0:
         labels = np.arange(len(labels))
-    for part in cells:
-        for vertices, grade in zip(labels[part.vertices].tolist(), part.grades, strict=True):
-            yield f"{' '.join(map(str, vertices))} ; {spelled(grade)}"
+    for layer in cells:
+        for vertices, grade in zip(labels[layer.vertices].tolist(), layer.grades, strict=True):
+            yield f"{' '.join(map(str, vertices))} ; {format_numbers(grade)}"
 
 
 def _firep_lines(cells: tuple[Cells, ...], degree: int) -> Iterator[str]:
@@ -138,8 +144,9 @@ def _firep_lines(cells: tuple[Cells, ...], degree: int) -> Iterator[str]:
 def _read_bifiltration(
     file: TextFile, header: Header, max_degree: int | None, field: int
 ) -> MorseComplex | MultiFiltration:
+    """Read the simplices. If one is multi-critical, return the reduced complex instead."""
     legend = Legend(header.names, has_scale=False)
-    lines = file.take_passage()
+    lines = file.take_lines()
     cells = read_cells(lines, _SIMPLEX, header.signs)
     sizes = cells.n_integers
     vertices = cells.integers
@@ -154,12 +161,12 @@ def _read_bifiltration(
     except SimplexError as error:
         line = lines.line(_last_listing(error.args[0], sizes, vertices))
         raise line.error(str(error)) from None
-    bounds = bounds_of(np.concatenate([part.grades for part in chains.cells]))
+    bounds = bounds_of(np.concatenate([layer.grades for layer in chains.cells]))
     return morse_complex(reduce_chains(chains, max_degree), max_degree, bounds, legend)
 
 
 def _last_listing(simplex: Sequence[int], sizes: Ints, vertices: Ints) -> int:
-    """Return the position of the last line that has a simplex, whose vertices are sorted."""
+    """Return the position of the last line that lists a simplex, given its sorted vertices."""
     of_its_size = np.flatnonzero(sizes == len(simplex))
     starts = (sizes.cumsum() - sizes)[of_its_size]
     their_vertices = vertices[starts[:, None] + np.arange(len(simplex))]
@@ -168,6 +175,7 @@ def _last_listing(simplex: Sequence[int], sizes: Ints, vertices: Ints) -> int:
 
 
 def _read_firep(file: TextFile, header: Header) -> MorseComplex:
+    """Read a firep as a complex whose homology in degree 1 is the file's module."""
     line = file.take("the sizes 't s r'")
     n_relations, n_generators, n_rows = line.integers("the sizes 't s r'", 3)
     relations = read_block(file, n_relations, n_generators, header.signs)

@@ -20,7 +20,7 @@ from skmorse.functions import Column
 from skmorse.io._rivet_header import Header
 from skmorse.io._text import Line, TextFile
 
-_QUICK_EDGES = 3e6  # of the telescope: some seconds
+_QUICK_EDGES = 3e6  # a degree-Rips filtration with so many edges takes some seconds
 _FEW_DEGREES = 32
 _RIVET_DIGITS = 7
 
@@ -28,6 +28,7 @@ _RIVET_DIGITS = 7
 def read_cloud(
     file: TextFile, header: Header, degrees: Any, max_degree: int, field: int
 ) -> MorseComplex:
+    """Read the points or distances that follow a header, and return their reduced filtration."""
     max_scale = header.max_scale
     if header.kind.startswith("metric"):
         metric = "precomputed"
@@ -65,16 +66,19 @@ def _longest_edge(max_scale: float) -> float:
 
 
 def _capped(core: Core, max_scale: float) -> Core:
-    """Let the cells that are longer than `max_scale`, but kept by rounding, enter at it."""
+    """Lower to `max_scale` the scale of the cells that only RIVET's rounding has let in."""
     if not any((cells.grades[:, 0] > max_scale).any() for cells in core.chains.cells):
         return core
     cap = [max_scale, np.inf]
-    cells = tuple(part._replace(grades=np.minimum(part.grades, cap)) for part in core.chains.cells)
+    cells = tuple(
+        layer._replace(grades=np.minimum(layer.grades, cap)) for layer in core.chains.cells
+    )
     chains = reduce_chains(core.chains._replace(cells=cells), core.max_degree)
     return core._replace(chains=chains, bounds=np.minimum(core.bounds, cap))
 
 
 def _default_degrees(space: Space, max_scale: float | None, file: TextFile) -> Ints:
+    """Return every degree that a point reaches or, with a warning, a few if all would be slow."""
     if max_scale is None:
         max_scale = EVERY_SCALE
         highest = len(space) - 1
@@ -93,6 +97,7 @@ def _default_degrees(space: Space, max_scale: float | None, file: TextFile) -> I
 
 
 def _read_points(file: TextFile, header: Header) -> tuple[Floats, Floats]:
+    """Return the points, and the function's value on each, which are empty if there is none."""
     if header.kind == "points" or header.dimension is not None:
         return _read_table(file, header)
     line_of_values = file.take("the function's values")
@@ -106,20 +111,20 @@ def _read_points(file: TextFile, header: Header) -> tuple[Floats, Floats]:
         lines.append(line)
     file.expect_end(f"the {len(values)} points that have a function value")
     if not _are_padded(*file.as_written([line_of_values, lines[0]])):
-        _doubt_empty_column(file, lines)
+        _warn_of_empty_column(file, lines)
     return np.array(points), np.array(values)
 
 
 def _read_table(file: TextFile, header: Header) -> tuple[Floats, Floats]:
-    """Read a point a line, each followed by its value if the file is of version 1.0 and has any."""
+    """Read one point from each line. In version 1.0, a function's value follows the point."""
     lines = [file.take("the first point")]
-    rest = file.take_passage()
+    rest = file.take_lines()
     lines += map(rest.line, range(len(rest.texts)))
     dimension = header.dimension or _dimension_of(lines)
     if header.kind == "points":
         points = [line.numbers("the coordinates of a point", dimension) for line in lines]
         if header.dimension is None:
-            _doubt_empty_column(file, lines)
+            _warn_of_empty_column(file, lines)
         return np.array(points), np.empty(0)
     what = "the coordinates of a point and its value"
     table = np.array([line.numbers(what, dimension + 1) for line in lines])
@@ -127,7 +132,7 @@ def _read_table(file: TextFile, header: Header) -> tuple[Floats, Floats]:
 
 
 def _dimension_of(lines: list[Line]) -> int:
-    """Return the dimension of bare points, on which the first two lines must agree."""
+    """Return the dimension of points without values. The first two lines must agree on it."""
     dimension = len(lines[0].numbers("a flag such as --datatype, or data"))
     if len(lines) > 1 and len(lines[1].words()) != dimension:
         raise lines[1].error(
@@ -137,8 +142,8 @@ def _dimension_of(lines: list[Line]) -> int:
     return dimension
 
 
-def _doubt_empty_column(file: TextFile, points: list[Line]) -> None:
-    """Warn if each point has an empty cell. The file does not state their dimension."""
+def _warn_of_empty_column(file: TextFile, points: list[Line]) -> None:
+    """Warn if every point's line has an empty cell, since a coordinate may be missing."""
     dimension = len(points[0].words())
     for cells in map(_cells, file.as_written(points)):
         if len(cells) == dimension or sum(map(bool, cells)) != dimension:
@@ -152,9 +157,10 @@ def _doubt_empty_column(file: TextFile, points: list[Line]) -> None:
 
 
 def _are_padded(values: str, point: str) -> bool:
-    """Tell whether the line of the function's values explains the empty cells of a point.
+    """Return whether a point's empty cells are only padding, to judge by the line of values.
 
-    A spreadsheet makes all lines as long as that one, and some programs end each with a separator.
+    A spreadsheet pads every line to the length of that one, and some programs end each line with a
+    separator.
     """
     of_values = _cells(values)
     of_point = _cells(point)
@@ -170,7 +176,10 @@ def _cells(row: str) -> list[str]:
 
 
 def _read_distances(file: TextFile, header: Header) -> tuple[Floats, Floats]:
-    """Read the whole matrix, or its rows above the diagonal."""
+    """Return the distance matrix, and the function's values, which are empty if there is none.
+
+    The file has either the whole matrix, or its rows above the diagonal.
+    """
     values: list[float] = []
     if header.kind == "metric_fn":
         line = header.values or file.take("the function's values")
@@ -201,7 +210,10 @@ def _read_distances(file: TextFile, header: Header) -> tuple[Floats, Floats]:
 
 
 def _count_points(file: TextFile) -> int:
-    """Tell a whole matrix by its second row, which is as long as the first."""
+    """Return the number of points, from the first two rows of distances.
+
+    In a whole matrix they are equally long. Above the diagonal, the first lacks one point.
+    """
     row = file.expect("the distances").numbers("a row of distances")
     second = file.peek(1)
     is_full = (row == [0]) if second is None else (len(second.words()) == len(row))

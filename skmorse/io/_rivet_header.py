@@ -21,15 +21,17 @@ _DIRECTION = re.compile(r"\[[\s,]*([-+])[\s,]*\]")
 
 
 class Header(NamedTuple):
-    kind: str
-    signs: Floats  # -1 for an axis that descends
-    labels: list[str]
-    max_scale: float | None = None
-    degree: int = 0
-    dimension: int | None = None  # only version 1.0 states it
-    values: Line | None = None  # only there do a metric's function values come within the header
-    n_points: int | None = None  # which it states for a metric that has none
-    bifil: Line | None = None  # the argument of that flag
+    """What a RIVET file says about its data."""
+
+    kind: str  # the data type, one of _KINDS
+    signs: Floats  # for x and y: -1 if the axis descends, else 1
+    labels: list[str]  # for x and y; empty if there is none
+    max_scale: float | None = None  # the longest edge, from --maxdist
+    degree: int = 0  # the degree of homology, from --homology
+    dimension: int | None = None  # that of the points, which only version 1.0 states
+    values: Line | None = None  # a function's values, which version 1.0 puts here for distances
+    n_points: int | None = None  # stated by version 1.0 for distances without a function
+    bifil: Line | None = None  # the argument of --bifil: "degree" or "function"
 
     @property
     def is_degree_rips(self) -> bool:
@@ -38,6 +40,7 @@ class Header(NamedTuple):
         return self.kind in ("points", "metric")
 
     def name(self, axis: int, default: str) -> str:
+        """Return an axis's label, or else the default, with a minus sign if it descends."""
         label = self.labels[axis] or default
         return f"-{label}" if self.signs[axis] < 0 else label
 
@@ -47,6 +50,7 @@ class Header(NamedTuple):
 
 
 def read_header(file: TextFile, datatype: str | None) -> Header:
+    """Read the header. `datatype` is the kind of data in a file that does not state its own."""
     kind = "points" if datatype is None else check_choice(datatype, "datatype", _KINDS)
     first = file.expect("any flag or data")
     if first.words() == ["scc2020"]:
@@ -65,11 +69,12 @@ def read_header(file: TextFile, datatype: str | None) -> Header:
 
 
 def _with_flag(header: Header, line: Line) -> Header:
+    """Return the header with the flag on one line applied."""
     flag, *words = line.words()
     argument = line._replace(text=line.text[len(flag) :].strip(", \t"))
     if flag == "--datatype":
         if argument.text not in _KINDS:
-            raise line.misspelled(
+            raise line.syntax_error(
                 f"--datatype must be one of {_KINDS}, not {argument.text[:40]!r}."
             )
         return header._replace(kind=argument.text)
@@ -83,7 +88,7 @@ def _with_flag(header: Header, line: Line) -> Header:
         header.labels[_AXIS_OF[flag]] = argument.text
     elif flag == "--bifil":
         if argument.text not in ("degree", "function"):
-            raise line.misspelled(
+            raise line.syntax_error(
                 f"--bifil must be degree or function, not {argument.text[:40]!r}."
             )
         return header._replace(bifil=argument)
@@ -93,11 +98,12 @@ def _with_flag(header: Header, line: Line) -> Header:
             "Put its values in the file, or give the points to Rips with one of skmorse.functions."
         )
     elif flag not in (*_RUN_OPTIONS, "--function"):
-        raise line.misspelled(f"the flag {flag[:40]} is not one that skmorse knows.")
+        raise line.syntax_error(f"the flag {flag[:40]} is not one that skmorse knows.")
     return header
 
 
 def _read_old_header(file: TextFile) -> Header:
+    """Read the header of version 1.0, which has no flags but lines in a fixed order."""
     kind = file.take("the type").words()[0]
     header = Header(kind, np.ones(2), ["", ""])
     if header.kind in ("bifiltration", "firep"):
@@ -125,7 +131,7 @@ def _read_old_header(file: TextFile) -> Header:
 
 
 def _read_function_label(file: TextFile, header: Header) -> bool:
-    """Return whether there is a function."""
+    """Read the function's label into the header, and return whether there is a function."""
     if file.expect("the function's label").words() == ["no", "function"]:
         file.take("the function's label")
         return False
@@ -135,9 +141,10 @@ def _read_function_label(file: TextFile, header: Header) -> bool:
 
 
 def _take_labels(file: TextFile, wanted: list[str]) -> list[Line]:
-    """Take lines of version 1.0 that are labels. One that begins with `#` looks like a comment.
+    """Take the lines of some labels of version 1.0, which `wanted` describes.
 
-    So where the data comes too soon, the last comments before it are the labels that are missing.
+    A label that begins with `#` has been skipped as a comment. So where numbers come too soon, the
+    last comments before them are taken for the missing labels.
     """
     start = file.last_taken()
     labels: list[Line] = []
@@ -154,7 +161,7 @@ def _take_labels(file: TextFile, wanted: list[str]) -> list[Line]:
 
 
 def _skip_distance_label(file: TextFile) -> None:
-    """Take the line before the largest distance, unless it has been dropped as a comment."""
+    """Take the label before the largest distance, unless it has been skipped as a comment."""
     line = file.expect("the label of the distances")
     is_largest_distance = line.count_numbers() == 1 or line.words() == ["inf"]
     if not (is_largest_distance and file.comments_before(line, after=file.last_taken())):
@@ -162,7 +169,7 @@ def _skip_distance_label(file: TextFile) -> None:
 
 
 def _read_label(line: Line, header: Header, axis: int) -> None:
-    """Note a label of version 1.0, in front of which `[-]` makes its axis descend."""
+    """Store a label of version 1.0 in the header. A `[-]` before it makes its axis descend."""
     direction = _DIRECTION.match(line.text)
     label = line.text
     if direction is not None:
@@ -173,6 +180,7 @@ def _read_label(line: Line, header: Header, axis: int) -> None:
 
 
 def _read_max_scale(line: Line) -> float | None:
+    """Return the largest distance that a line gives, or None for "inf"."""
     if line.words() == ["inf"]:
         return None
     (max_scale,) = line.numbers("the largest distance", 1)

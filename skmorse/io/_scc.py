@@ -78,10 +78,10 @@ def read_scc(path: PathLike, shift: int | None = None) -> MorseComplex:
 
 
 def _read_start(file: TextFile) -> int:
-    """Check the first line, and return the number of parameters, which is the second."""
+    """Check the first line, and return the number of parameters from the second."""
     line = file.take("the word scc2020")
     if line.words() != ["scc2020"]:
-        raise line.misspelled(f"expected the word scc2020, but found {line.text[:40]!r}.")
+        raise line.syntax_error(f"expected the word scc2020, but found {line.text[:40]!r}.")
     line = file.take("the number of parameters")
     n_parameters = line.integer("the number of parameters")
     if not 1 <= n_parameters <= _MAX_PARAMETERS:
@@ -95,7 +95,7 @@ def _read_signs(file: TextFile, n_parameters: int) -> Floats:
     for line in file.take_while("--"):
         flag, *words = line.words()
         if flag != "--reverse":
-            raise line.misspelled(f"the flag {flag[:40]} is not one that skmorse knows.")
+            raise line.syntax_error(f"the flag {flag[:40]} is not one that skmorse knows.")
         argument = line._replace(text=" ".join(words))
         for axis in argument.integers("the axes to reverse"):
             if not 1 <= axis <= n_parameters:
@@ -107,7 +107,7 @@ def _read_signs(file: TextFile, n_parameters: int) -> Floats:
 def _read_blocks(
     file: TextFile, sizes: list[int], signs: Floats, size_line: Line, shift: int
 ) -> list[Block]:
-    """Return the blocks from the last up."""
+    """Read all blocks, and return them from the lowest dimension up, which is the file's last."""
     blocks = [read_block(file, n_cells, n_faces, signs) for n_cells, n_faces in pairwise(sizes)]
     blocks.reverse()
     is_last_unlisted = sizes[-1] > 0 and any(sizes[:-1]) and file.peek() is None
@@ -126,7 +126,7 @@ def _read_blocks(
 
 
 def _shifted(blocks: list[Block], shift: int, size_line: Line) -> list[Block]:
-    """Return blocks from dimension 0 up, of which the first that is given has dimension `shift`."""
+    """Return the blocks from dimension 0 up, if `blocks[0]` is to have the dimension `shift`."""
     empty = faceless_block(blocks[0].grades[:0], size_line)
     if shift >= 0:
         return [empty] * shift + blocks
@@ -152,6 +152,7 @@ def _read_max_degree(file: TextFile, shift: int, size_line: Line) -> int | None:
 
 
 def _read_names(file: TextFile, signs: Floats) -> tuple[str, ...]:
+    """Return the parameters' names that `write_scc` has noted in comments, or else default ones."""
     names = [name.strip() for name in re.findall(f"{_NAME_NOTE}(.*)", file.text)]
     if len(names) != len(signs):
         names = list(unnamed(len(signs), has_scale=False).names)

@@ -1,4 +1,8 @@
-"""The one place where text files are decoded, cut into numbered lines, and read as numbers."""
+"""Reading and writing text files: decoding them, numbering their lines, and parsing numbers.
+
+In the methods here, `what` says what is being read, such as "the number of points". It is used in
+error messages.
+"""
 
 import codecs
 import os
@@ -13,7 +17,7 @@ from skmorse._complexes.archive import replacing
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -30,17 +34,18 @@ _END_OF_FILE = "\x1a"  # as DOS marks it
 
 
 class Line(NamedTuple):
-    """A line that has content, less its comment, or a part of one."""
+    """A line of a file without its comment, or a piece of such a line."""
 
-    path: PathLike
-    number: int
+    path: PathLike  # the file, for error messages
+    number: int  # the line's number in it, counted from 1
     text: str
 
     def error(self, message: str) -> ValueError:
+        """Return an error that names the file and this line."""
         return ValueError(f"{self.path}, line {self.number}: {message}")
 
-    def misspelled(self, message: str) -> ValueError:
-        """Return an error about a word, with the way out if a spreadsheet may have caused it."""
+    def syntax_error(self, message: str) -> ValueError:
+        """Return an error about a word, with advice if the line has quotes or semicolons."""
         if '"' in self.text or "'" in self.text:
             message += " Save the file without quotes."
         elif ";" in self.text:
@@ -48,6 +53,7 @@ class Line(NamedTuple):
         return self.error(message)
 
     def words(self) -> list[str]:
+        """Split the line at commas and blanks. Separators at its end are ignored."""
         text = self.text.strip().rstrip(", \t")
         return _SEPARATOR.split(text) if text else []
 
@@ -66,6 +72,7 @@ class Line(NamedTuple):
             )
 
     def numbers(self, what: str, count: int | None = None) -> list[float]:
+        """Return the line's words as finite floats. There must be `count` of them, if given."""
         self.refuse_decimal_commas()
         values = [float(word) for word in self._numerals(what, count)]
         if not all(map(np.isfinite, values)):
@@ -73,7 +80,7 @@ class Line(NamedTuple):
         return values
 
     def integers(self, what: str, count: int | None = None) -> list[int]:
-        """Return integers that are not negative, which may be spelled as floats are."""
+        """Return the line's words as integers from 0 on. They may be written as 3.0 or 1e3."""
         values = []
         for word in self._numerals(what, count):
             is_plain = word.isdecimal() and len(word) <= _MOST_DIGITS
@@ -87,43 +94,47 @@ class Line(NamedTuple):
         """Return the only number of the line, an integer that is not negative."""
         return self.integers(what, 1)[0]
 
-    def halves(self, form: str) -> tuple["Line", "Line"]:
-        """Return the parts before and after the semicolon of a line of the given form."""
+    def halves(self, pattern: str) -> tuple["Line", "Line"]:
+        """Split the line at its one semicolon. An error shows `pattern` as what was expected."""
         if self.text.count(";") != 1:
-            raise self.misspelled(f"expected {form!r}, but found {self.text[:40]!r}.")
+            raise self.syntax_error(f"expected {pattern!r}, but found {self.text[:40]!r}.")
         before, after = self.text.split(";")
         after = after.strip().removeprefix(",")
         return self._replace(text=before), self._replace(text=after)
 
     def _numerals(self, what: str, count: int | None) -> list[str]:
+        """Return the line's words, after checking that they are numbers, and how many."""
         words = self.words()
         for word in words:
             if not _NUMBER.fullmatch(word):
                 message = f"expected {what}, but {word[:40]!r} is not a finite number."
                 if not any(map(_NUMBER.fullmatch, words)) and word[:1].isalpha():
                     message += " If this line is a title or names the columns, put # before it."
-                raise self.misspelled(message)
+                raise self.syntax_error(message)
         if count is not None and len(words) != count:
             raise self.error(f"expected {count} for {what}, but found {len(words)} numbers.")
         return words
 
 
-class Passage(NamedTuple):
-    """Many lines, without an object for each."""
+class LineRange(NamedTuple):
+    """Consecutive lines of a file. They are held in two lists, since there may be millions."""
 
     path: PathLike
-    numbers: Sequence[int]
-    texts: list[str]
+    numbers: Sequence[int]  # the number of each line in the file
+    texts: list[str]  # its text, without a comment
 
     def line(self, i: int) -> Line:
         return Line(self.path, self.numbers[i], self.texts[i])
 
-    def part(self, first: int, stop: int) -> "Passage":
-        return Passage(self.path, self.numbers[first:stop], self.texts[first:stop])
+    def chunk(self, first: int, stop: int) -> "LineRange":
+        return LineRange(self.path, self.numbers[first:stop], self.texts[first:stop])
 
 
 class TextFile:
-    """The lines of a file that have content, to be taken in order."""
+    """A reader of the lines of a file, which skips comments and blank lines.
+
+    To *take* a line is to return it and move on to the next.
+    """
 
     def __init__(self, path: PathLike) -> None:
         self.path = path
@@ -136,12 +147,12 @@ class TextFile:
         without_comments = re.sub("#.*", "", self.text)
         rows = list(map(str.strip, without_comments.split("\n")))
         numbers = [number for number, row in enumerate(rows, 1) if row.strip(", \t")]
-        self._lines = Passage(path, numbers, [rows[number - 1] for number in numbers])
+        self._lines = LineRange(path, numbers, [rows[number - 1] for number in numbers])
         self._last = Line(path, len(rows), "")
         self._n_taken = 0
 
     def _refuse_spreadsheet_errors(self) -> None:
-        """They begin with `#`, so they would pass for comments, and their lines for shorter."""
+        """Raise ValueError at a cell such as #N/A, which would else be read as a comment."""
         for found in _SPREADSHEET_ERROR.finditer(self.text):
             start_of_line = self.text.rfind("\n", 0, found.start()) + 1
             before = self.text[start_of_line : found.start()]
@@ -151,6 +162,10 @@ class TextFile:
                 raise line.error(f"{found[0]} is a spreadsheet's error where a number should be.")
 
     def peek(self, skipped: int = 0) -> Line | None:
+        """Return the next line, or the one `skipped` lines after it, without taking it.
+
+        Return None at the end of the file.
+        """
         i = self._n_taken + skipped
         return self._lines.line(i) if i < len(self._lines.texts) else None
 
@@ -173,7 +188,7 @@ class TextFile:
             yield line
 
     def with_comment(self, line: Line) -> Line:
-        """Return a line as it was written: in a label, `#` starts no comment."""
+        """Return a line with its comment put back. That is for labels, which may hold a `#`."""
         return line._replace(text=self._rows_up_to(line.number)[-1].strip())
 
     def as_written(self, lines: list[Line]) -> list[str]:
@@ -182,7 +197,7 @@ class TextFile:
         return [rows[line.number - 1] for line in lines]
 
     def comments_before(self, line: Line, after: Line) -> list[Line]:
-        """Return the lines between two that are comments only."""
+        """Return the lines between `after` and `line` that have only a comment."""
         rows = self._rows_up_to(line.number)
         between = (Line(self.path, i + 1, rows[i].strip()) for i in range(after.number, len(rows)))
         return [comment for comment in between if comment.text.startswith("#")]
@@ -193,34 +208,42 @@ class TextFile:
     def _rows_up_to(self, number: int) -> list[str]:
         return self.text.split("\n", number)[:number]
 
-    def take_passage(self, at_most: int = _LARGEST_INTEGER) -> Passage:
-        passage = self._lines.part(self._n_taken, self._n_taken + at_most)
-        self._n_taken += len(passage.texts)
-        return passage
+    def take_lines(self, at_most: int = _LARGEST_INTEGER) -> LineRange:
+        """Take `at_most` lines, or as many as are left."""
+        taken = self._lines.chunk(self._n_taken, self._n_taken + at_most)
+        self._n_taken += len(taken.texts)
+        return taken
 
     def expect_end(self, after: str) -> None:
+        """Raise ValueError if a line is left. `after` says what should have been the last."""
         line = self.peek()
         if line is not None:
             raise line.error(f"expected the end of the file after {after}.")
 
 
 def write_lines(path: PathLike, lines: Iterable[str]) -> None:
+    """Write a file that appears whole or not at all."""
     with replacing(path) as file:
         file.writelines(f"{line}\n".encode() for line in lines)
 
 
 def on_one_line(name: str) -> str:
+    """Return a name with each run of blanks and line breaks replaced by one space."""
     return " ".join(name.split())
 
 
-def spelled(numbers: Iterable[float]) -> str:
+def format_numbers(numbers: Iterable[float]) -> str:
     """Return floats with all their digits and no exponent, which not every program reads."""
     return " ".join(np.format_float_positional(number, trim="-") for number in numbers)
 
 
 def _decode(content: bytes) -> str:
-    """Return the text. Only labels can have letters beyond ASCII, so no code page need be known."""
-    for mark, encoding in _MARKS:
+    """Decode a file as UTF-8, UTF-16 or UTF-32, and replace the bytes that are invalid.
+
+    Only labels can have letters beyond ASCII, so a file in another code page still has the right
+    numbers.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return content.decode(encoding, "replace")
     if content[:2].count(0) == 1:  # UTF-16 without its mark
