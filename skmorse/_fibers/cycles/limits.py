@@ -20,6 +20,9 @@ _BYTES_PER_FACET = 30  # of a cell
 _BYTES_PER_FLAG_EDGE = 240
 _BYTES_PER_ARRAY = 200  # beside its numbers
 _BYTES_PER_NUMBER = 8
+
+# Finding the limit takes system calls, so a running total is compared with it only now and then.
+_FIRST_CHECK = 2.0**16  # bytes
 _GROWTH_BETWEEN_CHECKS = 1.1
 
 
@@ -62,7 +65,7 @@ class Tally:
         self._what = what
         self._way_out = way_out
         self._total = 0
-        self._next_check = 0.0  # finding the limit takes system calls, so it is not done each time
+        self._next_check = _FIRST_CHECK
 
     def add(self, n_bytes: int) -> None:
         """Count more bytes, or fewer if the number is negative."""
