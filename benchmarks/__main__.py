@@ -13,6 +13,7 @@ SECTIONS = (
     "explicit",
     "delaunay",
     "degree_rips",
+    "crystals",
     "images",
     "graphs",
     "cycles",
