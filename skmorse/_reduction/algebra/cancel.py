@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from skmorse._reduction.algebra.chains import Cells, Chains, chosen_cells, edge_ends, subcomplex
+from skmorse._reduction.algebra.chains import Cells, Chains, chosen_cells, subcomplex
 from skmorse._reduction.algebra.column import (
     WorkingColumn,
     add_column,
@@ -93,9 +93,7 @@ def prune_top(
     generators = below[-1]
     forest = None
     if len(below) == 2:
-        ends = edge_ends(generators.boundary, field)
-        if ends is not None:
-            forest = descending_forest(ends, generators.grades, below[0])
+        forest = descending_forest(generators, below[0])
     if flow is None:
         flow = still_flow(len(generators.grades))
     return needed_relations(flow, generators, boundary, grades, field, forest)

@@ -123,20 +123,24 @@ def _numbered_generators(flow: Flow, cells: Cells, forest: Ints | None) -> _Gene
     )
 
 
-def descending_forest(ends: Ints, edge_grades: Floats, vertices: Cells) -> Ints:
+def descending_forest(edges: Cells, vertices: Cells) -> Ints:
     """Return, for each vertex that has one, its first edge to an earlier vertex at its own height.
 
     A cycle that reaches some height along this forest also does along another edge, so leaving the
-    forest out hides no chance to eliminate.
+    forest out hides no chance to eliminate. Any 1-cell with two ends counts as an edge, whatever
+    its coefficients.
     """
     heights = vertices.grades[:, 1:]
     position = inverse_permutation(lexicographic_order(heights, vertices.starts))
-    a, b = ends.T
+    two_ended = np.flatnonzero(edges.boundary.size == 2)
+    first_entries = edges.boundary.start[two_ended]
+    a = edges.boundary.entries[first_entries, 0]
+    b = edges.boundary.entries[first_entries + 1, 0]
     upper = np.where(position[a] > position[b], a, b)
-    has_height_of_upper = (edge_grades[:, 1:] == heights[upper]).all(axis=1)
+    has_height_of_upper = (edges.grades[two_ended, 1:] == heights[upper]).all(axis=1)
     descending = np.flatnonzero((a != b) & has_height_of_upper)
     _, first_of_vertex = np.unique(upper[descending], return_index=True)
-    return descending[first_of_vertex]
+    return two_ended[descending[first_of_vertex]]
 
 
 @inline

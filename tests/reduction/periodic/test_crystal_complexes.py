@@ -71,7 +71,6 @@ def test_every_question_to_a_complex_has_the_answer_of_the_plain_reduction():
     assert morse.rank([0, 1], [1.3, 1], 0) == counts[2][2]
 
 
-@pytest.mark.xfail(raises=IndexError, strict=True, reason="descending_forest needs a vertex")
 def test_coarsening_may_leave_loops_and_no_vertex():
     positions, cell, values = sample(0, 4)
     morse = rips_complex(positions, cell, MAX_SCALE, 1, values)
