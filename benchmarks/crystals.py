@@ -1,6 +1,5 @@
 """Endless crystals, against ripser on 27 cells and gudhi on the atoms without their cell."""
 
-import math
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -14,35 +13,26 @@ from scipy.spatial import cKDTree
 
 from benchmarks.inputs import Array, reference_file
 from benchmarks.measure import best_times, duration, heading, row
-from skmorse import FiberedDiagrams, MorseComplex
-from skmorse._complexes.crystals import alpha_complexes, rips_complexes
-from skmorse._complexes.legend import unnamed
-from skmorse._reading.crystals.cell import read_crystal
-from skmorse._reduction.periodic.simplices import FIELD
+from skmorse import FiberedDiagrams
+from skmorse.filtrations import Alpha, Filtration, Rips
 from skmorse.lines import Lines
 
 Crystal = tuple[Array, Array]
 
 
 def by_rips(crystals: list[Crystal], max_degree: int, max_scale: float) -> object:
-    read = [read_crystal(points, cell, "X") for points, cell in crystals]
-    no_values = [points[:, :0] for points, _ in crystals]
-    legends = [unnamed(1)] * len(read)
-    return _diagrams(rips_complexes(read, no_values, legends, max_scale, max_degree), max_degree)
+    return _diagrams(Rips(max_scale=max_scale, periodic=True), crystals, max_degree)
 
 
 def by_alpha(crystals: list[Crystal], max_degree: int) -> object:
-    read = [read_crystal(points, cell, "X") for points, cell in crystals]
-    legends = [unnamed(1)] * len(read)
-    return _diagrams(alpha_complexes(read, legends, math.inf, max_degree), max_degree)
+    return _diagrams(Alpha(periodic=True), crystals, max_degree)
 
 
-def _diagrams(complexes: list[MorseComplex], max_degree: int) -> object:
+def _diagrams(filtration: Filtration, crystals: list[Crystal], max_degree: int) -> object:
     degrees = list(range(max_degree + 1))
-    estimator = FiberedDiagrams(
-        lines=Lines([0], [1]), homology_dimensions=degrees, box=[0, 1], field=FIELD
-    )
-    return estimator.fit_transform(complexes)
+    options = {"lines": Lines([0], [1]), "box": [0, 1], "keep_complexes": False}
+    estimator = FiberedDiagrams(filtration, homology_dimensions=degrees, **options)
+    return estimator.fit_transform(crystals)
 
 
 def by_ripser(clouds: list[Array], max_degree: int, max_scale: float) -> None:

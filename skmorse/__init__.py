@@ -9,6 +9,7 @@ from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._distances.matching import matching_distance
 from skmorse._estimators.batches.index import _indexed_list  # noqa: F401  (pickles name it here)
 from skmorse._estimators.betti import BettiSurface
+from skmorse._estimators.by_type import ByType
 from skmorse._estimators.diagrams import FiberedDiagrams
 from skmorse._estimators.distance import FiberedDistance
 from skmorse._estimators.image import FiberedImage
@@ -22,6 +23,7 @@ __version__ = "0.4.0"
 
 __all__ = [
     "BettiSurface",
+    "ByType",
     "FiberedDiagrams",
     "FiberedDistance",
     "FiberedImage",

@@ -23,7 +23,7 @@ from skmorse._estimators.gradients import features_of
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import memory_budget
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
-from skmorse.functions import DTM, Codensity, Degree, Eccentricity, Height
+from skmorse.functions import DTM, Codensity, Degree, DistanceTo, Eccentricity, Height
 from skmorse.lines import Lines
 
 Call = Callable[[], Any]
@@ -37,6 +37,7 @@ def _filtration_calls(points: Floats) -> Iterator[Call]:
     for filtration, sample, max_degree in (
         (Rips(), points[:1000], 1),
         (Delaunay(), few, 1),
+        (Rips(max_scale=1.5, periodic=True), ([[0, 0]], [1, 1]), 1),
         (Graph(cliques=True), 1 - np.eye(5), 1),
         (Rips(two), few, 2),
         (Rips(max_scale=0.02), np.vstack([points, points[:200] / 100]), 1),
@@ -99,7 +100,8 @@ def _gradient_calls(points: Floats) -> Iterator[Call]:
         features, way_back = features_of(estimator.fit(clouds), clouds)
         way_back(clouds, np.ones_like(features))
 
-    rips = Rips([DTM(0.3), Codensity(), Eccentricity()])
+    clouds = np.dstack([clouds, np.ones((2, 12))])  # which is their type
+    rips = Rips([DTM(0.3), Codensity(), Eccentricity(), DistanceTo(1)], types=2)
     for estimator in (
         skmorse.FiberedLandscape(filtration=rips),
         skmorse.FiberedImage(filtration=Delaunay()),

@@ -14,6 +14,7 @@ from skmorse.functions import (
     Codensity,
     Column,
     Degree,
+    DistanceTo,
     Eccentricity,
     EdgeAttribute,
     FormanCurvature,
@@ -104,6 +105,15 @@ def with_faces(free):
     return free, (np.arange(n)[:, None] + np.arange(3))[: n if n > 2 else 0] % max(n, 1)
 
 
+def with_types(free):
+    """Return a table with one more column, of the types 0, 1 and 2."""
+    n_rows, n_columns = free.shape
+    table = free[:, [*range(n_columns), 0]] if n_columns else free
+    for row in range(n_rows):
+        table[row, -1] = row % 3
+    return table
+
+
 def as_pair(free):
     both = symmetric(free)
     return both[:, :-1], both[:, -1]
@@ -135,7 +145,16 @@ CASES = {
     "distances and table": Case(
         Rips([Column(0), DTM(0.4)], metric="precomputed"), distances, as_pair
     ),
-    "subclass": Case(Ring(), cloud(2)),
+    "types": Case(Rips([DTM(0.5), DistanceTo(0)], types=2, only=[0, 1]), cloud(2), with_types),
+    "far from a type": Case(
+        Delaunay(DistanceTo([1, 2], descending=True), types=-1, only=0), cloud(2), with_types
+    ),
+    "distances with types": Case(
+        Rips([Eccentricity(), DistanceTo(2)], metric="precomputed", types=-1, only=[0, 1]),
+        distances,
+        lambda free: with_types(symmetric(free)[:, :-1]),
+    ),
+    "subclass": Case(Ring(DTM(0.4)), cloud(2)),
     "mesh": Case(Mesh([Eccentricity(), Column(3, descending=True)]), cloud(4), with_faces),
     "delaunay alone": Case(Delaunay([]), cloud(2)),
     "delaunay line": Case(Delaunay(Column(1)), cloud(2)),

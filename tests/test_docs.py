@@ -11,7 +11,8 @@ from matplotlib import pyplot
 import skmorse
 
 ROOT = Path(__file__).parent.parent
-MODULES = [skmorse, skmorse.filtrations, skmorse.functions, skmorse.lines, skmorse.io, skmorse.plot]
+MODULES = [skmorse, skmorse.filtrations, skmorse.functions, skmorse.lines]
+MODULES += [skmorse.dask, skmorse.io, skmorse.plot]
 PUBLIC = {name: getattr(module, name) for module in MODULES for name in module.__all__}
 PAGES = [
     page

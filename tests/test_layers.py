@@ -49,6 +49,8 @@ def test_the_folders_of_tests_mirror_the_package():
     packages = {path.parent.relative_to(ROOT).as_posix().lstrip("_") for path in FILES}
     folders = {path.parent.relative_to(TESTS).as_posix() for path in TESTS.rglob("test_*.py")}
     assert "torch" not in folders  # it would be imported where PyTorch is not installed
-    folders = {"torch" if folder == "pytorch" else folder for folder in folders}
+    assert "dask" not in folders
+    renamed = {"pytorch": "torch", "partitions": "dask"}
+    folders = {renamed.get(folder, folder) for folder in folders}
     assert folders <= packages
     assert {folder.split("/")[0] for folder in folders} >= {name.lstrip("_") for name in LAYERS}

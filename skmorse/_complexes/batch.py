@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from skmorse._complexes.legend import Legend
 from skmorse._reduction.algebra.chains import Chains
+from skmorse._reduction.algebra.sorting import sample_of_rows, starts_of
 from skmorse._reduction.algebra.unions import range_of_samples
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Index, Ints
 
 _BYTES_PER_ARRAY = 150
 _BYTES_PER_SAMPLE = 500  # its view, its hash, and its places in lists and dicts
@@ -44,6 +47,16 @@ class Batch(NamedTuple):
             arrays += [cells.grades, cells.vertices, *cells.boundary]
         of_objects = _BYTES_PER_ARRAY * len(arrays) + _BYTES_PER_SAMPLE * len(self.legends)
         return of_objects + sum(array.nbytes for array in arrays)
+
+    def relabelled(self, labels: list[Ints]) -> "Batch":
+        """Return the batch in which vertex v of sample i is called `labels[i][v]`."""
+        firsts = starts_of(list(map(len, labels)))
+        all_labels = np.concatenate(labels).astype(Index)
+        all_cells = []
+        for cells in self.chains.cells:
+            vertices = all_labels[cells.vertices + firsts[sample_of_rows(cells.starts), None]]
+            all_cells.append(cells._replace(vertices=vertices))
+        return self._replace(chains=self.chains._replace(cells=tuple(all_cells)))
 
     def core(self, sample: int) -> Core:
         cells, field = range_of_samples(self.chains, sample, sample + 1)

@@ -18,7 +18,17 @@ from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.periodic.alpha import alpha_chains, alpha_filtration
 from skmorse._reduction.periodic.rips import rips_chains, rough_size, skeleton_of
+from skmorse._reduction.periodic.simplices import FIELD
 from skmorse._support.kernel import Floats
+
+
+def is_crystal(morse: MorseComplex) -> bool:
+    return morse.field == FIELD
+
+
+def suits_field(morse: MorseComplex, field: int) -> bool:
+    """Tell whether a complex is over a field. The default, 2, stands for a crystal's too."""
+    return morse.field == field or (field == 2 and is_crystal(morse))
 
 
 def rips_complexes(

@@ -400,6 +400,20 @@ def view_of(batch: Batch, sample: int) -> MorseComplex:
     return morse
 
 
+def relabelled(complexes: list[MorseComplex], labels: list[Ints]) -> list[MorseComplex]:
+    """Return the complexes with vertex v of the i-th called `labels[i][v]`, which must increase.
+
+    Every sample of their batches must be among them.
+    """
+    labels_by_batch: dict[int, dict[int, Ints]] = defaultdict(dict)
+    for morse, own in zip(complexes, labels, strict=True):
+        labels_by_batch[id(morse._batch)][morse._sample] = own
+    batches = {id(morse._batch): morse._batch for morse in complexes}
+    for key, by_sample in labels_by_batch.items():
+        batches[key] = batches[key].relabelled([own for _, own in sorted(by_sample.items())])
+    return [view_of(batches[id(morse._batch)], morse._sample) for morse in complexes]
+
+
 def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
     """Return their disjoint union. Those of one batch are taken out of it together."""
     places_by_batch: dict[int, list[int]] = defaultdict(list)

@@ -9,6 +9,7 @@ from skmorse._estimators.batches.agreement import Agreement
 from skmorse._estimators.batches.index import keeping_index
 from skmorse._estimators.cache.store import join_store_of_worker, share_store
 from skmorse._support.checks import check_choice, check_degrees, check_field, is_integer
+from skmorse._support.docstrings import fill_in
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips
 from skmorse.filtrations._base import Filtration
@@ -53,10 +54,34 @@ _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
     line_classes_ : ndarray of shape (n_samples, n_lines)
         For each kept sample and each line, the first line that is equivalent to it, as in
         `MorseComplex.line_classes`. It is computed when it is first read."""
+_PARAGRAPHS = {
+    "{shared parameters}": _SHARED_PARAMETERS,
+    "{lines}": _LINES_PARAMETER,
+    "{box}": _BOX_PARAMETER,
+    "{on_error}": _ON_ERROR_PARAMETER,
+    "{shared attributes}": _SHARED_ATTRIBUTES,
+}
 
 
-class Transformer(TransformerMixin, Options):
-    """The options that all estimators have."""
+class SampleTransformer(TransformerMixin, Options):
+    """A transformer whose X is a sequence of samples, and whose output keeps the index of X."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)  # which wraps these methods for `set_output`
+        for name in {"transform", "fit_transform"} & set(vars(cls)):
+            if callable(vars(cls)[name]):
+                setattr(cls, name, keeping_index(vars(cls)[name]))
+        fill_in(cls, _PARAGRAPHS)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+class Transformer(SampleTransformer):
+    """The options that all estimators with a filtration have."""
 
     def __init__(
         self,
@@ -74,29 +99,6 @@ class Transformer(TransformerMixin, Options):
         self.n_jobs = n_jobs
         self.memory = memory
         self.verbose = verbose
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)  # which wraps these methods for `set_output`
-        for name in {"transform", "fit_transform"} & set(vars(cls)):
-            if callable(vars(cls)[name]):
-                setattr(cls, name, keeping_index(vars(cls)[name]))
-        for mark, text in (
-            ("{shared parameters}", _SHARED_PARAMETERS),
-            ("{lines}", _LINES_PARAMETER),
-            ("{box}", _BOX_PARAMETER),
-            ("{on_error}", _ON_ERROR_PARAMETER),
-            ("{shared attributes}", _SHARED_ATTRIBUTES),
-        ):
-            if cls.__doc__ and mark in cls.__doc__:
-                if f"\n{mark}" in cls.__doc__:  # Python dedents docstrings from 3.13 on
-                    text = text.replace("\n    ", "\n")
-                cls.__doc__ = cls.__doc__.replace(mark, text)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
-        return tags
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
         return {"filtration": Rips}
@@ -116,7 +118,9 @@ class Transformer(TransformerMixin, Options):
                 f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}."
             )
         degrees = check_degrees(self.homology_dimensions, "homology_dimensions")
-        return clone(filtration), degrees, check_field(self.field)
+        field = check_field(self.field)
+        route_of(filtration)._check_field(field)
+        return clone(filtration), degrees, field
 
     def _check_places_of_options(self) -> None:
         """Refuse a filtration or lines that were passed by position, as another option."""

@@ -36,7 +36,7 @@ from skmorse.filtrations._base import Filtration
 from skmorse.filtrations._own import route_of
 from skmorse.lines import LineGrid
 from skmorse.lines._families import count_lines, doubt_duplicates, lay_out
-from skmorse.lines._lines import distinct_lines
+from skmorse.lines._lines import Lines, distinct_lines
 
 FeatureAxes = dict[str, int | Sequence[str]]
 """What the features of one degree run over: for each axis its length, or a name for each place."""
@@ -188,9 +188,24 @@ class Fibered(Transformer):
     @one_call()
     def _fit(self, X: Any, with_output: bool) -> Any:
         begun = self._begin_fit(X, with_output)
+        box = self._chosen_box(begun.extents, begun.has_scale)
+        lines = lay_out(self._lines(), box, lambda: self._training_complexes(begun))
+        return self._end_fit(begun, box, lines)
+
+    def _chosen_box(self, extents: Floats, has_scale: bool) -> Floats:
         if self.box is None:
-            return self._end_fit(begun, self._learn_box(begun.extents, begun.has_scale))
-        return self._end_fit(begun, check_box(self.box, len(self.parameter_names_)))
+            return self._learn_box(extents, has_scale)
+        return check_box(self.box, len(self.parameter_names_))
+
+    def _training_complexes(self, begun: BegunFit) -> Iterator[MorseComplex]:
+        """Yield those that are kept, or else reduce the samples again."""
+        if self.morse_complexes_:
+            yield from (morse for morse in self.morse_complexes_ if morse is not None)
+            return
+        task = Reduce(begun.reducer, wants_complexes=True)
+        with begun.reducer.running():
+            for _, reduced in begun.samples.run(Pass(task, self.n_jobs, self._title("Reducing"))):
+                yield from reduced.complexes
 
     def _begin_fit(self, X: Any, with_output: bool) -> BegunFit:
         """Check the options and the samples, and reduce those if they are kept or set the box."""
@@ -230,22 +245,13 @@ class Fibered(Transformer):
         doubt_duplicates(self.lines, n_parameters)
         doubt_degrees((legend.shape for legend in samples.agreement.legends), self._degrees)
 
-    def _end_fit(self, begun: BegunFit, box: Floats) -> Any:
-        """Lay the lines out in a box, and return the output if it is wanted."""
+    def _end_fit(self, begun: BegunFit, box: Floats, lines: Lines) -> Any:
+        """Take a box and lines, and return the output if it is wanted."""
         samples, reducer, _, with_output = begun
-
-        def complexes() -> Iterator[MorseComplex]:
-            if self.morse_complexes_:
-                yield from (morse for morse in self.morse_complexes_ if morse is not None)
-                return
-            work = Pass(Reduce(reducer, wants_complexes=True), self.n_jobs, self._title("Reducing"))
-            for _, reduced in samples.run(work):
-                yield from reduced.complexes
-
         summaries: Any = None
         with reducer.running():
             self.box_ = box
-            self.lines_ = lay_out(self._lines(), box, complexes)
+            self.lines_ = lines
             self._prepare()
             if with_output or self._learns:
                 summaries, _ = self._restrict(samples, self._restriction(reducer))
@@ -255,6 +261,8 @@ class Fibered(Transformer):
             self._learn(summaries)
         output = self._rows(summaries, samples) if with_output else None
         warn_of_faults(samples.faults, samples.n_samples)
+        if samples.are_all_read:
+            reducer.route._doubt_types(samples.agreement.types)
         self._layout = samples.agreement.layout
         self._is_fitted = True
         return output
@@ -348,6 +356,18 @@ class Fibered(Transformer):
         light._digests = {}
         light.__dict__.update(options)
         return light
+
+    def _with_box_and_lines(self, box: Floats, lines: Lines) -> Self:
+        """Return a copy of a fitted estimator that has another box, and as many other lines."""
+        result = copy(self)
+        result.box_ = box
+        result.lines_ = lines
+        result._prepare()
+        return result
+
+    def _estimators(self) -> list["Fibered"]:
+        """Return the estimators whose outputs, side by side, make up its own."""
+        return [self]
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
         return {**super()._defaults(), "lines": LineGrid}

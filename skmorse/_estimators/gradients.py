@@ -1,7 +1,9 @@
 """The two outputs that have a gradient: a fitted estimator's features, and padded diagrams."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from skmorse._estimators.batches.samples import Samples
 from skmorse._estimators.batches.source import source_of
 from skmorse._estimators.batches.tapes import Tape
 from skmorse._estimators.batches.work import Restrict
+from skmorse._estimators.by_type import ByType
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._estimators.fibered import Fibered
 from skmorse._fibers.barcodes import Barcodes
@@ -23,10 +26,16 @@ from skmorse._support.kernel import Flags, Floats, Ints
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import check_lines
 
+Estimator = Fibered | ByType
+
+BackwardPass = Callable[[Any, Floats], tuple[list[Any], Floats]]
+"""Takes X and the gradient of an output, and returns those of the samples and of the lines."""
+
 _BYTES_PER_PADDED_BAR = 17.0  # two ends and a flag
 
 
-class Backward(NamedTuple):
+@dataclass(frozen=True)
+class Backward:
     """The backward pass of one call."""
 
     task: Restrict
@@ -51,11 +60,40 @@ class Backward(NamedTuple):
         return of_samples, of_lines
 
 
-def features_of(estimator: Fibered, X: Any) -> tuple[Floats, Backward]:
+@dataclass(frozen=True)
+class _SideBySide:
+    """The backward pass of several outputs of one X that stand side by side, equally wide."""
+
+    passes: list[Backward]
+
+    def __call__(self, X: Any, of_output: Floats) -> tuple[list[Any], Floats]:
+        blocks = np.hsplit(of_output, len(self.passes))
+        results = [own(X, block) for own, block in zip(self.passes, blocks, strict=True)]
+        by_sample = zip(*(of_samples for of_samples, _ in results), strict=True)
+        return list(map(_total, by_sample)), _total([of_lines for _, of_lines in results])
+
+
+def _total(gradients: Sequence[Any]) -> Any:
+    """Return the sum of some gradients, which may be pairs, or None."""
+    known = [gradient for gradient in gradients if gradient is not None]
+    if known and isinstance(known[0], tuple):
+        return tuple(map(_total, zip(*known, strict=True)))
+    return sum(known) if known else None
+
+
+@one_call()
+def features_of(estimator: Estimator, X: Any) -> tuple[Floats, BackwardPass]:
     """Return what `transform` returns, and the backward pass."""
-    output, task, restricted = estimator._run_transform(X, keeps_tape=True)
-    shape = output.shape if restricted.summaries is None else restricted.summaries.shape
-    return output, Backward(task, restricted.tapes, shape, estimator.n_jobs)
+    outputs = []
+    passes = []
+    for member in estimator._estimators():
+        output, task, restricted = member._run_transform(X, keeps_tape=True)
+        shape = output.shape if restricted.summaries is None else restricted.summaries.shape
+        outputs.append(output)
+        passes.append(Backward(task, restricted.tapes, shape, member.n_jobs))
+    if len(passes) == 1:
+        return outputs[0], passes[0]
+    return np.hstack(outputs), _SideBySide(passes)
 
 
 class _BarCounts:

@@ -46,20 +46,18 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
         """Check the options, and the samples as far as they are in memory."""
         reducer = self._reducer()
         with reducer.running():
-            self._read(X, reducer)
+            samples = self._read(X, reducer)
+        if samples.are_all_read:
+            reducer.route._doubt_types(samples.agreement.types)
         return self
 
-    @one_call()
     def transform(self, X: Any) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
-        reducer = self._reducer()
-        with reducer.running():
-            work = Pass(Reduce(reducer, wants_complexes=True), self.n_jobs, self._title("Reducing"))
-            return reduce_all(self._read(X, reducer), work, _WAY_OUT).complexes
+        return self._reduce(X, is_training_set=False)
 
     def fit_transform(self, X: Any, y: Any = None) -> list[MorseComplex]:
         """Return the Morse complex of each sample."""
-        return self.transform(X)
+        return self._reduce(X, is_training_set=True)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return the name of the one thing that a sample becomes."""
@@ -69,6 +67,17 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
         tags = super().__sklearn_tags__()
         tags.requires_fit = False
         return tags
+
+    @one_call()
+    def _reduce(self, X: Any, is_training_set: bool) -> list[MorseComplex]:
+        reducer = self._reducer()
+        with reducer.running():
+            samples = self._read(X, reducer)
+            work = Pass(Reduce(reducer, wants_complexes=True), self.n_jobs, self._title("Reducing"))
+            complexes = reduce_all(samples, work, _WAY_OUT).complexes
+        if is_training_set:
+            reducer.route._doubt_types(samples.agreement.types)
+        return complexes
 
     def _reducer(self) -> Reducer:
         filtration, degrees, field = self._reduction_options()

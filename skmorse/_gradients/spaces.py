@@ -44,6 +44,15 @@ def spaces_of(clouds: list[Floats], is_precomputed: bool) -> Spaces:
     return Spaces(starts_of(sizes), is_precomputed, numbers, gradient, starts_of(sizes**2))
 
 
+def places_of(spaces: Spaces, kept: list[Ints]) -> Ints:
+    """Return the columns of `spaces.numbers` that belong to the `kept` points of each cloud."""
+    if not spaces.is_precomputed:
+        return np.concatenate([own + spaces.starts[i] for i, own in enumerate(kept)])
+    sizes = spaces.sizes
+    entries = [(own[:, None] * sizes[i] + own).ravel() for i, own in enumerate(kept)]
+    return np.concatenate([own + spaces.matrix_starts[i] for i, own in enumerate(entries)])
+
+
 @inline
 def _entry(spaces: Spaces, sample: int, a: int, b: int) -> int:
     """Return where the precomputed distance from one point to another is."""

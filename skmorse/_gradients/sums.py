@@ -30,6 +30,12 @@ def through_distances(spaces: Spaces, of_sums: Floats) -> None:
     _at_each_point(_credit_distances, spaces, of_sums)
 
 
+def through_pairs(spaces: Spaces, a: Ints, b: Ints, lengths: Floats, of_lengths: Floats) -> None:
+    """Pass on the gradient of the distances between the points `a[i]` and `b[i]`."""
+    of_squares = np.divide(of_lengths, 2 * lengths, out=np.zeros(len(a)), where=lengths > 0)
+    _credit_pairs(spaces, sample_of_rows(spaces.starts)[a], a, b, of_squares)
+
+
 def sums_of_squares(spaces: Spaces) -> Floats:
     """Return each cloud's sum of squared distances, which has each pair twice."""
     sums = np.zeros(len(spaces.sizes))
@@ -171,3 +177,9 @@ def _credit_gaussians(
                 credit_square(spaces, sample, point, spaces.starts[sample] + i, of_square)
                 of_own_log_h -= 2 * of_square * squares[i]
         of_log_h[sample] += of_own_log_h
+
+
+@kernel
+def _credit_pairs(spaces: Spaces, samples: Ints, a: Ints, b: Ints, of_squares: Floats) -> None:
+    for i in range(len(samples)):
+        credit_square(spaces, samples[i], a[i], b[i], of_squares[i])

@@ -11,8 +11,6 @@ _WAYS_TO_A_GRAPH = {  # by an attribute that gives the kind of object away
 }
 _WAYS_TO_A_CLOUD = {
     "get_adjacency_sparse": "For an igraph graph, pass graph.to_networkx() to filtration=Graph().",
-    "GetAtoms": "For an RDKit molecule, pass molecule.GetConformer().GetPositions().",
-    "get_positions": "For ASE atoms, pass atoms.get_positions().",
 }
 
 WHAT_A_GRAPH_IS = (
@@ -31,7 +29,7 @@ def is_array_like(sample: Any) -> bool:
         return True
     if isinstance(sample, str | bytes) or hasattr(sample, "keys"):
         return False
-    is_known = any(hasattr(sample, mark) for mark in _WAYS_TO_A_GRAPH | _WAYS_TO_A_CLOUD)
+    is_known = any(hasattr(sample, mark) for mark in (*_WAYS_TO_A_GRAPH, "get_positions"))
     return not is_known and (hasattr(sample, "__len__") or hasattr(sample, "__array_interface__"))
 
 

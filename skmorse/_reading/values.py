@@ -60,3 +60,17 @@ def mark_of_no_data(values: Floats) -> float | None:
     if others.size and others.max() < abs(extreme) / factor:
         return extreme
     return None
+
+
+def doubt_no_data_in_columns(columns: Floats, name: str) -> None:
+    """Warn if a value in one of some columns looks like a code for missing data."""
+    if are_ordinary(columns):
+        return
+    for column in columns.T:
+        mark = mark_of_no_data(column)
+        if mark is not None:
+            doubt(
+                "no data",
+                f"{name} has the value {mark:.10g}, which looks like a code for missing data. It "
+                "is read as a number, and dwarfs the others in its column. Drop or fill it first.",
+            )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from functools import cache
 from numbers import Integral, Number, Real
 from typing import Any
 
@@ -77,6 +78,7 @@ def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
     return value
 
 
+@cache
 def _is_prime(number: int) -> bool:
     divisors = range(2, math.isqrt(number) + 1)
     return all(number % divisor != 0 for divisor in divisors)

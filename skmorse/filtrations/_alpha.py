@@ -1,19 +1,24 @@
 """gudhi's alpha complex, restricted to the sublevel sets of functions."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
+from skmorse._complexes.crystals import alpha_complexes
+from skmorse._complexes.morse import MorseComplex
 from skmorse._reading.clouds.coordinates import flat_dimension, within_flat
 from skmorse._reading.clouds.space import Space
+from skmorse._reduction.periodic.triangulation import require_alpha
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
+from skmorse.filtrations._built_in import Functions
+from skmorse.filtrations._cloud import Cloud
 from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
-from skmorse.filtrations._points import Cloud
 
 _BYTES_PER_SIMPLEX = 400
 _LARGEST_LOGARITHM = 600  # of a count, which must fit a float
@@ -37,8 +42,12 @@ class Alpha(CloudFiltration):
         ``[]`` leaves the scale as the only parameter.
     max_scale : float, default=None
         Simplices of a larger scale never enter. None is exact.
-    coordinates : list of int or str, default=None
-        The coordinate columns. None is all that no `Column` reads.
+    {columns}
+    periodic : bool, default=False
+        Whether each sample is one cell of an endless crystal: a pair ``(cloud, cell)``, or an
+        object of ASE or pymatgen. ``cell`` has the lattice vectors as rows, or is the sides of a
+        box. The bars are then those of the endless crystal, for one cell. It takes no
+        function, and suits pores and large cells.
 
     Examples
     --------
@@ -47,11 +56,43 @@ class Alpha(CloudFiltration):
     [0.0, 0.0, 0.0, 3.0, 4.0, 5.0, 5.0]
     """
 
+    def __init__(
+        self,
+        functions: Functions = None,
+        *,
+        max_scale: float | None = None,
+        coordinates: Sequence[Hashable] | None = None,
+        types: Hashable | None = None,
+        only: Any = None,
+        periodic: bool = False,
+    ) -> None:
+        super().__init__(
+            functions, max_scale=max_scale, coordinates=coordinates, types=types, only=only
+        )
+        self.periodic = periodic
+
+    def _check(self) -> None:
+        super()._check()
+        if self.periodic and self._functions:
+            raise ValueError(
+                "Alpha(periodic=True) takes no function. Leave functions out, or take "
+                "Rips(periodic=True) with a max_scale."
+            )
+
+    def _reduce_crystals(self, clouds: list[Cloud], max_degree: int) -> list[MorseComplex]:
+        crystals: list[Any] = [cloud.crystal for cloud in clouds]
+        max_scale = math.inf if self.max_scale is None else float(self.max_scale)
+        return alpha_complexes(crystals, [cloud.legend for cloud in clouds], max_scale, max_degree)
+
     def _check_gradient(self) -> None:
+        self._refuse_crystals("An endless crystal has no gradient")
         raise ValueError(f"{type(self).__name__} has no gradient. Take Delaunay.")
 
     def _check_size(self, cloud: Cloud, max_degree: int) -> None:
-        _require_room(within_flat(cloud.points, cloud.precision))
+        if cloud.crystal is None:
+            _require_room(within_flat(cloud.points, cloud.precision))
+        else:
+            require_alpha(cloud.crystal)
 
     def _simplices(
         self, space: Space, values: Callable[[], Floats], max_dimension: int

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skmorse._complexes.crystals import suits_field
 from skmorse._complexes.cycles import check_one_line, chosen_cycles, locate_in_listing
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
@@ -130,7 +131,8 @@ def checked_reduce(
     opening = f"{type(filtration).__name__}.reduce returned"
     if not isinstance(morse, MorseComplex):
         raise TypeError(f"{opening} a {type(morse).__name__}. It must return a MorseComplex.")
-    if morse.field != field or (morse.max_degree is not None and morse.max_degree < max_degree):
+    lacks_degree = morse.max_degree is not None and morse.max_degree < max_degree
+    if lacks_degree or not suits_field(morse, field):
         raise ValueError(
             f"{opening} a complex with max_degree={morse.max_degree} and field={morse.field}, but "
             f"was asked for {max_degree} and {field}. Pass both arguments on."
@@ -165,5 +167,8 @@ def require_bars_of_reduce(
 
 def overrides(filtration: Filtration, method: str) -> bool:
     """Return whether a public method of a filtration is written outside the package."""
-    owner = next(base for base in type(filtration).__mro__ if method in vars(base))
-    return not owner.__module__.startswith("skmorse.")
+    return is_foreign(next(base for base in type(filtration).__mro__ if method in vars(base)))
+
+
+def is_foreign(cls: type) -> bool:
+    return not cls.__module__.startswith("skmorse.")

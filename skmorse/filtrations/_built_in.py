@@ -12,7 +12,7 @@ from skmorse._complexes.reduction import reduce_listings
 from skmorse._fibers.cycles.layers import Located
 from skmorse._support.checks import check_field, check_integer
 from skmorse._support.kernel import Ints
-from skmorse.filtrations._base import Filtration, overrides, require_bars_of_reduce
+from skmorse.filtrations._base import Filtration, is_foreign, overrides, require_bars_of_reduce
 from skmorse.filtrations._route import Reading, Route
 from skmorse.functions._base import BuiltIn, name_of, names_of
 from skmorse.lines._lines import Lines
@@ -55,12 +55,23 @@ class BuiltInFiltration(Filtration, Route):
         return self._build(self._read(sample, name), max_dimension)
 
     def _reduce_one(self, sample: Any, name: str, max_degree: int, field: int) -> MorseComplex:
-        if overrides(self, "build"):
+        if self._reduces_through_build():
             return super().reduce(sample, max_degree, field)
         max_degree = check_integer(max_degree, "max_degree", 0)
         field = check_field(field)
         self._check()
+        self._check_field(field)
         return self._reduce_batch([self._read(sample, name)], max_degree, field)[0]
+
+    def _reduces_through_build(self) -> bool:
+        """Tell whether a user's `build` has come without a `reduce` that does the same.
+
+        A `reduce` beside it has prepared the sample already when it calls ours.
+        """
+        classes = type(self).__mro__
+        owner = next(i for i, cls in enumerate(classes) if "build" in vars(cls))
+        has_reduce = any("reduce" in vars(cls) and is_foreign(cls) for cls in classes[owner:])
+        return is_foreign(classes[owner]) and not has_reduce
 
     def _read_and_locate(self, sample: Any, line: Lines, degree: int) -> tuple[Reading, Located]:
         degree = check_integer(degree, "degree", 0)

@@ -20,8 +20,9 @@ from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
 from skmorse.filtrations._built_in import Functions
+from skmorse.filtrations._cloud import Cloud
+from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._flag_cycles import degree_rips_times
-from skmorse.filtrations._points import Cloud
 from skmorse.filtrations._rips import Rips
 from skmorse.functions._base import names_of
 from skmorse.lines._lines import Lines
@@ -54,8 +55,7 @@ class DegreeRips(Rips):
         Points further apart are neither joined nor neighbours. None is exact.
     metric : str or callable, default="euclidean"
         As in `Rips`.
-    coordinates : list of int or str, default=None
-        The coordinate columns. None is all that no `Column` reads.
+    {columns}
 
     Examples
     --------
@@ -76,8 +76,13 @@ class DegreeRips(Rips):
         max_scale: float | None = None,
         metric: str | Callable[[Floats, Floats], float] = "euclidean",
         coordinates: Sequence[Hashable] | None = None,
+        types: Hashable | None = None,
+        only: Any = None,
     ) -> None:
-        super().__init__(functions, max_scale=max_scale, metric=metric, coordinates=coordinates)
+        CloudFiltration.__init__(  # Rips has an option that this class lacks
+            self, functions, max_scale=max_scale, coordinates=coordinates, types=types, only=only
+        )
+        self.metric = metric
         self.degrees = degrees
 
     def _defaults(self) -> dict[str, Callable[[], Any]]:
@@ -98,8 +103,8 @@ class DegreeRips(Rips):
         )
 
     def _check_size(self, cloud: Cloud, max_degree: int) -> None:
-        if cloud.n_vertices:
-            _, degrees = _levels(self.degrees, cloud.n_vertices)
+        if len(cloud.columns):
+            _, degrees = _levels(self.degrees, len(cloud.columns))
             space = self._space(cloud)
             require_telescope(space, self._scale_limit, degrees, max_degree, len(self._functions))
 
@@ -107,7 +112,8 @@ class DegreeRips(Rips):
         space = self._space(cloud)
         require_cliques(space, self._scale_limit, max_dimension, FEWER_SIMPLICES)
         telescope, heights, _ = self._telescope(cloud, space, 1)
-        labels = telescope.rows * len(_levels(self.degrees, 0)[0]) + telescope.levels
+        rows = telescope.rows if cloud.kept is None else cloud.kept[telescope.rows]
+        labels = rows * len(_levels(self.degrees, 0)[0]) + telescope.levels
         simplices, scales = cliques(
             len(heights), telescope.pairs, telescope.scales, max_dimension, FEWER_SIMPLICES
         )
@@ -115,7 +121,9 @@ class DegreeRips(Rips):
         grades = [with_functions(*pair, heights) for pair in zip(scales, simplices, strict=True)]
         return multifiltration(listing_of(labels, simplices, grades), cloud.legend)
 
-    def _reduce_batch(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
+    def _reduce_clouds(
+        self, clouds: list[Cloud], max_degree: int, field: int
+    ) -> list[MorseComplex]:
         return [self._reduce_telescope(cloud, max_degree, field) for cloud in clouds]
 
     def _reduce_telescope(self, cloud: Cloud, max_degree: int, field: int) -> MorseComplex:

@@ -20,9 +20,9 @@ from skmorse._reduction.delaunay.balls import ball_diameters
 from skmorse._reduction.delaunay.history import insertion_history, require_history, with_faces
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
+from skmorse.filtrations._cloud import Cloud
 from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import find_places
-from skmorse.filtrations._points import Cloud
 
 
 class _Complex(NamedTuple):
@@ -57,8 +57,7 @@ class Delaunay(CloudFiltration):
         ``[]`` leaves the scale as the only parameter.
     max_scale : float, default=None
         Simplices of a larger scale never enter. None is exact.
-    coordinates : list of int or str, default=None
-        The coordinate columns. None is all that no `Column` reads.
+    {columns}
 
     References
     ----------
@@ -82,8 +81,8 @@ class Delaunay(CloudFiltration):
                 "Rips and Alpha take any number."
             )
 
-    def _read(self, cloud: Any, name: str) -> Cloud:
-        read = super()._read(cloud, name)
+    def _read_whole(self, cloud: Any, name: str) -> Cloud:
+        read = super()._read_whole(cloud, name)
         if read.points.shape[1] > 3:
             raise ValueError(
                 f"{name} has {read.points.shape[1]} coordinates, and Delaunay takes at most 3. "
@@ -95,14 +94,14 @@ class Delaunay(CloudFiltration):
         through_balls(cells, spaces)
 
     def _check_size(self, cloud: Cloud, max_degree: int) -> None:
-        if cloud.n_vertices:
+        if len(cloud.columns):
             require_history(cloud.points, with_conflicts=bool(self._functions))
 
-    def _reduce_batch(
-        self, readings: list[Cloud], max_degree: int, field: int
+    def _reduce_clouds(
+        self, clouds: list[Cloud], max_degree: int, field: int
     ) -> list[MorseComplex]:
-        listings = (self._listing(cloud, max_degree + 1) for cloud in readings)
-        legends = [cloud.legend for cloud in readings]
+        listings = (self._listing(cloud, max_degree + 1) for cloud in clouds)
+        legends = [cloud.legend for cloud in clouds]
         return reduce_listings(listings, legends, max_degree, field, by_matching=False)
 
     def _listing(self, cloud: Cloud, max_dimension: int) -> Listing:

@@ -23,7 +23,7 @@ from skmorse._reading.graphs.read import GivenGraph
 from skmorse._reading.graphs.union import Graphs, union_of_graphs
 from skmorse._reading.hashes import hash_of
 from skmorse._reading.strangers import is_networkx
-from skmorse._reading.values import are_ordinary
+from skmorse._reading.values import are_ordinary, doubt_no_data_in_columns
 from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques as list_cliques
@@ -35,8 +35,8 @@ from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
 from skmorse.filtrations._built_in import BuiltInFiltration, Functions
-from skmorse.filtrations._points import doubt_no_data, same_categories
-from skmorse.filtrations._route import Fact, Scene
+from skmorse.filtrations._cloud import same_categories
+from skmorse.filtrations._route import Fact, Outline, Scene
 from skmorse.functions import Column, EdgeAttribute, FormanCurvature, HeatKernel
 from skmorse.functions._base import BuiltIn, check_values, in_order, name_of, names_of, sign_of
 from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graphs
@@ -122,7 +122,7 @@ class Graph(BuiltInFiltration):
         if not isinstance(self.cliques, bool | np.bool_):
             raise ValueError(f"cliques must be True or False, not {self.cliques!r}.")
 
-    def _check_batch(self, members: list[Any]) -> None:
+    def _check_batch(self, members: list[Any], outline: Outline) -> None:
         if is_row_of_values(members[0]):
             raise ValueError("X looks like one graph. Pass a sequence of graphs: [X].")
 
@@ -136,7 +136,7 @@ class Graph(BuiltInFiltration):
             elif isinstance(function, EdgeAttribute):
                 given[i] = graph.edge_values(function.key, sign_of(function))
         for i, values in given.items():
-            doubt_no_data(sign_of(functions[i]) * values[:, None], name)
+            doubt_no_data_in_columns(sign_of(functions[i]) * values[:, None], name)
         if self.functions is None:
             graph.doubt_unread_weights()
         legend = Legend(tuple(names_of(functions)), False, "nodes")

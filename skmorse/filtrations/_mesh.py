@@ -10,7 +10,6 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.listing import listing_of
 from skmorse._complexes.multifiltration import MultiFiltration, multifiltration
 from skmorse._gradients.cells import CreditedCells, Samples
-from skmorse._gradients.spaces import spaces_of
 from skmorse._reading.clouds.table import Table
 from skmorse._reading.labels import row_labels
 from skmorse._reading.meshes import read_faces, split_mesh
@@ -22,8 +21,9 @@ from skmorse._support.kernel import Index, Ints
 from skmorse._support.limits import require_simplices
 from skmorse._support.stored import public
 from skmorse.filtrations._built_in import Functions
-from skmorse.filtrations._points import Cloud, PointFiltration
-from skmorse.filtrations._route import Fact, Scene
+from skmorse.filtrations._cloud import Cloud
+from skmorse.filtrations._points import PointFiltration
+from skmorse.filtrations._route import Fact, Outline, Scene
 from skmorse.functions import Eccentricity
 from skmorse.functions._base import names_of
 
@@ -107,8 +107,8 @@ class Mesh(PointFiltration):
         if not self._functions:
             raise ValueError("Mesh has no scale, so it needs a function.")
 
-    def _check_batch(self, members: list[Any]) -> None:
-        if len(members) == 2 and all(map(_is_table, members)):
+    def _check_batch(self, members: list[Any], outline: Outline) -> None:
+        if outline.n_samples == 2 and all(map(_is_table, members)):
             raise ValueError("X looks like one mesh. Pass a sequence of meshes: [X].")
 
     def _read(self, sample: Any, name: str) -> Surface:
@@ -146,7 +146,7 @@ class Mesh(PointFiltration):
 
     def _backward(self, samples: Samples, cells: list[CreditedCells]) -> list[Any]:
         clouds = [surface.cloud for surface in samples.readings]
-        spaces = spaces_of([cloud.points for cloud in clouds], is_precomputed=False)
+        spaces = self._whole_spaces(clouds)
         of_columns = self._through_functions(clouds, cells, spaces)
         tables = [vertices for vertices, _ in samples.given]
         return [(of_table, None) for of_table in self._as_tables(tables, spaces, of_columns)]

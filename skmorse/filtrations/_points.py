@@ -2,97 +2,30 @@
 
 from collections.abc import Hashable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy.sparse import issparse
 
 from skmorse._complexes.legend import Legend
 from skmorse._gradients.cells import CreditedCells, through_vertices
-from skmorse._gradients.spaces import Spaces
+from skmorse._gradients.spaces import Spaces, places_of, spaces_of
+from skmorse._gradients.sums import through_pairs
 from skmorse._reading.clouds.space import Space
 from skmorse._reading.clouds.table import Table
-from skmorse._reading.values import are_ordinary, mark_of_no_data
-from skmorse._support.checks import EPSILON
-from skmorse._support.doubts import doubt
-from skmorse._support.kernel import Floats
+from skmorse._reading.values import doubt_no_data_in_columns
+from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations._built_in import BuiltInFiltration
-from skmorse.filtrations._route import Fact
-from skmorse.functions import Column
+from skmorse.filtrations._cloud import Cloud
+from skmorse.functions import Column, DistanceTo
 from skmorse.functions._base import BuiltIn, sign_of
 from skmorse.functions._clouds import CloudFunction, values_on_cloud
-
-_SAME_COLUMNS = "All clouds must have the same columns, in the same order."
-_DISTANCES_PER_POINT = 128  # of work: a batch then has at most a million, which take 30 MB
-
-
-class Cloud(NamedTuple):
-    """A cloud as a filtration reads it."""
-
-    legend: Legend
-    points: Any  # coordinates, or distances, which may be sparse
-    columns: Floats  # the values of the Column functions, in their order
-    n_columns: int | None = None  # None where it says nothing: no rows, or a distance matrix
-    labels: list[Any] | None = None  # the names of the coordinates and then of the Columns
-    precision: float = EPSILON  # of the type that the points came in
-    categories: list[list[Any]] | None = None  # of the Columns that have some
-    rows: list[Any] | None = None  # a frame's index, if a callable's result may refer to it
-
-    @property
-    def n_vertices(self) -> int:
-        return len(self.columns)
-
-    def size(self) -> int:
-        n_points = len(self.columns)
-        return n_points + n_points * n_points // _DISTANCES_PER_POINT
-
-    def content(self) -> list[Any]:
-        points = self.points
-        arrays = [points.indptr, points.indices, points.data] if issparse(points) else [points]
-        arrays.append(self.columns)
-        if self.precision != EPSILON:
-            arrays.append(np.array(self.precision))
-        if self.rows is not None:
-            arrays.append(np.array(repr(self.rows)))
-        return arrays
-
-    def facts(self) -> list[Fact]:
-        return [
-            Fact(self.n_columns, "columns", _SAME_COLUMNS),
-            Fact(self.labels, "as its coordinates and Columns", _SAME_COLUMNS),
-            same_categories(self.categories),
-        ]
-
-
-def doubt_no_data(columns: Floats, name: str) -> None:
-    """Warn if a value in one of some columns looks like a code for missing data."""
-    if are_ordinary(columns):
-        return
-    for column in columns.T:
-        mark = mark_of_no_data(column)
-        if mark is not None:
-            doubt(
-                "no data",
-                f"{name} has the value {mark:.10g}, which looks like a code for missing data. It "
-                "is read as a number, and dwarfs the others in its column. Drop or fill it first.",
-            )
-
-
-def require_coordinates(table: Table, coordinates: list[int]) -> None:
-    if not coordinates:
-        raise ValueError(f"{table.name} has no coordinates left: it has {table.n_columns} columns.")
-
-
-def same_categories(categories: list[list[Any]] | None) -> Fact:
-    advice = "A category counts by its place, so give all samples the same ordered categories."
-    return Fact(categories, "as the categories of its Columns", advice)
 
 
 class PointFiltration(BuiltInFiltration):
     """A filtration whose vertices are the rows of a table of coordinates and other columns."""
 
     coordinates: Sequence[Hashable] | None
-    _fitting_functions = (Column, CloudFunction)
+    _fitting_functions: ClassVar[tuple[type[BuiltIn], ...]] = (Column, CloudFunction)
 
     @property
     def _legend(self) -> Legend:
@@ -110,30 +43,40 @@ class PointFiltration(BuiltInFiltration):
     def _columns(self) -> list[Column]:
         return [function for function in self._functions if isinstance(function, Column)]
 
+    def _position_of_types(self, table: Table) -> int | None:
+        """Return which column has the types of the points, if any has."""
+        return None
+
     def _positions(
         self, table: Table, of_columns: Table | None = None
     ) -> tuple[list[int], list[int]]:
         """Return where a table has its coordinates, and where it, or another, has the Columns."""
         of_columns = of_columns or table
         given = [of_columns.position(column.key) for column in self._columns]
-        if self.coordinates is not None:
-            return table.positions(self.coordinates), given
-        taken = given if of_columns is table else []
-        return [i for i in range(table.n_columns) if i not in taken], given
+        of_types = self._position_of_types(of_columns)
+        taken = [*given, *([] if of_types is None else [of_types])] if of_columns is table else []
+        coordinates = table.coordinates(self.coordinates, taken)
+        if not coordinates:
+            raise ValueError(
+                f"{table.name} has no coordinates left: it has {table.n_columns} columns."
+            )
+        return coordinates, given
 
     def _read_points(self, table: Table) -> Cloud:
         if table.n_rows == 0:
             return self._empty_cloud()
         coordinates, given = self._positions(table)
-        require_coordinates(table, coordinates)
         values = self._column_values(table, given)
-        points = table.numbers(coordinates)
-        doubt_no_data(points, table.name)
+        if self.coordinates is None:
+            points = table.numbers(coordinates)
+        else:
+            points = table.numbers(coordinates, "coordinates= names it, so it must be numeric.")
+        doubt_no_data_in_columns(points, table.name)
         return Cloud(
             self._legend,
             points,
             values,
-            table.n_columns,
+            table.n_columns if table.has_fixed_columns else None,
             None if table.labels is None else [table.labels[i] for i in coordinates + given],
             table.precision(coordinates),
             table.shared_categories(given),
@@ -145,7 +88,7 @@ class PointFiltration(BuiltInFiltration):
 
     def _column_values(self, table: Table, given: list[int]) -> Floats:
         values = table.values(given)
-        doubt_no_data(values, table.name)
+        doubt_no_data_in_columns(values, table.name)
         values *= [sign_of(column) for column in self._columns]
         return values
 
@@ -160,38 +103,75 @@ class PointFiltration(BuiltInFiltration):
             return values
         given = iter(cloud.columns.T)
         for i, function in enumerate(functions):
-            if isinstance(function, Column):
+            if isinstance(function, Column | DistanceTo):
                 values[:, i] = next(given)
             else:
                 values[:, i] = values_on_cloud(function, space, cloud.rows)
         return values + 0.0  # turns -0.0 into 0.0
+
+    def _whole_spaces(self, clouds: list[Cloud]) -> Spaces:
+        """Return the spaces of all points of some samples, whose gradient is to be found."""
+        return spaces_of([(cloud.whole or cloud).points for cloud in clouds], self._is_precomputed)
 
     def _through_functions(
         self, clouds: list[Cloud], cells: list[CreditedCells], spaces: Spaces
     ) -> Floats:
         """Add the functions' share to `spaces.gradient`. Return the gradient of [Column, point]."""
         first_axis = 1 if self._legend.has_scale else 0
-        all_values = self._values_in_batch(clouds, cells[0], spaces, first_axis)
+        kept = [np.arange(x.n_vertices) if x.kept is None else x.kept for x in clouds]
+        entering = np.concatenate([own + spaces.starts[i] for i, own in enumerate(kept)])
+        all_values = self._values_in_batch(clouds, kept, cells[0], spaces.starts, first_axis)
+        are_all = len(entering) == len(all_values)
+        seen = spaces  # by the functions of coordinates
+        if not are_all and len(entering):
+            seen = spaces_of([cloud.points for cloud in clouds], self._is_precomputed)
+
         of_columns = []
         for i, function in enumerate(self._functions):
             values = all_values[:, i]
             of_values = through_vertices(cells, first_axis + i, values)
             if isinstance(function, Column):
                 of_columns.append(sign_of(function) * of_values)
-            else:
-                function._backward(values, of_values, spaces)
+            elif isinstance(function, DistanceTo):
+                self._through_distances(function, clouds, kept, of_values, spaces)
+            elif len(entering):
+                function._backward(values[entering], of_values[entering], seen)
+        if seen is not spaces:
+            spaces.gradient[:, places_of(spaces, kept)] += seen.gradient
         return np.reshape(of_columns, (-1, len(all_values)))
 
+    def _through_distances(
+        self,
+        function: DistanceTo,
+        clouds: list[Cloud],
+        kept: list[Ints],
+        of_values: Floats,
+        spaces: Spaces,
+    ) -> None:
+        """The distance to a type depends on a point and on its nearest neighbour of that type."""
+        found = []
+        for cloud, rows, start in zip(clouds, kept, spaces.starts, strict=False):
+            whole: Any = cloud.whole
+            targets = np.flatnonzero(whole.types.among(function._targets))
+            lengths, nearest = self._space(whole).nearest_among(rows, targets)
+            found.append((rows + start, nearest + start, lengths))
+        points, neighbours, lengths = map(np.concatenate, zip(*found, strict=True))
+        through_pairs(spaces, points, neighbours, lengths, sign_of(function) * of_values[points])
+
     def _values_in_batch(
-        self, clouds: list[Cloud], vertices: CreditedCells, spaces: Spaces, first_axis: int
+        self,
+        clouds: list[Cloud],
+        kept: list[Ints],
+        vertices: CreditedCells,
+        starts: Ints,
+        first_axis: int,
     ) -> Floats:
         """Return [point, function]. The grades have them, unless a vertex has been cancelled."""
-        starts = spaces.starts
-        values = np.empty((starts[-1], len(self._functions)))
+        values = np.zeros((starts[-1], len(self._functions)))
         values[vertices.vertices.ravel()] = vertices.grades[:, first_axis:]
         n_critical = np.bincount(vertices.samples, minlength=len(clouds))
-        for i in np.flatnonzero(n_critical < spaces.sizes):
-            values[starts[i] : starts[i + 1]] = self._values(clouds[i], self._space(clouds[i]))
+        for i in np.flatnonzero(n_critical < list(map(len, kept))):
+            values[starts[i] + kept[i]] = self._values(clouds[i], self._space(clouds[i]))
         return values
 
     def _as_tables(self, given: list[Any], spaces: Spaces, of_columns: Floats) -> list[Floats]:

@@ -2,22 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
 from skmorse._complexes.batch import batch_of
+from skmorse._complexes.crystals import rips_complexes
 from skmorse._complexes.cycles import times_on
 from skmorse._complexes.morse import MorseComplex, complexes_of
-from skmorse._fibers.cycles.layers import NO_BARS, Located
+from skmorse._fibers.cycles.layers import NO_BARS, Located, with_vertices
 from skmorse._gradients.cells import CreditedCells
 from skmorse._gradients.scales import through_diameters
 from skmorse._gradients.spaces import Spaces
 from skmorse._reading.clouds.precomputed import SparseSpace
-from skmorse._reading.clouds.space import Space, is_plainly_euclidean, is_stackable
+from skmorse._reading.clouds.space import EVERY_SCALE, Space, is_plainly_euclidean, is_stackable
 from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques, require_cliques
+from skmorse._reduction.periodic.limits import require_rips
 from skmorse._reduction.rips.stages import Stack, dimensions_used, rips_chains
 from skmorse._reduction.rips.ways import choose_ways, is_small, may_be_refused, rounds_of
 from skmorse._support.groups import in_groups
@@ -25,9 +28,11 @@ from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.limits import FEWER_SIMPLICES
 from skmorse._support.stored import public
 from skmorse.filtrations._built_in import Functions
+from skmorse.filtrations._cloud import Cloud
 from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._flag_cycles import locate_in_flag_complex
-from skmorse.filtrations._points import Cloud
+from skmorse.functions import Column, DistanceTo
+from skmorse.functions._base import name_of
 from skmorse.functions._clouds import takes_stacks
 from skmorse.lines._lines import Lines
 
@@ -56,8 +61,12 @@ class Rips(CloudFiltration):
         columns are the square distance matrix, dense or sparse. A distance that is infinite, or
         absent from a sparse matrix, is an edge that never enters. A sample may then also be a pair
         of the matrix and a table with a row for each point, which the `Column` functions read.
-    coordinates : list of int or str, default=None
-        The coordinate columns. None is all that no `Column` reads.
+    {columns}
+    periodic : bool, default=False
+        Whether each sample is one cell of an endless crystal: a pair ``(cloud, cell)``, or an
+        object of ASE or pymatgen. ``cell`` has the lattice vectors as rows, or is the sides of a
+        box. The bars are then those of the endless crystal, for one cell. This needs a
+        ``max_scale``. The functions may be `Column` and `DistanceTo`, and None is none.
 
     Examples
     --------
@@ -75,14 +84,37 @@ class Rips(CloudFiltration):
         max_scale: float | None = None,
         metric: str | Callable[[Floats, Floats], float] = "euclidean",
         coordinates: Sequence[Hashable] | None = None,
+        types: Hashable | None = None,
+        only: Any = None,
+        periodic: bool = False,
     ) -> None:
-        super().__init__(functions, max_scale=max_scale, coordinates=coordinates)
+        super().__init__(
+            functions, max_scale=max_scale, coordinates=coordinates, types=types, only=only
+        )
         self.metric = metric
+        self.periodic = periodic
 
     def _check(self) -> None:
         super()._check()
         if not (isinstance(self.metric, str) or callable(self.metric)):
             raise TypeError(f"metric must be a name or a callable, not {self.metric!r:.80}.")
+        if self.periodic:
+            self._check_periodic()
+
+    def _check_periodic(self) -> None:
+        if self._scale_limit == EVERY_SCALE:
+            raise ValueError(
+                "Rips(periodic=True) needs a max_scale, since an endless crystal has edges of "
+                "every length. For atoms in Å, start from max_scale=3.6, or take Alpha."
+            )
+        if not is_plainly_euclidean(self.metric):
+            raise ValueError(f"periodic=True needs the Euclidean metric, not {self.metric!r:.80}.")
+        for function in self._functions:
+            if not isinstance(function, Column | DistanceTo):
+                raise ValueError(
+                    f"The function {name_of(function)} would see one cell of the crystal, cut "
+                    "open. Under periodic=True, use Column or DistanceTo."
+                )
 
     @property
     def _is_precomputed(self) -> bool:
@@ -113,10 +145,20 @@ class Rips(CloudFiltration):
         return Space(cloud.points, self.metric)
 
     def _check_size(self, cloud: Cloud, max_degree: int) -> None:
-        if may_be_refused(cloud.n_vertices, max_degree, len(self._functions)):
+        if cloud.crystal is not None:
+            require_rips(cloud.crystal, self._scale_limit, max_degree)
+        elif may_be_refused(len(cloud.columns), max_degree, len(self._functions)):
             choose_ways(self._space(cloud), self._scale_limit, max_degree, len(self._functions))
 
-    def _reduce_batch(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
+    def _reduce_crystals(self, clouds: list[Cloud], max_degree: int) -> list[MorseComplex]:
+        crystals: list[Any] = [cloud.crystal for cloud in clouds]
+        values = [cloud.columns + 0.0 for cloud in clouds]  # turns -0.0 into 0.0
+        legends = [cloud.legend for cloud in clouds]
+        return rips_complexes(crystals, values, legends, self._scale_limit, max_degree)
+
+    def _reduce_clouds(
+        self, clouds: list[Cloud], max_degree: int, field: int
+    ) -> list[MorseComplex]:
         rounds = rounds_of([len(cloud.columns) for cloud in clouds], max_degree)
         return in_groups(rounds, clouds, lambda _, own: self._reduce_round(own, max_degree, field))
 
@@ -155,12 +197,14 @@ class Rips(CloudFiltration):
         return Stack(samples, space, self._values(cloud, space), ways)
 
     def _locate(self, cloud: Cloud, line: Lines, degree: int) -> Located:
+        self._refuse_crystals("An endless crystal has no cycles")
         # The reduction refuses what is too large, and tells when the last bar starts or ends.
         (bars,) = self._reduce_batch([cloud], degree, 2)[0].diagrams(line, degree)
         if len(bars) == 0:
             return NO_BARS
         space, vertex_times = self._timed_points(cloud, line, degree)
-        return locate_in_flag_complex(space, self._scale_limit, vertex_times, line, degree, bars)
+        found = locate_in_flag_complex(space, self._scale_limit, vertex_times, line, degree, bars)
+        return found if cloud.kept is None else with_vertices(found, cloud.kept, vertex_times)
 
     def _timed_points(self, cloud: Cloud, line: Lines, degree: int) -> tuple[Space, Floats]:
         """Return the space, rounded as in the reduction, and when each point enters a line."""

@@ -5,7 +5,7 @@ filtration needs. Readings are then reduced, a batch at a time.
 """
 
 import operator
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._fibers.cycles.layers import Located
 from skmorse._gradients.cells import CreditedCells, Samples
+from skmorse._reading.clouds.types import Types
 from skmorse._reading.graphs.read import GivenGraph
 from skmorse._reading.images.pixels import Pixels
 from skmorse._reading.labels import Labels
@@ -51,6 +52,13 @@ class Reading(Protocol):
         """Return what it must have in common with the other samples."""
 
 
+class Outline(NamedTuple):
+    """What is known of X before any of it is read."""
+
+    n_samples: int
+    column_names: list[Any] | None  # if X is a table
+
+
 class Scene(NamedTuple):
     """What a picture of a sample shows. It has one of points, distances, a graph and pixels."""
 
@@ -61,6 +69,7 @@ class Scene(NamedTuple):
     graph: GivenGraph | None = None
     pixels: Pixels | None = None
     triangles: Ints | None = None  # of a surface through the points
+    types: Types | None = None  # of the points
 
 
 class Route:
@@ -82,8 +91,18 @@ class Route:
     def _check(self) -> None:
         """Check the options that can be checked without a sample."""
 
-    def _check_batch(self, members: list[Any]) -> None:
-        """Refuse an X whose members are only the rows of one sample."""
+    def _check_batch(self, members: list[Any], outline: Outline) -> None:
+        """Refuse an X whose members, of which these are the first, are only rows of samples."""
+
+    def _check_field(self, field: int) -> None:
+        """Refuse coefficients that it cannot work with."""
+
+    def _types_in(self, readings: list[Any]) -> set[Hashable]:
+        """Return the types that the points of some samples have, if the options name any."""
+        return set()
+
+    def _doubt_types(self, seen: Collection[Hashable]) -> None:
+        """Warn if the options name a type that is not among those of the training samples."""
 
     def _read(self, sample: Any, name: str) -> Reading:
         """Check a sample, which errors call `name`, and copy what the reduction needs of it."""
@@ -100,6 +119,11 @@ class Route:
         by one, which gives the error or warning that names the sample.
         """
         raise NotImplementedError
+
+    @property
+    def _size_that_fits(self) -> int:
+        """The size of a reading below which `_check_size` is not asked, up to degree 1."""
+        return 1000
 
     def _check_size(self, reading: Any, max_degree: int) -> None:
         """Refuse a reading that is too large to be reduced, if that is quick to see."""

@@ -8,12 +8,14 @@ coordinates can be called in the same way; within a filtration they measure with
 from skmorse.functions._base import Column
 from skmorse.functions._clouds import DTM, Codensity, Eccentricity, Height
 from skmorse.functions._graphs import Degree, EdgeAttribute, FormanCurvature, HeatKernel
+from skmorse.functions._types import DistanceTo
 
 __all__ = [
     "DTM",
     "Codensity",
     "Column",
     "Degree",
+    "DistanceTo",
     "Eccentricity",
     "EdgeAttribute",
     "FormanCurvature",

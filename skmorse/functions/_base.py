@@ -30,6 +30,12 @@ class BuiltIn(Options):
         """It has one by default, as values that are given or constant need no backward pass."""
         return True
 
+    def _name(self, column: str) -> str:
+        """Return the name of its axis. `column` is the filtration's word for a column."""
+        if hasattr(self, "key"):
+            return f"{column} {self.key}" if is_integer(self.key) else str(self.key)
+        return type(self).__name__
+
 
 @public("skmorse.functions")
 class Column(BuiltIn):
@@ -69,8 +75,8 @@ def names_of(functions: list[Any], column: str = "column") -> list[str]:
 
 
 def name_of(function: Any, column: str = "column") -> str:
-    if isinstance(function, BuiltIn) and hasattr(function, "key"):
-        return f"{column} {function.key}" if is_integer(function.key) else str(function.key)
+    if isinstance(function, BuiltIn):
+        return function._name(column)
     function = getattr(function, "func", function)  # of a partial
     return str(getattr(function, "__name__", type(function).__name__))
 

@@ -11,6 +11,7 @@ from scipy.sparse import issparse
 from scipy.sparse.csgraph import shortest_path
 
 from skmorse._complexes.legend import Legend
+from skmorse._reading.clouds.objects import is_object, table_of_object
 from skmorse._reading.clouds.precomputed import sparse_distances
 from skmorse._reading.clouds.table import Table
 from skmorse._reading.columnar import plain
@@ -48,7 +49,10 @@ def sample_picture(sample: Any, legend: Legend) -> Picture:
     if is_pair(sample):
         distances = Rips([], metric="precomputed")._read(sample, "points").points
         return points_picture(first_axes(layout_of_distances(distances), 2), NO_EDGES)
-    table = Table(sample, "points")
+    if is_object(sample):
+        table = table_of_object(sample, "points", None)
+    else:
+        table = Table(sample, "points")
     columns = list(range(min(table.n_columns, 2)))
     return points_picture(first_axes(table.numbers(columns), 2), NO_EDGES)
 

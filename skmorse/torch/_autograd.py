@@ -5,7 +5,7 @@ from typing import Any
 
 import torch
 
-from skmorse._estimators.gradients import Backward
+from skmorse._estimators.gradients import BackwardPass
 from skmorse._support.kernel import Floats
 from skmorse.torch._derivatives import refuse_transformed, refuse_transforms
 from skmorse.torch._inputs import Inputs, array_of
@@ -13,7 +13,9 @@ from skmorse.torch._outputs import output_tensor
 from skmorse.torch._tracing import uncompiled
 
 
-def tracked(output: Floats, way_back: Backward, inputs: Inputs, lines: Sequence[Any] = ()) -> Any:
+def tracked(
+    output: Floats, way_back: BackwardPass, inputs: Inputs, lines: Sequence[Any] = ()
+) -> Any:
     """Return the output as a tensor that depends on X, and on the lines if they are given.
 
     `lines` are basepoints and directions.
@@ -24,7 +26,9 @@ def tracked(output: Floats, way_back: Backward, inputs: Inputs, lines: Sequence[
 
 class _Output(torch.autograd.Function):
     @staticmethod
-    def forward(ctx: Any, output: Floats, way_back: Backward, inputs: Inputs, *arrays: Any) -> Any:
+    def forward(
+        ctx: Any, output: Floats, way_back: BackwardPass, inputs: Inputs, *arrays: Any
+    ) -> Any:
         ctx.way_back = way_back
         ctx.inputs = inputs
         # This makes autograd refuse a tensor that is changed before the backward pass.
@@ -50,7 +54,7 @@ class _Gradients(torch.autograd.Function):
 
     @staticmethod
     def forward(
-        ctx: Any, way_back: Backward, inputs: Inputs, of_output: torch.Tensor, *tensors: Any
+        ctx: Any, way_back: BackwardPass, inputs: Inputs, of_output: torch.Tensor, *tensors: Any
     ) -> tuple[Any, ...]:
         of_samples, of_lines = way_back(inputs.without_tensors(), array_of(of_output))
         gradients = [*inputs.by_array(of_samples), *of_lines]

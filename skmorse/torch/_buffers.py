@@ -4,14 +4,13 @@ PyTorch writes to buffers without telling their module, as `DistributedDataParal
 buffers say what the box and the lines are, and the estimator is brought up to them when it is used.
 """
 
-from copy import copy
 from typing import Any
 
 import numpy as np
 import torch
 
 from skmorse._complexes.box import check_box
-from skmorse._estimators.fibered import Fibered
+from skmorse._estimators.gradients import Estimator
 from skmorse._support.kernel import Floats
 from skmorse.lines import Lines
 from skmorse.torch._inputs import array_of
@@ -19,7 +18,7 @@ from skmorse.torch._inputs import array_of
 _DEVICES_WITHOUT_FLOAT64 = ("meta", "mps")  # the first holds no numbers at all
 
 
-def fitted_arrays(estimator: Fibered) -> dict[str, Floats]:
+def fitted_arrays(estimator: Estimator) -> dict[str, Floats]:
     """Return what the buffers hold, by their names."""
     lines = estimator.lines_
     return {
@@ -35,7 +34,7 @@ def moved(buffer: torch.Tensor, device: torch.device) -> torch.Tensor:
     return buffer if device.type in _DEVICES_WITHOUT_FLOAT64 else buffer.to(device)
 
 
-def changed_arrays(estimator: Fibered, buffers: dict[str, torch.Tensor]) -> dict[str, Floats]:
+def changed_arrays(estimator: Estimator, buffers: dict[str, torch.Tensor]) -> dict[str, Floats]:
     """Return the numbers of those buffers that differ from the estimator's.
 
     Rounding is no change: wrappers for mixed precision convert buffers behind the module's back.
@@ -49,7 +48,7 @@ def changed_arrays(estimator: Fibered, buffers: dict[str, torch.Tensor]) -> dict
     return changed
 
 
-def with_arrays(estimator: Fibered, changed: dict[str, Any]) -> Fibered:
+def with_arrays(estimator: Estimator, changed: dict[str, Any]) -> Estimator:
     """Return the estimator with other numbers in some of its fitted arrays, which are checked."""
     if not changed:
         return estimator
@@ -61,8 +60,6 @@ def with_arrays(estimator: Fibered, changed: dict[str, Any]) -> Fibered:
                 "layer with as many parameters and lines as the one that was saved."
             )
     arrays |= changed
-    result = copy(estimator)
-    result.box_ = check_box(arrays["box"], len(result.parameter_names_))
-    result.lines_ = Lines(arrays["basepoints"], arrays["directions"], arrays["weights"])
-    result._prepare()
-    return result
+    box = check_box(arrays["box"], len(estimator.parameter_names_))
+    lines = Lines(arrays["basepoints"], arrays["directions"], arrays["weights"])
+    return estimator._with_box_and_lines(box, lines)

@@ -47,7 +47,7 @@ def refuse_option(name: str | None) -> None:
     """Refuse the option that `followed_option` has named, if any."""
     if name is None:
         return
-    if name == "box":
+    if name.endswith("box"):
         way_out = "To learn a range, rescale X in torch and keep the box fixed."
     elif "functions" in name:
         way_out = (

@@ -6,8 +6,7 @@ from typing import Any, Self
 import torch
 from sklearn.utils.validation import check_is_fitted
 
-from skmorse._estimators.fibered import Fibered
-from skmorse._estimators.gradients import features_of
+from skmorse._estimators.gradients import Estimator, features_of
 from skmorse._support.stored import current, public, versioned
 from skmorse._support.tensors import is_followed
 from skmorse.filtrations._own import route_of
@@ -31,6 +30,7 @@ class FiberedLayer(torch.nn.Module):
     estimator : FiberedLandscape, MultiparameterLandscape, FiberedImage or FiberedStatistics
         Fitted, with `Rips`, `Delaunay`, `Cubical`, `Graph` or `Mesh`. The layer takes a copy
         without the training complexes. It uses the ``n_jobs``, but not ``memory`` or ``verbose``.
+        A `ByType` of such an estimator serves too.
 
     Examples
     --------
@@ -46,7 +46,7 @@ class FiberedLayer(torch.nn.Module):
 
     __prepare_scriptable__ = staticmethod(refuse_scripting)
 
-    def __init__(self, estimator: Fibered) -> None:
+    def __init__(self, estimator: Estimator) -> None:
         super().__init__()
         _check_estimator(estimator)
         # In training each sample is new, so a cache would only grow.
@@ -66,7 +66,7 @@ class FiberedLayer(torch.nn.Module):
             vertices and faces. What needs no gradient may be a numpy array, and an adjacency matrix
             a sparse one of scipy.
         """
-        inputs = Inputs(X, route_of(self._estimator._filtration))
+        inputs = Inputs(X, route_of(self._estimator._estimators()[0]._filtration))
         if torch.is_grad_enabled():
             refuse_option(self._followed_option)
         estimator = self._current_estimator()
@@ -86,7 +86,7 @@ class FiberedLayer(torch.nn.Module):
         """Return the box and the lines, without what a subclass has added."""
         return {name: getattr(self, name) for name in fitted_arrays(self._estimator)}
 
-    def _current_estimator(self) -> Fibered:
+    def _current_estimator(self) -> Estimator:
         """Return the estimator, with the box and the lines that the buffers have now."""
         buffers = self._own_buffers()
         refuse_option(followed_option(buffers))
@@ -147,12 +147,14 @@ class FiberedLayer(torch.nn.Module):
 
 
 def _check_estimator(estimator: Any) -> None:
-    if isinstance(estimator, Fibered):
+    members: list[Any] = []
+    if isinstance(estimator, Estimator):
         check_is_fitted(estimator)
-    if not isinstance(estimator, Fibered) or not hasattr(estimator._summary(), "backward"):
+        members = estimator._estimators()
+    if not members or not hasattr(members[0]._summary(), "backward"):
         raise TypeError(
             "FiberedLayer takes a fitted FiberedLandscape, MultiparameterLandscape, FiberedImage "
             f"or FiberedStatistics, not {estimator!r:.80}. For features of your own, start from "
             "skmorse.torch.diagrams."
         )
-    estimator._check_gradient()
+    members[0]._check_gradient()

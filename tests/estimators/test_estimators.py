@@ -351,7 +351,7 @@ def test_a_progress_bar_only_when_verbose(clouds, capsys):
 
 def test_the_public_surface():
     assert " ".join(skmorse.__all__) == (
-        "BettiSurface FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape "
+        "BettiSurface ByType FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape "
         "FiberedStatistics FiberedVectorizer "
         "MorseComplex MorseReduction MultiFiltration MultiparameterLandscape "
         "filtrations functions lines matching_distance"

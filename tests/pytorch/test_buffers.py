@@ -124,3 +124,20 @@ def test_ranks_that_fitted_on_their_own_shards_share_the_first_one_s_box(X, esti
         assert torch.equal(result["output"], output)
         torch.testing.assert_close(result["gradient"], model[0].weight.grad)
         torch.testing.assert_close(result["state"], dict(model.state_dict()), rtol=0, atol=0)
+
+
+def test_a_layer_of_by_type_has_one_box_for_all_subsets():
+    from skmorse import ByType, FiberedImage
+    from skmorse.filtrations import Rips
+    from skmorse.torch import FiberedLayer
+
+    points = np.random.default_rng(0).random((3, 12, 2))
+    clouds = np.dstack([points, np.tile([0, 1], (3, 6))])
+    features = ByType(FiberedImage(2, filtration=Rips(types=2)))
+    layer, other = (FiberedLayer(features.fit(own)) for own in (clouds[:1] * [2, 2, 1], clouds))
+    layer.load_state_dict(other.state_dict())
+    tensor = torch.tensor(clouds, requires_grad=True)
+    rows = layer(tensor)
+    np.testing.assert_array_equal(rows.detach(), features.transform(clouds))
+    rows.sum().backward()
+    assert tensor.grad.any(dim=1).tolist() == 3 * [[True, True, False]]

@@ -11,12 +11,13 @@ from gudhi.representations import BettiCurve
 
 import skmorse
 from skmorse._support.stored import FORMAT_VERSION
-from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
+from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Mesh, Rips
 from skmorse.functions import (
     DTM,
     Codensity,
     Column,
     Degree,
+    DistanceTo,
     Eccentricity,
     EdgeAttribute,
     FormanCurvature,
@@ -49,7 +50,18 @@ estimators = [
     skmorse.FiberedStatistics(DegreeRips([0, 2]), lines=lines[0]),
     skmorse.FiberedDiagrams(lines=lines[0], homology_dimensions=0),
 ]
+typed = [np.column_stack([cloud, np.arange(9) % 2]) for cloud in clouds]
+crystals = [(cloud, [1, 1, 1]) for cloud in clouds]
+meshes = [(cloud, [[0, 1, 2], [2, 3, 4], [4, 5, 0]]) for cloud in clouds]
+few = {"lines": lines[0]}
+on_other_samples = [
+    (skmorse.FiberedStatistics(Rips(DistanceTo(1), types=3, only=0), **few), typed),
+    (skmorse.ByType(skmorse.FiberedStatistics(Rips(types=3), on_error="nan", **few)), typed),
+    (skmorse.FiberedStatistics(Alpha(periodic=True), lines=lines[1]), crystals),
+    (skmorse.FiberedStatistics(Mesh(), lines=lines[1]), meshes),
+]
 content = {
+    "on other samples": [(x.fit(X[:2]), X, x.transform(X)) for x, X in on_other_samples],
     "clouds": clouds,
     "estimators": [(x.fit(clouds[:2]), x.transform(clouds)) for x in estimators],
     "reduction": skmorse.MorseReduction(field=3),

@@ -47,6 +47,21 @@ def test_estimators_transform_as_they_did_and_fit_again(version):
         ]
 
 
+@pytest.mark.parametrize("version", range(3, FORMAT_VERSION + 1))
+def test_estimators_of_types_crystals_and_meshes(version):
+    for estimator, X, expected in stored(version)["on other samples"]:
+        np.testing.assert_allclose(estimator.transform(X), expected, atol=1e-9)
+        assert clone(estimator).fit_transform(X).shape == expected.shape
+
+
+@each_version
+def test_the_classes_of_the_lines_are_there(version):
+    estimator, _ = stored(version)["estimators"][0]
+    expected = [morse.line_classes(estimator.lines_) for morse in estimator.morse_complexes_]
+    for fitted in estimator, pickle.loads(pickle.dumps(estimator)):
+        np.testing.assert_array_equal(fitted.line_classes_, expected)
+
+
 @each_version
 def test_complexes_lines_and_atlases(version):
     content = stored(version)

@@ -2,11 +2,13 @@
 
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 from skmorse._complexes.axes import Names, check_same_axes, differ
+from skmorse._complexes.crystals import is_crystal
 from skmorse._complexes.legend import Legend, is_unnamed, shared_names
+from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.batches.kinds import Sample, is_complex, legend_of_sample
 from skmorse._support.doubts import doubt
 from skmorse.filtrations._route import Fact
@@ -37,6 +39,7 @@ class Agreement:
         self._expected = {name: (value, _TRAINING_SET) for name, value in (layout or {}).items()}
         self._expected_names = names, _TRAINING_SET
         self._promised = promised
+        self.types: set[Hashable] = set()  # of the samples' points, if the filtration names any
         self._facts: list[tuple[Fact, int]] = []  # those that a sample has set, with its index
         self._legends: dict[Legend, _Witness] = {}
 
@@ -62,6 +65,7 @@ class Agreement:
 
     def add_all(self, other: "Agreement", offset: int) -> None:
         """The same for all samples of another agreement, which begin at `X[offset]`."""
+        self.types |= other.types
         for fact, index in other._facts:
             self._add_fact(fact, offset + index)
         for legend, witness in other._legends.items():
@@ -120,7 +124,16 @@ class Agreement:
 def _facts_of(sample: Any) -> list[Fact]:
     n_parameters = len(legend_of_sample(sample).names)
     own = [] if is_complex(sample) else sample.facts()
-    return [*own, Fact(n_parameters, "parameters", "All samples must have the same number.")]
+    if isinstance(sample, MorseComplex):
+        is_endless = is_crystal(sample)
+    else:
+        is_endless = getattr(sample, "crystal", None) is not None
+    kind = "an endless crystal" if is_endless else "a finite shape"
+    return [
+        *own,
+        Fact(n_parameters, "parameters", "All samples must have the same number."),
+        Fact(kind, "as its content", "Their bars do not compare, so pass only one of the two."),
+    ]
 
 
 def _shortened(value: Any) -> str:

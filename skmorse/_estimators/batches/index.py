@@ -1,9 +1,11 @@
-"""Carrying the index of a pandas X to the output, through steps whose output is a list too."""
+"""Carrying the index or the keys of X to the output, through steps whose output is a list too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from operator import is_
 from typing import Any
+
+from skmorse._reading.groups import is_groupby, keys_of
 
 
 class IndexedList(list):
@@ -40,10 +42,9 @@ def keeping_index(transform: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(transform)
     def method(self: Any, X: Any, *args: Any, **options: Any) -> Any:
         output = transform(self, X, *args, **options)
-        index = _index_of(X)
         if isinstance(output, list):
-            return _indexed_list(output, index)
-        if index is not None and hasattr(output, "iloc"):
+            return _indexed_list(output, _index_of(X))
+        if hasattr(output, "iloc") and (index := _index_of(X)) is not None:
             output.index = index
         return output
 
@@ -53,4 +54,8 @@ def keeping_index(transform: Callable[..., Any]) -> Callable[..., Any]:
 def _index_of(X: Any) -> Any:
     if isinstance(X, IndexedList):
         return X.row_index
+    if isinstance(X, Mapping):
+        return list(X)
+    if is_groupby(X):
+        return keys_of(X)
     return X.index if hasattr(X, "iloc") else None

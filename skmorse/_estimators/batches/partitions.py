@@ -14,7 +14,7 @@ import numpy as np
 from skmorse._estimators.batches.agreement import Agreement
 from skmorse._estimators.batches.faults import Faults, raise_faults
 from skmorse._estimators.batches.reader import Reader
-from skmorse._estimators.batches.samples import Pass, Samples
+from skmorse._estimators.batches.samples import Pass, Readings, ReadSamples, Samples
 from skmorse._estimators.batches.source import source_of
 from skmorse._support.doubts import collected_doubts, doubt
 from skmorse._support.kernel import Ints
@@ -105,6 +105,10 @@ class Partitions:
             for rows, result in reports.pop(0).results:  # which frees each once it is used
                 yield rows + offset, result
 
+    @property
+    def are_all_read(self) -> bool:
+        return self.n_samples > 0
+
     def replace(self, complexes: list[Any]) -> None:
         """Do nothing: to reduce a partition again costs the client less than to send complexes."""
 
@@ -121,4 +125,6 @@ def _call(on_partition: OnPartition, partition: Any) -> Report:
 
 
 def samples_of(X: Any, reader: Reader) -> Samples | Partitions:
+    if isinstance(X, Readings):
+        return ReadSamples(X, reader)
     return Partitions(X, reader) if is_partitioned(X) else Samples(source_of(X), reader)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from skmorse._complexes.crystals import suits_field
 from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.batches.agreement import Agreement
@@ -17,7 +18,6 @@ from skmorse.filtrations._own import OwnCode, Unread
 
 _SMALL_ARRAY = 1 << 13  # numbers
 _N_VOTERS = 9  # samples
-_SURELY_FITS = 1000  # the size of a reading below which no reduction up to degree 1 is refused
 
 
 class Reader:
@@ -50,7 +50,9 @@ class Reader:
                 readings = self.reducer.route._read_like(samples[i], others)
                 for j, reading in zip(followers[i], readings or (), strict=False):
                     samples[j] = reading
-        self._check_sizes(samples, first, faults)
+        self.check_sizes(samples, first, faults)
+        readings = [x for x in samples if x is not None and not is_complex(x)]
+        self.agreement.types |= self.reducer.route._types_in(readings)
         return samples
 
     def _read_one(self, member: Any, index: int) -> Sample:
@@ -107,10 +109,10 @@ class Reader:
             if likeness is not None and dtype.kind in "biuf" and len(indices) > 1
         }
 
-    def _check_sizes(self, samples: list[Any], first: int, faults: Faults) -> None:
+    def check_sizes(self, samples: list[Any], first: int, faults: Faults) -> None:
         """Take out the samples that are too large, before any time is spent on the others."""
         max_degree = self.reducer.max_degree
-        least = _SURELY_FITS if max_degree <= 1 else 0
+        least = self.reducer.route._size_that_fits if max_degree <= 1 else 0
         for i, sample in enumerate(samples):
             if sample is None or is_complex(sample) or sample.size() < least:
                 continue
@@ -127,5 +129,5 @@ def _check_complex(sample: MorseComplex, name: str, max_degree: int, field: int)
             f"{name} was reduced with max_degree={sample.max_degree}, but homology_dimensions asks "
             f"for degree {max_degree}. Reduce it with max_degree={max_degree}."
         )
-    if sample.field != field:
+    if not suits_field(sample, field):
         raise ValueError(f"{name} was reduced over Z/{sample.field}, but field is {field}.")

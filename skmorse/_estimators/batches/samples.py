@@ -20,7 +20,7 @@ from skmorse._estimators.batches.source import Source
 from skmorse._reading.images.labels import are_reordered, as_texts
 from skmorse._support.kernel import Ints
 from skmorse._support.progress import Progress
-from skmorse.filtrations._route import Fact
+from skmorse.filtrations._route import Fact, Outline
 
 Task = Callable[[Sequence[Any]], Any]
 """Does the work for a batch of samples. What it finds for one must not depend on the others."""
@@ -65,6 +65,7 @@ class Samples:
         self._raises = raises
         self._held: list[Any] = []  # the first samples
         self._rest: Iterator[list[Any]] | None = None  # of a lazy X, where `_check` has stopped
+        self._n_read = 0
         self._check()
 
     def run(self, work: Pass) -> Iterator[tuple[Ints, Any]]:
@@ -80,6 +81,10 @@ class Samples:
                 if len(done.rows):
                     yield done.rows, done.result
 
+    @property
+    def are_all_read(self) -> bool:
+        return self._n_read == self.n_samples
+
     def replace(self, complexes: list[Any]) -> None:
         """Let later passes work on the complexes of the samples, with None for a bad one."""
         self._held = complexes
@@ -92,19 +97,22 @@ class Samples:
             names = as_texts(source.column_names)
             order = Fact(names, "as the columns of its table", advice, are_reordered)
             self.agreement.check_fact(order, "X")
-        n_read = 0
+        outline = Outline(source.n_samples, source.column_names)
         chunks = source.chunks()
         for n_chunks, members in enumerate(chunks):
-            if n_read == 0:
-                self._reader.reducer.route._check_batch(members)
-            samples = self._reader.read(members, n_read, self.faults)
-            n_read += len(members)
+            if n_chunks == 0:
+                self._reader.reducer.route._check_batch(members, outline)
+            samples = self._read(members, self._n_read)
             if n_chunks < _CHUNKS_HELD:
                 self._held += samples
             if source.is_lazy and (self.agreement.legends or not self._reader.skips_bad):
-                self._rest = chunks if n_read == len(self._held) else None
+                self._rest = chunks if self._n_read == len(self._held) else None
                 break
         self._must_stop()
+
+    def _read(self, members: list[Any], first: int) -> list[Any]:
+        self._n_read = max(self._n_read, first + len(members))
+        return self._reader.read(members, first, self.faults)
 
     def _must_stop(self) -> bool:
         if self._reader.skips_bad or not self.faults:
@@ -124,7 +132,7 @@ class Samples:
         chunks = self._rest or self._source.chunks(first)
         self._rest = None
         for members in chunks:
-            samples = self._reader.read(members, first, self.faults)
+            samples = self._read(members, first)
             if self._must_stop():
                 return
             yield first, samples
@@ -154,6 +162,32 @@ class Samples:
                 rows = []
                 waiting = []
                 sizes = []
+
+
+class Readings(NamedTuple):
+    """An X that has been read and checked already, by `ByType`."""
+
+    readings: list[Any]  # None for a bad sample
+    faults: Faults
+
+
+class ReadSamples(Samples):
+    """The samples of such an X. Only their sizes are left to check."""
+
+    def __init__(self, X: Readings, reader: Reader) -> None:
+        self._given = X
+        super().__init__(Source(len(X.readings), lambda first: (), is_lazy=False), reader)
+
+    def _check(self) -> None:
+        self._held = list(self._given.readings)
+        self._n_read = self.n_samples
+        self.faults |= self._given.faults
+        good = [i for i, reading in enumerate(self._held) if reading is not None]
+        if good:  # they agree, and the largest has all the facts
+            largest = max(good, key=lambda i: self._held[i].n_vertices)
+            self.agreement.add(self._held[largest], largest)
+        self._reader.check_sizes(self._held, 0, self.faults)
+        self._must_stop()
 
 
 def _run_batch(task: Task, rows: Ints, samples: list[Any], skips_bad: bool) -> Done:

@@ -14,7 +14,10 @@ import numpy as np
 from scipy.sparse import issparse
 
 from skmorse._estimators.batches.kinds import is_complex
+from skmorse._reading.clouds.objects import is_anndata, is_object
 from skmorse._reading.columnar import column_names, is_columnar, is_frame, members_of
+from skmorse._reading.groups import groups_of, is_groupby
+from skmorse._reading.meshes import has_faces
 from skmorse._reading.strangers import is_networkx, is_one_value
 from skmorse._support.checks import is_row_of_values, is_tensor
 
@@ -64,7 +67,13 @@ class Source(NamedTuple):
 
 def source_of(X: Any) -> Source:
     """Return the source of the members of X, or say why X is no sequence of samples."""
-    if is_complex(X) or issparse(X) or is_networkx(X):
+    if is_anndata(X):
+        raise TypeError(
+            "X is one AnnData. Pass a sequence with one for each slide or patient, such as "
+            "[X[rows] for rows in X.obs.groupby(column).indices.values()]. If all its cells are "
+            "one sample, put it in a list."
+        )
+    if is_complex(X) or issparse(X) or is_networkx(X) or is_object(X) or has_faces(X):
         raise TypeError(f"X is one {type(X).__name__}. Pass a sequence of samples: [X].")
     source = _lazy_source(X)
     if source is None:
@@ -78,6 +87,8 @@ def source_of(X: Any) -> Source:
 
 def _lazy_source(X: Any) -> Source | None:
     if isinstance(X, list | tuple | str | bytes | Mapping) or not hasattr(X, "__getitem__"):
+        return None
+    if is_groupby(X):
         return None
     is_held = isinstance(X, np.ndarray) and not isinstance(X, np.memmap)
     if is_held or is_tensor(X) or is_columnar(X) or is_frame(X) or hasattr(X, "to_list"):
@@ -130,10 +141,14 @@ def _is_label(value: Any) -> bool:
 def _members_in_memory(X: Any) -> Any:
     """Return a list, or an array or tensor with the samples first."""
     members: Any
+    if isinstance(X, Mapping):
+        return list(X.values())
+    if is_groupby(X):
+        return groups_of(X)
     if is_columnar(X):
         members = members_of(X)
     elif (
-        isinstance(X, str | bytes | Mapping | Set)
+        isinstance(X, str | bytes | Set)
         or not isinstance(X, Iterable)
         or getattr(X, "ndim", 1) == 0
     ):

@@ -162,6 +162,15 @@ class SparseSpace(Space):
         nearest[:, 1:] = self._edges.data[by_length[first[:, None] + np.arange(k - 1)]]
         return np.square(nearest).sum(axis=1)
 
+    def nearest_among(self, rows: Ints, targets: Ints) -> tuple[Floats, Ints]:
+        entries = self._edges[rows][:, targets].tocoo()
+        lengths = np.full(len(rows), np.inf)
+        nearest = rows.copy()
+        np.minimum.at(lengths, entries.row, entries.data)
+        is_shortest = entries.data == lengths[entries.row]
+        nearest[entries.row[is_shortest]] = targets[entries.col[is_shortest]]
+        return lengths, nearest
+
     def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
         entries = self._edges.tocoo()
         kept = (entries.row < entries.col) & (entries.data <= max_scale)

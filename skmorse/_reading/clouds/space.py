@@ -167,6 +167,30 @@ class Space:
             for rows, block in self.blocks():
                 yield rows, sorted_smallest(block, k)
 
+    def nearest_among(self, rows: Ints, targets: Ints) -> tuple[Floats, Ints]:
+        """Return, for some points, the distance to the nearest other of the `targets`, and its row.
+
+        Where there is none, the distance is infinite.
+        """
+        if len(rows) == 0 or len(targets) == 0:
+            return np.full(len(rows), np.inf), rows
+        if self.has_tree and len(targets) > 1:
+            tree = cKDTree(self.places[targets], balanced_tree=False)
+            first, second = targets[tree.query(self.places[rows], 2, p=self._norm)[1]].T
+            nearest = np.where(first == rows, second, first)
+            return self._lengths(np.column_stack([rows, nearest])), nearest
+        if self.has_tree:
+            nearest = targets.repeat(len(rows))
+            lengths = self._lengths(np.column_stack([rows, nearest]))
+            return np.where(nearest == rows, np.inf, lengths), nearest
+        found = []
+        for own in np.array_split(rows, min(len(rows), len(rows) * len(self) // _BLOCK_SIZE + 1)):
+            block = self.distances(own).take(targets, axis=1)
+            block[own[:, None] == targets] = np.inf
+            found.append((block.min(axis=1), targets[block.argmin(axis=1)]))
+        lengths, nearest = map(np.concatenate, zip(*found, strict=True))
+        return lengths, nearest
+
     def close_pairs(self, max_scale: float) -> tuple[Ints, Floats]:
         """Return the pairs at most `max_scale` apart, smaller first, and their distances."""
         if self.has_tree and len(self):

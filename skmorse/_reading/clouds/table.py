@@ -1,5 +1,6 @@
 """One cloud as the user gave it: the shared check that turns its columns into numbers."""
 
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -20,9 +21,21 @@ from skmorse._support.checks import (
 from skmorse._support.kernel import Floats
 from skmorse._support.limits import require_memory, simplex_bytes
 from skmorse._support.masks import filled
+from skmorse._support.threads import cached_property
 
 NOT_A_CLOUD = "For series, images or volumes, pass filtration=Cubical()."
 
+GROUP_KEYS = "skmorse: grouped by"
+"""The entry in a frame's `attrs` that names the columns by which a `groupby` has made it."""
+
+_FOR_TEXT_IN_COORDINATES = (
+    "If it has the types of the points, name it with types=. Otherwise name the coordinate columns "
+    "with coordinates=, or make it numeric."
+)
+_FOR_TEXT_IN_VALUES = (
+    "A Column must be numeric, or an ordered categorical. If it has the types of the points, name "
+    "it with types=, and use only=, DistanceTo or ByType."
+)
 _NUMERIC_KINDS = "biuf"
 _PRECISIONS = {name: float(np.finfo(name).eps) for name in ("float16", "float32")}
 _PRECISION_OF_BFLOAT16 = 2.0**-7
@@ -33,6 +46,9 @@ class Table:
 
     A table of distances may also be a sparse matrix. `advice` is for one of the wrong shape.
     """
+
+    default_types: str | None = None  # the column that has the types, unless another is named
+    has_fixed_columns = True  # whether all samples must have equally many
 
     def __init__(self, cloud: Any, name: str, *, sparse: bool = False, advice: str = "") -> None:
         self.name = name
@@ -67,7 +83,8 @@ class Table:
             )
         if self.labels.count(key) != 1:
             count = "more than one" if key in self.labels else "no"
-            raise ValueError(f"{self.name} has {count} column {key!r}. Its columns: {self.labels}.")
+            listed = textwrap.shorten(str(self.labels), 1000, placeholder=" ...")
+            raise ValueError(f"{self.name} has {count} column {key!r}. Its columns: {listed}.")
         return self.labels.index(key)
 
     def positions(self, keys: Any) -> list[int]:
@@ -84,6 +101,14 @@ class Table:
                 [self.position(key)] if tuples and isinstance(key, tuple) else self.positions(key)
             )
         ]
+
+    def coordinates(self, named: Any, taken: list[int]) -> list[int]:
+        """Return the positions of the `named` columns, or else of all that are not `taken`."""
+        if named is not None:
+            return self.positions(named)
+        keys = getattr(self._given, "attrs", {}).get(GROUP_KEYS, ()) if self.labels else ()
+        taken = [*taken, *(i for i, label in enumerate(self.labels or ()) if label in keys)]
+        return [i for i in range(self.n_columns) if i not in taken]
 
     def label(self, position: int) -> Any:
         return position if self.labels is None else self.labels[position]
@@ -104,9 +129,9 @@ class Table:
             return self.labels if find(rows, list(self._data.columns)) is None else rows
         return self.row_labels()
 
-    def numbers(self, positions: list[int]) -> Floats:
-        """Return columns as a new C-ordered array of finite floats."""
-        result = self._floats(positions)
+    def numbers(self, positions: list[int], for_text: str = _FOR_TEXT_IN_COORDINATES) -> Floats:
+        """Return columns as a new C-ordered array of finite floats. `for_text` is advice."""
+        result = self._floats(positions, for_text)
         result = result.toarray() if issparse(result) else result
         if not np.isfinite(result).all():
             row, i = np.argwhere(~np.isfinite(result))[0]
@@ -116,12 +141,12 @@ class Table:
     def values(self, positions: list[int]) -> Floats:
         """Return columns as `numbers` does, and for ordered categories their places, from 0."""
         if self.labels is None:
-            return self.numbers(positions)
+            return self.numbers(positions, _FOR_TEXT_IN_VALUES)
         result = np.empty((self.n_rows, len(positions)))
         for i, position in enumerate(positions):
             categories = self.categories(position)
             if categories is None:
-                result[:, i] = self.numbers([position])[:, 0]
+                result[:, i] = self.numbers([position], _FOR_TEXT_IN_VALUES)[:, 0]
             else:
                 result[:, i] = self._places(position, categories)
         return result
@@ -130,7 +155,7 @@ class Table:
         """Return a column's categories in their order, if they have one and are no numbers."""
         if self.labels is None:
             return None
-        dtype = list(self._data.dtypes)[position]
+        dtype = self._dtype(position)
         is_ordered = getattr(dtype, "ordered", False) or type(dtype).__name__ == "Enum"  # polars'
         if not is_ordered or all(map(is_real_number, dtype.categories)):
             return None
@@ -173,10 +198,22 @@ class Table:
             return _PRECISION_OF_BFLOAT16
         if self.labels is None:
             return _PRECISIONS.get(self._data.dtype.type.__name__, EPSILON)
-        types = [str(dtype).lower() for dtype in self._data.dtypes]
-        return max(_PRECISIONS.get(types[i], EPSILON) for i in positions)
+        dtypes = {self._dtype(position) for position in positions}
+        return max(_PRECISIONS.get(str(dtype).lower(), EPSILON) for dtype in dtypes)
 
-    def _floats(self, positions: list[int]) -> Any:
+    def column(self, position: int) -> Any:
+        """Return a column as it was given, unchecked."""
+        return getattr(self._data, "iloc", self._data)[:, position]
+
+    def _dtype(self, position: int) -> Any:
+        """Return the type of a column of a frame."""
+        return self._dtypes[position]
+
+    @cached_property
+    def _dtypes(self) -> list[Any]:
+        return list(self._data.dtypes)
+
+    def _floats(self, positions: list[int], for_text: str = _FOR_TEXT_IN_COORDINATES) -> Any:
         is_numeric = self.labels is None and self._data.dtype.kind in _NUMERIC_KINDS
         if issparse(self._data):
             if not is_numeric:
@@ -188,7 +225,7 @@ class Table:
         else:
             result = np.empty((self.n_rows, len(positions)))
             for i, position in enumerate(positions):
-                result[:, i] = self._column(position)
+                result[:, i] = self._numeric_column(position, for_text)
         return result
 
     def _error(self, value: float, row: int, position: int) -> ValueError:
@@ -197,32 +234,29 @@ class Table:
             f"{self.label(position)!r} (row {row}). Drop or fill it first."
         )
 
-    def _given_column(self, position: int) -> Any:
-        return getattr(self._data, "iloc", self._data)[:, position]
-
     def _places(self, position: int, categories: list[Any]) -> list[int]:
         place_of = {category: place for place, category in enumerate(categories)}
-        places = [place_of.get(value, -1) for value in self._given_column(position)]
+        places = [place_of.get(value, -1) for value in self.column(position)]
         if -1 in places:
             raise self._error(np.nan, places.index(-1), position)
         return places
 
-    def _column(self, position: int) -> Any:
-        column = np.asarray(self._given_column(position))
+    def _numeric_column(self, position: int, for_text: str) -> Any:
+        column = np.asarray(self.column(position))
         if column.dtype.kind in _NUMERIC_KINDS:
             return column
-        return [self._number(value, row, position) for row, value in enumerate(column)]
+        return [self._number(value, row, position, for_text) for row, value in enumerate(column)]
 
-    def _number(self, value: Any, row: int, position: int) -> float:
+    def _number(self, value: Any, row: int, position: int, for_text: str) -> float:
         if is_missing(value):
             return np.nan
         if is_real_number(value):
             return float(value)
+        value = value.item() if isinstance(value, np.str_) else value
         what = "text" if isinstance(value, str | bytes) else "a value that is no real number"
         raise ValueError(
             f"{self.name} has {what} in column {self.label(position)!r} (row {row}: {value!r}). "
-            "Name the coordinate columns with coordinates=, or make it numeric. A Column may "
-            "also be an ordered categorical."
+            f"{for_text}"
         )
 
 

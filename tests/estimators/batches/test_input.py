@@ -214,7 +214,7 @@ def test_a_bad_sample_is_named_with_its_cause(clouds, spoil, message):
         (lambda x: [], "no clouds"),
         (lambda x: np.empty((0, 5, 2)), "no clouds"),
         (lambda x: None, "sequence of point clouds"),
-        (lambda x: {"a": x}, "sequence of point clouds"),
+        (lambda x: {1, 2}, "sequence of point clouds"),
     ],
 )
 def test_what_is_no_sequence_of_clouds(clouds, make, message):

@@ -150,7 +150,6 @@ def test_an_ordered_categorical_counts_as_its_ranks():
     ("sample", "message"),
     [
         (type("Graph", (), {"get_adjacency_sparse": None})(), r"igraph.*Graph\(\)"),
-        (type("Mol", (), {"GetAtoms": None})(), "GetPositions"),
         (object(), "a row for each point"),
         ((POINTS, 1), "sample and its label.*as y"),
     ],

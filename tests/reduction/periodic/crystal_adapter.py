@@ -1,27 +1,25 @@
-"""The one way in which the tests of this folder turn crystals into complexes."""
-
-import math
+"""Short ways for the tests of this folder to turn crystals into complexes."""
 
 import numpy as np
 
-from skmorse._complexes.crystals import alpha_complexes as _alpha_complexes
-from skmorse._complexes.crystals import rips_complexes as _rips_complexes
-from skmorse._complexes.legend import unnamed
-from skmorse._reading.crystals.cell import read_crystal
+from skmorse.filtrations import Alpha, Rips
+from skmorse.functions import Column
 
 
 def rips_complexes(samples, max_scale, max_degree=1):
     """Reduce some (positions, cell, values) together. The values are by [atom, function]."""
-    crystals = _read(samples)
-    values = [np.asarray(sample[2], float) for sample in samples]
-    legends = [unnamed(1 + own.shape[1]) for own in values]
-    return _rips_complexes(crystals, values, legends, max_scale, max_degree)
+    X = [(np.column_stack([positions, values]), cell) for positions, cell, values in samples]
+    n_functions = np.shape(samples[0][2])[1]
+    columns = [Column(i - n_functions) for i in range(n_functions)]
+    rips = Rips(columns, max_scale=max_scale, periodic=True)
+    return _as_one_batch(rips, X, max_degree)
 
 
 def alpha_complexes(samples, max_scale=None, max_degree=2):
     """Reduce some (positions, cell) together."""
-    limit = math.inf if max_scale is None else max_scale
-    return _alpha_complexes(_read(samples), [unnamed(1)] * len(samples), limit, max_degree)
+    alpha = Alpha(max_scale=max_scale, periodic=True)
+    X = [sample[:2] for sample in samples]
+    return _as_one_batch(alpha, X, max_degree)
 
 
 def rips_complex(positions, cell, max_scale, max_degree=1, values=None):
@@ -34,8 +32,7 @@ def alpha_complex(positions, cell, max_scale=None, max_degree=2):
     return alpha_complexes([(positions, cell)], max_scale, max_degree)[0]
 
 
-def _read(samples):
-    return [
-        read_crystal(np.asarray(sample[0], float), sample[1], f"X[{i}]")
-        for i, sample in enumerate(samples)
-    ]
+def _as_one_batch(filtration, X, max_degree):
+    """Unlike in an estimator, the crystals may differ in their dimensions."""
+    readings = [filtration._read(sample, f"X[{i}]") for i, sample in enumerate(X)]
+    return filtration._reduce_batch(readings, max_degree, 2)

@@ -21,7 +21,6 @@ from hypothesis import strategies as st
 
 import skmorse
 from skmorse._complexes import reduction
-from skmorse._reduction.periodic.simplices import FIELD
 from skmorse.io import load, save, write_scc
 from skmorse.lines import Lines
 
@@ -95,7 +94,6 @@ def test_coarsening_may_leave_loops_and_no_vertex():
     ids=repr,
 )
 def test_features_depend_neither_on_the_description_nor_on_the_batch(estimator):
-    estimator.set_params(field=FIELD)
     rows = estimator.fit_transform(rips_complexes(samples(), MAX_SCALE))
     assert len(np.unique(rows, axis=0)) == len(rows)
     for own, row in zip(samples(), rows, strict=True):
@@ -107,7 +105,7 @@ def test_a_doubled_cell_has_twice_the_betti_surface():
     positions, cell, values = sample(0)
     doubled = (*supercell(positions, cell, [2, 1, 1]), np.tile(values, (2, 1)))
     complexes = rips_complexes([sample(0), doubled], MAX_SCALE)
-    once, twice = skmorse.BettiSurface(field=FIELD).fit_transform(complexes)
+    once, twice = skmorse.BettiSurface().fit_transform(complexes)
     assert once.any()
     np.testing.assert_array_equal(twice, 2 * once)
 

@@ -130,6 +130,7 @@ def test_atoms_far_from_the_origin_make_no_bar_from_rounding():
 
 
 @pytest.mark.parametrize("unit", [1e-10, 1e-40, 1e40])
+@pytest.mark.filterwarnings("ignore:.*a code for missing data")
 def test_the_unit_does_not_matter(unit):
     positions, cell = supercell(*DIAMOND, [2, 1, 1])
     found = both(positions * unit, cell * unit, 3.7 * unit)
