@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import gudhi
 import numpy as np
 import pandas as pd
@@ -9,6 +11,8 @@ from scipy.ndimage import gaussian_filter
 from strategies import fields, generators, numbers, random_lines
 
 from skmorse import FiberedImage, FiberedLandscape
+from skmorse._reduction.algebra.chains import chain_fault
+from skmorse._reduction.cubes import paths
 from skmorse.filtrations import Cubical, Rips
 from skmorse.functions import DTM, Column, Degree, Height
 from skmorse.lines import Lines
@@ -47,6 +51,20 @@ def test_diagrams_equal_gudhis(case, field, max_degree):
     expected = gudhi_cubical(image, lines, field)
     for degree in range(max_degree + 1):
         assert_same_diagrams(morse.diagrams(lines, degree), expected[degree])
+
+
+@given(images(), fields)
+def test_forests_leave_the_fewest_cells_and_the_diagrams_of_followed_paths(case, field):
+    image, lines = case
+    cubical = Cubical(channel_axis=-1)
+    image = image[0] if image.ndim == 4 else image
+    morse = cubical.reduce(image, 2, field)
+    with patch.object(paths, "MOST_FLAT_AXES", 0):
+        followed = cubical.reduce(image, 2, field)
+    for degree in range(3):
+        assert_same_diagrams(morse.diagrams(lines, degree), followed.diagrams(lines, degree))
+    assert chain_fault(morse._core.chains) is None
+    assert len(morse) == len(cubical.build(image).reduce(field=field))
 
 
 @pytest.mark.parametrize("shape", [(60, 50, 2), (14, 12, 13, 2), (12, 12, 12, 1)])

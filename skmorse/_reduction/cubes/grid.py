@@ -102,9 +102,11 @@ def _place_pixels(values: Floats, volumes: Ints, steps: Ints, grid: Grid) -> Non
         for i in range(volumes[image, 0]):
             for j in range(volumes[image, 1]):
                 first = corner + i * steps[0] + j * steps[1]
-                for pixel in range(first, first + volumes[image, 2]):
-                    for function in range(values.shape[1]):
-                        grid.values[pixel, function] = values[row, function]
-                    grid.labels[pixel] = label
-                    label += 1
-                    row += 1
+                length = volumes[image, 2]
+                for function in range(values.shape[1]):
+                    for k in range(length):
+                        grid.values[first + k, function] = values[row + k, function]
+                for k in range(length):
+                    grid.labels[first + k] = label + k
+                label += length
+                row += length

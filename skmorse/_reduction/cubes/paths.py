@@ -15,9 +15,13 @@ from skmorse._reduction.algebra.chains import Cells, Chains
 from skmorse._reduction.algebra.flow import Flow, morse_boundary
 from skmorse._reduction.algebra.matrix import Matrix, append_entry, blank_matrix, select_columns
 from skmorse._reduction.cubes.grid import Grid, corner_offsets, grades_at, write_facets
+from skmorse._reduction.cubes.plane import plane_chains
 from skmorse._reduction.cubes.stars import CRITICAL, grid_matching
 from skmorse._support.kernel import NONE, Index, Ints, choose, inline, kernel
 from skmorse._support.steps import fill_in_steps
+
+MOST_FLAT_AXES = 2
+"""A grid of up to so many axes is reduced by `plane`, without following any path."""
 
 _WORTH_CANCELLING = 0.25  # pairs to a vertex. Ties leave some, which cost less than a second pass
 
@@ -32,9 +36,13 @@ class _Search(NamedTuple):
 
 def reduce_grid(grid: Grid, max_degree: int, field: int) -> Chains:
     """Return the union of the Morse complexes of a grid's images."""
-    chains = grid_chains(grid, max_degree + 2, field)
-    if len(grid.strides) > max_degree + 1:  # some cubes only make homology of a higher degree
+    n_axes = len(grid.strides)
+    is_flat = n_axes <= MOST_FLAT_AXES
+    chains = plane_chains(grid, field) if is_flat else grid_chains(grid, max_degree + 2, field)
+    if n_axes > max_degree + 1:  # some cubes only make homology of a higher degree
         return reduce_chains(chains, max_degree)
+    if is_flat:
+        return chains
     n_vertices = np.diff(chains.cells[0].starts)
     return reduce_where(chains, count_equal_grades(chains) > _WORTH_CANCELLING * n_vertices, None)
 
