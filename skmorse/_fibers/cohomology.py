@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._fibers.incidence import SampleIncidence
-from skmorse._fibers.sweep import Sweep
+from skmorse._fibers.levels import Levels
+from skmorse._fibers.sweep import Sweep, add_endless_bar, set_bar, sort_cells
 from skmorse._reduction.algebra.column import (
     WorkingColumn,
     add_column,
@@ -30,6 +31,7 @@ from skmorse._support.kernel import (
     Index,
     Ints,
     ahead,
+    choose,
     fill,
     inline,
     prefetch_row,
@@ -51,29 +53,6 @@ def blank_reduction(n_cells: int, field: int) -> Reduction:
     n_rows = n_cells + 1
     row, owner, leading = np.empty((3, n_rows), Index)
     return Reduction(row, owner, leading, working_column(n_rows, field))
-
-
-@inline
-def _number_rows(
-    incidence: SampleIncidence, dimension: int, sweep: Sweep, state: Reduction
-) -> None:
-    first = incidence.first[dimension + 1]
-    cofacets = sweep.order[first : incidence.first[dimension + 2]]
-    rows = state.row[first:]
-    n_rows = sweep.n_entering[dimension + 1]
-    for place in range(len(cofacets)):
-        rows[cofacets[place]] = max(n_rows - place, _NO_ROW)
-
-
-@inline
-def _list_uncleared(incidence: SampleIncidence, dimension: int, sweep: Sweep, cells: Ints) -> int:
-    """List the cells of a dimension that enter and kill nothing, and return their number."""
-    first = incidence.first[dimension]
-    n_cells = 0
-    for place in range(sweep.n_entering[dimension]):
-        cells[n_cells] = first + sweep.order[first + place]
-        n_cells += (dimension == 0) | (sweep.killed[first + place] == NONE)  # without a branch
-    return n_cells
 
 
 @inline
@@ -111,25 +90,20 @@ def _reduce_column(
 
 
 @inline
-def pair_with_cofacets(
-    incidence: SampleIncidence, dimension: int, sweep: Sweep, state: Reduction, changed: Matrix
-) -> int:
-    """Pair the cells of a dimension. Return how many are lasting, or NONE if room runs out."""
-    coboundary = incidence.coboundary
-    n_rows = sweep.n_entering[dimension + 1]
-    cells = sweep.lists[0]
-    rows = sweep.lists[1]
-    coefficients = sweep.lists[2]
-    _number_rows(incidence, dimension, sweep, state)
-    n_cells = _list_uncleared(incidence, dimension, sweep, cells)
+def _reduce_creators(coboundary: Matrix, sweep: Sweep, state: Reduction, changed: Matrix) -> int:
+    """Find the owner of each row. Return how many creators own none, or NONE if room runs out.
+
+    Those creators are listed in `sweep.spare.births`.
+    """
+    cells = sweep.creators
+    n_cells = sweep.n_creators[0]
+    endless, rows, coefficients = sweep.spare
     for i in range(n_cells):
         prefetch_row(coboundary.entries, coboundary.start[cells[ahead(i, n_cells)]])
         rows[i], coefficients[i] = _first_pivot(coboundary, cells[i], state.row)
 
-    fill(state.owner[: n_rows + 1], NONE)
-    fill(changed.size[: n_rows + 1], 0)
     changed.used[0] = 0
-    n_lasting = 0
+    n_endless = 0
     for i in range(n_cells - 1, -1, -1):
         cell = cells[i]
         row = rows[i]
@@ -142,13 +116,48 @@ def pair_with_cofacets(
             elif not store(state.column, changed, row, 1):
                 return NONE
         if row == _NO_ROW:
-            sweep.lasting[n_lasting] = cell
-            n_lasting += 1
+            endless[n_endless] = cell
+            n_endless += 1
         else:
             state.owner[row] = cell
             state.leading[row] = leading
+    return n_endless
 
-    killed = sweep.killed[incidence.first[dimension + 1] :]
+
+@inline
+def pair_with_cofacets(
+    incidence: SampleIncidence,
+    dimension: int,
+    levels: Levels,
+    never: int,
+    sweep: Sweep,
+    state: Reduction,
+    changed: Matrix,
+) -> int:
+    """Pair the creators of a dimension. Return the number of bars, or NONE if room runs out."""
+    cofacets = sweep.order
+    n_rows = sort_cells(incidence, dimension + 1, levels, never, cofacets)
+    for place in range(incidence.first[dimension + 2] - incidence.first[dimension + 1]):
+        state.row[cofacets[place]] = max(n_rows - place, _NO_ROW)
+    fill(state.owner[: n_rows + 1], NONE)
+    fill(changed.size[: n_rows + 1], 0)
+    n_endless = _reduce_creators(incidence.coboundary, sweep, state, changed)
+    if n_endless == NONE:
+        return NONE
+
+    level = levels.of_cell
+    n_bars = 0
+    n_creators = 0
     for place in range(n_rows):
-        killed[place] = state.owner[n_rows - place]
-    return n_lasting
+        prefetch_row(level, state.owner[n_rows - ahead(place, n_rows)])
+        cofacet = cofacets[place]
+        owner = state.owner[n_rows - place]
+        birth = choose(owner == NONE, cofacet, owner)
+        set_bar(sweep.bars, n_bars, birth, cofacet, level[birth])
+        n_bars += level[birth] != level[cofacet]  # without a branch
+        sweep.creators[n_creators] = cofacet
+        n_creators += owner == NONE
+    sweep.n_creators[0] = n_creators
+    for cell in sweep.spare.births[:n_endless]:
+        n_bars = add_endless_bar(sweep.bars, n_bars, cell, level)
+    return n_bars

@@ -129,8 +129,8 @@ def _add_cells(
         cells = range(starts[dimension, sample], starts[dimension, sample + 1])
         number = first[sample, dimension]
         shift = sample_starts[sample] + number - cells.start
-        for cell in cells:
-            for axis in range(grades.shape[1]):
+        for axis in range(grades.shape[1]):
+            for cell in cells:
                 grades[cell + shift, axis] = own_grades[cell, axis]
         if dimension > 0:
             facets = range(starts[dimension - 1, sample], starts[dimension - 1, sample + 1])

@@ -68,44 +68,32 @@ def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) 
 
 
 @inline
-def _copy_run(times: Floats, i: int, stop: int, level: int, merged: Floats, level_of: Ints) -> int:
-    """Give each time from i to `stop` the next level, and return the level after those."""
-    for k in range(stop - i):
-        merged[level + k] = times[i + k]
-        level_of[i + k] = level + k
-    return level + stop - i
+def _merge(
+    few: Floats, many: Floats, merged: Floats, level_of_few: Ints, level_of_many: Ints
+) -> int:
+    """Merge two increasing lists, giving equal heads one level, and return the number of levels.
 
-
-@inline
-def _count_before(times: Floats, others: Floats) -> int:
-    """Return how many of some increasing times come before all the others."""
-    if len(others) == 0:
-        return len(times)
-    count = 0
-    while count < len(times) and times[count] < others[0]:
-        count += 1
-    return count
-
-
-@inline
-def _merge(a: Floats, b: Floats, merged: Floats, level_of_a: Ints, level_of_b: Ints) -> int:
-    """Merge two increasing lists, giving equal heads one level, and return the number of levels."""
-    i = _count_before(a, b)
-    j = _count_before(b, a)
-    level = _copy_run(a, 0, i, 0, merged, level_of_a)
-    level = _copy_run(b, 0, j, level, merged, level_of_b)
-    while i < len(a) and j < len(b):
-        # Both heads get the level. The one that has to wait gets a later one in its place.
-        head_of_a = a[i]
-        head_of_b = b[j]
-        merged[level] = min(head_of_a, head_of_b)
-        level_of_a[i] = level
-        level_of_b[j] = level
-        i += head_of_a <= head_of_b  # without a branch
-        j += head_of_b <= head_of_a
+    A branch is mispredicted about once for each item of the first list, so that is the shorter.
+    """
+    level = 0
+    j = 0
+    for i in range(len(few)):
+        time = few[i]
+        while j < len(many) and many[j] < time:
+            merged[level] = many[j]
+            level_of_many[j] = level
+            level += 1
+            j += 1
+        if j < len(many) and many[j] == time:
+            level_of_many[j] = level
+            j += 1
+        merged[level] = time
+        level_of_few[i] = level
         level += 1
-    level = _copy_run(a, i, len(a), level, merged, level_of_a)
-    return _copy_run(b, j, len(b), level, merged, level_of_b)
+    for k in range(len(many) - j):
+        merged[level + k] = many[j + k]
+        level_of_many[j + k] = level + k
+    return level + len(many) - j
 
 
 @inline
@@ -127,7 +115,10 @@ def _level_values(
         earlier = levels.times[merged_row, :n_levels]
         merged_row = 3 - merged_row  # the other of the rows 1 and 2
         merged = levels.times[merged_row]
-        n_levels = _merge(times, earlier, merged, levels.of_value[axis], levels.renumbered)
+        if len(times) < len(earlier):
+            n_levels = _merge(times, earlier, merged, levels.of_value[axis], levels.renumbered)
+        else:
+            n_levels = _merge(earlier, times, merged, levels.renumbered, levels.of_value[axis])
         for other_axis in range(axis + 1, n_axes):
             of_value = levels.of_value[other_axis, : axes.n_values[other_axis, sample]]
             for i in range(len(of_value)):
@@ -170,15 +161,3 @@ def first_places(keys: Ints, never: int, places: Ints) -> None:
         count = places[level]
         places[level] = total
         total += count
-
-
-@inline
-def sort_by_level(keys: Ints, never: int, places: Ints, order: Ints) -> int:
-    """Put the stable order of `keys` in `order`, and return how many of them are below `never`."""
-    first_places(keys, never, places)
-    n_entering = places[never]
-    for i in range(len(keys)):
-        key = keys[i]
-        order[places[key]] = i
-        places[key] += 1
-    return n_entering

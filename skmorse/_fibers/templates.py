@@ -9,14 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from skmorse._fibers.cohomology import Reduction, blank_reduction, pair_with_cofacets
-from skmorse._fibers.components import join_components
+from skmorse._fibers.components import (
+    Forest,
+    blank_forest,
+    find_dual_graph,
+    join_components,
+    join_dual_components,
+)
 from skmorse._fibers.incidence import Incidence, incidence_of_sample
 from skmorse._fibers.levels import Levels, axes_of, blank_levels, find_levels, most_cells
-from skmorse._fibers.pairs import write_pairs
-from skmorse._fibers.sweep import Sweep, blank_sweep, place_cells
+from skmorse._fibers.sweep import Sweep, blank_sweep, sort_cells, write_pairs
 from skmorse._reduction.algebra.matrix import Matrix, blank_matrix
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, kernel
 from skmorse._support.steps import fill_in_steps
+
+DUAL_FROM_DEGREE = 1
+"""From this degree on, the highest one is paired in its dual graph if the sample has one."""
 
 _CELLS_AT_ONCE = 1 << 21
 
@@ -34,6 +42,7 @@ class Templates(NamedTuple):
 class _Buffers(NamedTuple):
     levels: Levels
     sweep: Sweep
+    forest: Forest
     reduction: Reduction
 
 
@@ -53,15 +62,15 @@ def find_templates(
     n_cells = most_cells(incidence.axes)
     buffers = _Buffers(
         blank_levels(incidence.axes),
-        blank_sweep(n_cells, n_dimensions),
+        blank_sweep(n_cells),
+        blank_forest(n_cells),
         blank_reduction(n_cells, incidence.field),
     )
+    may_use_dual = len(is_wanted) > DUAL_FROM_DEGREE
 
     def step(changed: Matrix, first: int, stop: int) -> int:
-        lines = (basepoints, directions)
-        return _pair_along_lines(
-            incidence, *lines, fibers, is_wanted, buffers, changed, result, first, stop
-        )
+        task = (incidence, basepoints, directions, fibers, is_wanted, may_use_dual)
+        return _pair_along_lines(*task, buffers, changed, result, first, stop)
 
     changed = blank_matrix(n_cells + 1, len(incidence.coboundary.entries))
     fill_in_steps(step, changed, len(fibers), at_once=_CELLS_AT_ONCE // (n_cells + 1) + 1)
@@ -107,32 +116,41 @@ def _pair_along_lines(
     directions: Floats,
     fibers: Ints,
     is_wanted: Flags,
+    may_use_dual: bool,
     buffers: _Buffers,
     changed: Matrix,
     result: Templates,
     first: int,
     stop: int,
 ) -> int:
-    levels, sweep, reduction = buffers
-    n_degrees = len(is_wanted)
+    levels, sweep, forest, reduction = buffers
+    top = len(is_wanted) - 1
+    last_sample = NONE
+    has_dual_graph = False
     for i in range(first, stop):
         sample, line = divmod(fibers[i], len(basepoints))
         own = incidence_of_sample(incidence, sample)
-        n_cells = own.first[n_degrees + 1]
+        if may_use_dual and sample != last_sample:
+            has_dual_graph = find_dual_graph(own, top, incidence.field, forest.sides)
+            last_sample = sample
+        n_cells = own.first[top + 2]
         never = find_levels(
             incidence.axes, sample, basepoints[line], directions[line], n_cells, levels
         )
-        for dimension in range(1 if incidence.is_graph else 0, n_degrees + 1):
-            place_cells(own, dimension, levels, never, sweep)
-        for degree in range(n_degrees):
+        if not incidence.is_graph:
+            sweep.n_creators[0] = sort_cells(own, 0, levels, never, sweep.creators)
+        for degree in range(top + 1):
             if degree == 0 and incidence.is_graph:
-                n_lasting = join_components(own, levels.of_cell, never, sweep)
+                n_bars = join_components(own, levels, never, sweep, forest)
+            elif degree == top and has_dual_graph:
+                n_bars = join_dual_components(own, degree, levels, never, sweep, forest)
             else:
-                n_lasting = pair_with_cofacets(own, degree, sweep, reduction, changed)
-                if n_lasting == NONE:
+                n_bars = pair_with_cofacets(own, degree, levels, never, sweep, reduction, changed)
+                if n_bars == NONE:
                     return i
             at = result.first[degree, i]
             if is_wanted[degree]:
-                at += write_pairs(own, degree, levels, never, sweep, n_lasting, result.pairs[at:])
+                write_pairs(sweep.bars, n_bars, levels, never, result.pairs[at:])
+                at += n_bars
             result.first[degree, i + 1] = at
     return stop
