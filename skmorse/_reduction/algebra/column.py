@@ -130,6 +130,14 @@ def take(column: WorkingColumn, row: int) -> int:
 
 
 @inline
+def _pop_highest(bits: Bitset, word: int) -> int:
+    """Clear the highest set bit of one word of a bitset, and return its position in the bitset."""
+    bit = highest_bit(bits[word])
+    bits[word] ^= 1 << bit
+    return (word << 6) | bit
+
+
+@inline
 def store(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> bool:
     """Move `factor` times the working column to column j of a matrix, if it has the room.
 
@@ -137,15 +145,20 @@ def store(column: WorkingColumn, matrix: Matrix, j: int, factor: int) -> bool:
     """
     first = matrix.used[0]
     at = first
-    while True:
-        row = pivot(column)
-        if row == NONE:
-            break
-        coefficient = take(column, row)
-        if at < len(matrix.entries):
-            matrix.entries[at, 0] = row
-            matrix.entries[at, 1] = product(coefficient, factor, column.field)
-        at += 1
+    for root in range(len(column.roots) - 1, -1, -1):
+        while column.roots[root]:
+            branch = _pop_highest(column.roots, root)
+            while column.branches[branch]:
+                leaf = _pop_highest(column.branches, branch)
+                while column.leaves[leaf]:
+                    row = _pop_highest(column.leaves, leaf)
+                    coefficient = pivot_coefficient(column, row)
+                    if column.field != 2:
+                        column.coefficients[row] = 0
+                    if at < len(matrix.entries):
+                        matrix.entries[at, 0] = row
+                        matrix.entries[at, 1] = product(coefficient, factor, column.field)
+                    at += coefficient != 0
     if at > len(matrix.entries):
         return False
     matrix.start[j] = first
