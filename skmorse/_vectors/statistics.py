@@ -80,15 +80,27 @@ def _clip(bars: Floats, span: Floats, births: Floats, deaths: Floats) -> int:
 
 
 @inline
-def _mean_and_spread(values: Floats, shares: Floats) -> tuple[float, float]:
-    mean = 0.0
+def _means_and_spreads(births: Floats, deaths: Floats, shares: Floats, out: Floats) -> None:
+    """Write the mean and the standard deviation of the births, and then those of the deaths.
+
+    Both are summed in one loop, where neither waits for the other.
+    """
+    mean_birth = 0.0
+    mean_death = 0.0
     for i in range(len(shares)):
-        mean += shares[i] * values[i]
-    variance = 0.0
+        mean_birth += shares[i] * births[i]
+        mean_death += shares[i] * deaths[i]
+    birth_variance = 0.0
+    death_variance = 0.0
     for i in range(len(shares)):
-        gap = values[i] - mean
-        variance += shares[i] * gap * gap
-    return mean, math.sqrt(variance)
+        birth_gap = births[i] - mean_birth
+        death_gap = deaths[i] - mean_death
+        birth_variance += shares[i] * birth_gap * birth_gap
+        death_variance += shares[i] * death_gap * death_gap
+    out[0] = mean_birth
+    out[1] = math.sqrt(birth_variance)
+    out[2] = mean_death
+    out[3] = math.sqrt(death_variance)
 
 
 @kernel
@@ -121,8 +133,7 @@ def _describe(first: Ints, bars: Floats, spans: Floats, buffers: Floats, out: Fl
         row[2] = total * math.sqrt(squares)
         row[3] = longest
         row[4] = entropy
-        row[5], row[6] = _mean_and_spread(births, shares)
-        row[7], row[8] = _mean_and_spread(deaths, shares)
+        _means_and_spreads(births, deaths, shares, row[5:])
 
 
 @inline
