@@ -66,11 +66,11 @@ def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
         width = cells.shape[1]
         stop, next_axes = _leaving_flat(points, cells[0], axes, first + 1)
         history = _insert(points, axes, locator, cells, stop)
-        is_finite = (history[:, :width] != INFINITY).all(axis=1)
-        history = history[is_finite]
+        is_finite = np.logical_and.reduce([column != INFINITY for column in history.T[:width]])
         is_lost = history[:, DESTROYED_BY] != NONE
-        conflicts.append(history[is_lost][:, [*range(width), DESTROYED_BY]])
-        cells = history[~is_lost, :width]
+        lost = history.compress(is_finite & is_lost, axis=0)
+        conflicts.append(lost.take([*range(width), DESTROYED_BY], axis=1))
+        cells = history.compress(is_finite & ~is_lost, axis=0)[:, :width]
         first = stop
         axes = next_axes
     return cells, conflicts
@@ -104,7 +104,8 @@ def _blank_locator(coordinates: Floats) -> Locator:
     """Spread the points evenly over the leaves, in the order that a k-d tree has them."""
     n_points = len(coordinates)
     n_leaves = 1 << n_points.bit_length()
-    position = inverse_permutation(cKDTree(coordinates, leafsize=2).indices.astype(np.int64))
+    tree = cKDTree(coordinates, leafsize=4, balanced_tree=False)
+    position = inverse_permutation(tree.indices.astype(np.int64))
     leaf = n_leaves + position * n_leaves // n_points
     return Locator(leaf, np.full(2 * n_leaves, NONE, Index), np.empty(n_points, Index))
 

@@ -17,6 +17,9 @@ _RELATIVE_ERROR = 1e-14  # about 90 roundings, where a term goes through fewer t
 _UNDERFLOW = 1e-300
 _PRIME_BITS = 29  # each prime is above 2**29 and below 2**30, so a sum of 4 products fits 63 bits
 
+_Row = tuple[float, float, float, float]
+_Minor = tuple[float, float]  # a determinant, and the sum of the sizes of its terms
+
 
 class Points(NamedTuple):
     """Points in the two forms that the predicates need, and their buffers."""
@@ -25,10 +28,8 @@ class Points(NamedTuple):
     primes: Ints
     residues: Ints  # [point, prime, axis]
     inverses: Ints  # [i, j]: that of prime j modulo prime i, for j < i
-    matrix: Floats
-    minors: Floats  # by set of columns: the minor, and the sum of the sizes of its terms
     integer_matrix: Ints
-    integer_minors: Ints
+    integer_minors: Ints  # by set of columns
     digits: Ints
 
 
@@ -56,8 +57,6 @@ def exact_points(points: Floats) -> Points:
         primes=primes,
         residues=residues,
         inverses=inverses,
-        matrix=np.empty((4, 4)),
-        minors=np.ones((16, 2)),
         integer_matrix=np.empty((4, 4), np.int64),
         integer_minors=np.ones(16, np.int64),
         digits=np.empty(len(primes), np.int64),
@@ -82,42 +81,66 @@ def _primes(n_primes: int) -> tuple[Ints, Ints]:
     return np.array(primes), inverses
 
 
-@subroutine
+@inline
 def determinant_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int:
     """Return the sign of the determinant whose rows are some points less the point `origin`.
 
     Its columns are `axes`, and then, if there is a row more, the squared length in all axes. Points
     in a flat need only the axes onto which the flat projects one to one.
     """
-    size = len(rows)
-    matrix = points.matrix
-    minors = points.minors
-    for i in range(size):
-        square = 0.0
-        for axis in range(points.floats.shape[1]):
-            square += (points.floats[rows[i], axis] - points.floats[origin, axis]) ** 2
-        matrix[i, size - 1] = square
-        for j in range(len(axes)):
-            matrix[i, j] = points.floats[rows[i], axes[j]] - points.floats[origin, axes[j]]
-    for columns in range(1, 1 << size):
-        row = _last_row(columns)
-        minor = 0.0
-        bound = 0.0
-        left = columns
-        while left:
-            entry = matrix[row, lowest_bit(left)]
-            others = columns ^ (left & -left)
-            minor = entry * minors[others, 0] - minor
-            bound += abs(entry) * minors[others, 1]
-            left = without_lowest_bit(left)
-        minors[columns, 0] = minor
-        minors[columns, 1] = bound
-    all_columns = (1 << size) - 1
-    value = minors[all_columns, 0]
-    bound = minors[all_columns, 1]
+    value, bound = _determinant(points.floats, rows, origin, axes)
     if abs(value) > _RELATIVE_ERROR * bound + _UNDERFLOW:
         return 1 if value > 0 else -1
     return _exact_sign(points, rows, origin, axes)
+
+
+@inline
+def _row(floats: Floats, point: int, origin: int, axes: Ints) -> _Row:
+    """Return a point less the origin along each of `axes`, filled up with its squared length."""
+    square = 0.0
+    for axis in range(floats.shape[1]):
+        square += (floats[point, axis] - floats[origin, axis]) ** 2
+    x = floats[point, axes[0]] - floats[origin, axes[0]]
+    y = floats[point, axes[1]] - floats[origin, axes[1]] if len(axes) > 1 else square
+    z = floats[point, axes[2]] - floats[origin, axes[2]] if len(axes) > 2 else square
+    return x, y, z, square
+
+
+@inline
+def _minor_of_two(a: _Row, b: _Row, i: int, j: int) -> _Minor:
+    return a[i] * b[j] - a[j] * b[i], abs(a[i] * b[j]) + abs(a[j] * b[i])
+
+
+@inline
+def _expanded(rest: _Minor, entry: float, minor: _Minor) -> _Minor:
+    """Return an entry times its minor, less the terms of the columns before it."""
+    return entry * minor[0] - rest[0], abs(entry) * minor[1] + rest[1]
+
+
+@inline
+def _minor_of_three(a: _Row, b: _Row, c: _Row, i: int, j: int, k: int) -> _Minor:
+    result = _expanded((0.0, 0.0), c[i], _minor_of_two(a, b, j, k))
+    result = _expanded(result, c[j], _minor_of_two(a, b, i, k))
+    return _expanded(result, c[k], _minor_of_two(a, b, i, j))
+
+
+@subroutine
+def _determinant(floats: Floats, rows: Ints, origin: int, axes: Ints) -> _Minor:
+    """Return the determinant in floats, by expanding along its last row."""
+    a = _row(floats, rows[0], origin, axes)
+    if len(rows) == 1:
+        return a[0], abs(a[0])
+    b = _row(floats, rows[1], origin, axes)
+    if len(rows) == 2:
+        return _minor_of_two(a, b, 0, 1)
+    c = _row(floats, rows[2], origin, axes)
+    if len(rows) == 3:
+        return _minor_of_three(a, b, c, 0, 1, 2)
+    d = _row(floats, rows[3], origin, axes)
+    result = _expanded((0.0, 0.0), d[0], _minor_of_three(a, b, c, 1, 2, 3))
+    result = _expanded(result, d[1], _minor_of_three(a, b, c, 0, 2, 3))
+    result = _expanded(result, d[2], _minor_of_three(a, b, c, 0, 1, 3))
+    return _expanded(result, d[3], _minor_of_three(a, b, c, 0, 1, 2))
 
 
 @inline
@@ -126,7 +149,7 @@ def _last_row(columns: int) -> int:
     return (columns & 1) + ((columns >> 1) & 1) + ((columns >> 2) & 1) + (columns >> 3) - 1
 
 
-@inline
+@subroutine
 def _exact_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int:
     """Write the determinant in the mixed radix of the primes; its top digit has its sign."""
     sign = 0
