@@ -9,6 +9,7 @@ from strategies import generators, noisy_circle, numbers
 
 from skmorse import MorseReduction
 from skmorse._reading.clouds.shells import nearest_square_sums
+from skmorse._reading.clouds.space import PATCHES_UP_TO, Space
 from skmorse.filtrations import Rips
 from skmorse.functions import DTM, Codensity, Column, Eccentricity, Height
 from skmorse.functions._clouds import CloudFunction
@@ -107,3 +108,17 @@ def test_a_new_function_gets_one_cloud_at_a_time_and_inherits_no_gradient(functi
         assert sorted(morse.grades[:8, 1]) == sorted(function(cloud))
     with pytest.raises(ValueError, match="has no gradient"):
         Rips(function)._check_gradient()
+
+
+@settings(max_examples=30)
+@given(generators, st.integers(25, 600), st.integers(1, 5), st.booleans(), st.floats(-170, 100))
+def test_patches_give_the_bits_of_all_distances(random, n_points, dimension, tied, exponent):
+    points = numbers(random, (n_points, dimension), tied) ** random.choice([1, 9]) * 10**exponent
+    points += random.choice([0, 1e12]) * 10**exponent
+    k = int(random.integers(n_points // PATCHES_UP_TO + 1, (n_points - 1) // 24 + 1))
+    with_matrix = Space(points)
+    with_matrix.matrix()
+    sums = Space(points).nearest_square_sums(k)
+    np.testing.assert_array_equal(sums, with_matrix.nearest_square_sums(k))
+    expected = np.sort(cdist(points, points, "sqeuclidean"))[:, :k].sum(axis=1)
+    np.testing.assert_allclose(sums, expected, rtol=1e-11, atol=1e-300)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from skmorse._reading.clouds.coordinates import standardised, whitened
+from skmorse._reading.clouds.patches import nearest_by_patches
 from skmorse._reading.clouds.shells import nearest_square_sums
 from skmorse._reading.clouds.smallest import sorted_smallest
 from skmorse._support.checks import EPSILON
@@ -20,6 +21,9 @@ _BLOCK_SIZE = 1 << 18
 _MANY_POINTS = 4000
 _MANY_NEIGHBOURS = 100  # with many points too, it pays not to visit each
 _SAMPLE_SIZE = 64
+
+PATCHES_UP_TO = 100
+"""Up to so many points for each neighbour asked for, patches are quicker than a k-d tree."""
 
 ROUNDINGS = 16
 """How many rounding errors a user's distance may be below zero."""
@@ -156,9 +160,12 @@ class Space:
             sums[rows] = np.square(distances).sum(axis=1)
         return sums
 
-    def _nearest_distances(self, k: int) -> Iterator[tuple[slice, Floats]]:
-        """Yield ranges of points with their k smallest distances, sorted so as to round alike."""
-        if self.has_tree and not self.has_matrix and 24 * k < len(self):
+    def _nearest_distances(self, k: int) -> Iterator[tuple[slice | Ints, Floats]]:
+        """Yield some points at a time with their k smallest distances, sorted to round alike."""
+        are_few = self.has_tree and not self.has_matrix and 24 * k < len(self)
+        if are_few and self.is_euclidean and len(self) <= PATCHES_UP_TO * k:
+            yield from nearest_by_patches(self._columns, k, _distances_to)
+        elif are_few:
             for rows in self._row_ranges(k):
                 near = self.tree.query(self.places[rows], range(1, k + 1), p=self._norm)[1]
                 pairs = np.column_stack([np.repeat(np.arange(len(self))[rows], k), near.ravel()])
@@ -247,6 +254,13 @@ class Space:
         from sklearn.metrics import pairwise_distances
 
         return pairwise_distances(chosen, self.places, metric=self._metric)
+
+
+def _distances_to(points: Floats, columns: Floats) -> Floats:
+    """Return the Euclidean distances from some points to those of an array of [axis, point]."""
+    out = np.empty((len(points), columns.shape[1]))
+    _euclidean_distances(points, np.zeros(len(points), np.int64), columns, out)
+    return out
 
 
 @kernel
