@@ -26,6 +26,7 @@ from skmorse._support.kernel import (
 )
 
 _FEW_ROWS = 300
+_FEW_VALUES = 160  # up to which comparing all pairs, many at a time, is quicker than sorting
 _MULTIPLIER = 0x2545F4914F6CDD1D
 
 
@@ -203,6 +204,28 @@ def _number(words: Ints, table: Ints, distinct: Ints, numbers: Ints) -> int:
     return n_distinct
 
 
+@inline
+def _sort_distinct(keys: Ints, buffers: _Buffers) -> None:
+    """Sort distinct keys in place, and note the position to which each one has moved."""
+    if len(keys) <= _FEW_VALUES:
+        unsorted = buffers.sorting.keys
+        for i in range(len(keys)):
+            unsorted[i] = keys[i]
+        for i in range(len(keys)):
+            key = unsorted[i]
+            position = 0
+            for j in range(len(keys)):
+                position += unsorted[j] < key  # without a branch
+            keys[position] = key
+            buffers.position_of_number[i] = position
+        return
+    for i in range(len(keys)):
+        buffers.numbers[i] = i
+    sort_by_key(keys, buffers.numbers[: len(keys)], buffers.sorting)
+    for i in range(len(keys)):
+        buffers.position_of_number[buffers.numbers[i]] = i
+
+
 @kernel
 def _find_positions(words: Ints, buffers: _Buffers, result: Positions) -> None:
     for column in range(len(words)):
@@ -216,10 +239,8 @@ def _find_positions(words: Ints, buffers: _Buffers, result: Positions) -> None:
 
             for i in range(n_values):
                 values[i] = key_of_bits(values[i])
-                buffers.numbers[i] = i
-            sort_by_key(values[:n_values], buffers.numbers[:n_values], buffers.sorting)
+            _sort_distinct(values[:n_values], buffers)
             for i in range(n_values):
                 values[i] = key_of_bits(values[i])
-                buffers.position_of_number[buffers.numbers[i]] = i
             for i in range(len(positions)):
                 positions[i] = buffers.position_of_number[positions[i]]
