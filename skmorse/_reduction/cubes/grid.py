@@ -38,8 +38,9 @@ def kind_of_grid(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 def bordered_grid(values: Floats, shapes: Sequence[tuple[int, ...]]) -> Grid:
     """Return the grid of images of one kind. `values` has a row for each pixel of each in turn."""
-    lengths_of = {shape: long_axes(shape) for shape in set(shapes)}
-    lengths = np.array([lengths_of[shape] for shape in shapes], np.int64)
+    number_of = {shape: i for i, shape in enumerate(set(shapes))}
+    distinct = np.array([long_axes(shape) for shape in number_of], np.int64)
+    lengths = distinct.take([number_of[shape] for shape in shapes], axis=0)
     widths = lengths[:, 1:].max(axis=0) + 2
     strides = np.array([widths[axis:].prod() for axis in range(lengths.shape[1])], np.int64)
     starts = starts_of((lengths[:, 0] + 2) * strides[0])
