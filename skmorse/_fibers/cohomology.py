@@ -57,10 +57,17 @@ def blank_reduction(n_cells: int, field: int) -> Reduction:
 
 @inline
 def _first_pivot(coboundary: Matrix, cell: int, row_of: Ints) -> tuple[int, int]:
-    """Return the pivot of a column as it is, and its coefficient, by comparing both as one word."""
+    """Return the pivot of a column as it is, and its coefficient, by comparing both as one word.
+
+    Most columns are short. Reading four entries at a time makes the end of the loop predictable.
+    """
     best = _NO_ROW
-    for k in span(coboundary, cell):
-        best = max(best, (row_of[coboundary.entries[k, 0]] << 32) | coboundary.entries[k, 1])
+    start = coboundary.start[cell]
+    last = start + coboundary.size[cell] - 1
+    for first in range(start, last + 1, 4):
+        for i in range(4):
+            k = min(first + i, last)
+            best = max(best, (row_of[coboundary.entries[k, 0]] << 32) | coboundary.entries[k, 1])
     return best >> 32, best & 0xFFFFFFFF
 
 
