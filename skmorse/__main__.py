@@ -44,10 +44,12 @@ def _filtration_calls(points: Floats) -> Iterator[Call]:
         (Rips(max_scale=0.05), points[:300], 2),
         (DegreeRips(), few, 1),
         (Alpha(two), few, 1),
+        (Alpha([]), points[:200], 1),
         (Rips(), points[:1000], 0),
         (Rips(two), few, 1),
         (Delaunay(), few.reshape(-1, 3), 2),
         (Cubical(channel_axis=-1), points.reshape(-1, 50, 2).round(1), 1),
+        (Cubical(), points.reshape(20, 20, 20).round(1), 2),
     ):
         yield partial(filtration.reduce, sample, max_degree)
     yield lambda: Rips().build(few).reduce()

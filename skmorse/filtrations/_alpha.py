@@ -1,4 +1,4 @@
-"""gudhi's alpha complex, restricted to the sublevel sets of functions."""
+"""The alpha complex, restricted to the sublevel sets of functions."""
 
 import math
 from collections.abc import Callable, Hashable, Sequence
@@ -11,6 +11,7 @@ from skmorse._complexes.crystals import alpha_complexes
 from skmorse._complexes.morse import MorseComplex
 from skmorse._reading.clouds.coordinates import flat_dimension, within_flat
 from skmorse._reading.clouds.space import Space
+from skmorse._reduction.delaunay.alpha import alpha_complex
 from skmorse._reduction.periodic.triangulation import require_alpha
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
@@ -19,6 +20,9 @@ from skmorse.filtrations._built_in import Functions
 from skmorse.filtrations._cloud import Cloud
 from skmorse.filtrations._clouds import CloudFiltration
 from skmorse.filtrations._duplicates import with_duplicates
+
+OWN_TRIANGULATION_FROM = 120
+"""From so many points on, a cloud without functions is triangulated here, and not by gudhi."""
 
 _BYTES_PER_SIMPLEX = 400
 _LARGEST_LOGARITHM = 600  # of a count, which must fit a float
@@ -102,7 +106,7 @@ class Alpha(CloudFiltration):
         return with_duplicates(
             points,
             values(),
-            lambda distinct: _alpha_complex(distinct, max_dimension),
+            lambda distinct: _alpha_complex(distinct, max_dimension, bool(self._functions)),
             self._scale_limit,
             max_dimension,
         )
@@ -123,23 +127,39 @@ def _require_room(points: Floats) -> None:
     )
 
 
-def _alpha_complex(points: Floats, max_dimension: int) -> tuple[list[Ints], list[Floats]]:
+def _alpha_complex(
+    points: Floats, max_dimension: int, has_functions: bool
+) -> tuple[list[Ints], list[Floats]]:
+    """Return the simplices of each dimension on distinct points, and their scales.
+
+    Points on one sphere have several triangulations. Without functions all give the same bars.
+    With functions they do not, so there it is always gudhi's.
+    """
+    # A power of two changes no digit, and keeps the squares from overflowing or vanishing.
+    exponent = math.frexp(max(map(np.ptp, points.T)))[1]
+    points = np.ldexp(points, -exponent)
+    found = None
+    if not has_functions and len(points) >= OWN_TRIANGULATION_FROM and points.shape[1] in (2, 3):
+        found = alpha_complex(points)
+    simplices, squares = found or _by_gudhi(points, max_dimension)
+    diameters = [np.ldexp(np.sqrt(own), exponent) for own in squares[: max_dimension + 1]]
+    return simplices[: max_dimension + 1], diameters
+
+
+def _by_gudhi(points: Floats, max_dimension: int) -> tuple[list[Ints], list[Floats]]:
+    """Return the simplices of each dimension, and their squared diameters."""
     import gudhi
 
-    # A power of two changes no digit, and keeps gudhi's squares from overflowing or vanishing.
-    exponent = math.frexp(np.ptp(points, axis=0).max())[1]
-    tree = gudhi.AlphaComplex(points=np.ldexp(points, -exponent)).create_simplex_tree()
+    tree = gudhi.AlphaComplex(points=points).create_simplex_tree()
     n_dimensions = min(max_dimension, tree.dimension()) + 1
     vertices: list[list[list[int]]] = [[] for _ in range(n_dimensions)]
-    squares: list[list[float]] = [[] for _ in range(n_dimensions)]
+    squared_radii: list[list[float]] = [[] for _ in range(n_dimensions)]
     for simplex, square in tree.get_skeleton(n_dimensions - 1):
         vertices[len(simplex) - 1].append(simplex)
-        squares[len(simplex) - 1].append(square)
+        squared_radii[len(simplex) - 1].append(square)
 
     simplices = []
-    diameters = []
     for d in range(n_dimensions):
         flat = np.fromiter(chain.from_iterable(vertices[d]), np.int64)
         simplices.append(flat.reshape(-1, d + 1))
-        diameters.append(np.ldexp(np.sqrt(squares[d]), exponent + 1))
-    return simplices, diameters
+    return simplices, [4 * np.array(own) for own in squared_radii]
