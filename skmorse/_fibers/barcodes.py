@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skmorse._fibers.incidence import Incidence
-from skmorse._fibers.levels import entry_time
+from skmorse._fibers.levels import NO_HORIZON, entry_time
 from skmorse._fibers.templates import Templates, find_templates
 from skmorse._reduction.algebra.sorting import sample_of_rows
 from skmorse._support.kernel import NONE, Floats, Index, Ints, ahead, fill, kernel, prefetch_row
@@ -41,17 +41,28 @@ class Barcodes(NamedTuple):
 
 
 def find_barcodes(
-    incidence: Incidence, basepoints: Floats, directions: Floats, classes: Ints, degrees: list[int]
+    incidence: Incidence,
+    basepoints: Floats,
+    directions: Floats,
+    classes: Ints,
+    degrees: list[int],
+    horizons: Floats | None = None,
 ) -> list[Barcodes]:
-    """Return the barcodes of each degree. `classes` has a number for the class of each fiber."""
+    """Return the barcodes of each degree. `classes` has a number for the class of each fiber.
+
+    With `horizons`, the bars of each line are right only up to that time: one that starts later may
+    be missing, and one that ends later may never die.
+    """
     classes = np.array(classes, np.int64, order="C").reshape(incidence.n_samples, len(basepoints))
     template_of_fiber = np.empty(classes.size, np.int64)
     representatives = np.empty(classes.size, np.int64)
     template_of_class = np.empty(classes.max(initial=0) + 1, np.int64)
     n_templates = _share_templates(classes, template_of_class, template_of_fiber, representatives)
-    found = find_templates(
-        incidence, basepoints, directions, degrees, representatives[:n_templates]
-    )
+    representatives = representatives[:n_templates]
+    if horizons is not None:
+        horizons = np.minimum(horizons, NO_HORIZON).take(representatives % len(basepoints))
+        horizons[np.bincount(template_of_fiber) > 1] = NO_HORIZON  # other lines may go further
+    found = find_templates(incidence, basepoints, directions, degrees, representatives, horizons)
     starts = incidence.axes.starts
     return [
         push_templates(

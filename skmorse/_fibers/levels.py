@@ -1,7 +1,8 @@
 """The order in which a line meets graded cells, found by merging instead of sorting.
 
 A line passes the values of each axis in their own order. Merging those lists numbers the moments
-at which it passes any value: the *levels*. A cell enters at the level of its last coordinate.
+at which it passes any value: the *levels*. A cell enters at the level of its last coordinate. All
+that comes after the line's *horizon*, the last time of interest, gets one last level, `never`.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -9,7 +10,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from skmorse._reduction.algebra.sorting import Positions, one_sample, positions_in
-from skmorse._support.kernel import Floats, Index, Ints, fill, inline
+from skmorse._support.kernel import Floats, Index, Ints, choose, fill, inline
+
+NO_HORIZON = float(np.finfo(np.float64).max)
+"""The horizon up to which every cell enters that ever does."""
 
 Axes: TypeAlias = Positions
 """The distinct values on each axis of each sample, and which of them each cell has."""
@@ -97,56 +101,78 @@ def _merge(
 
 
 @inline
+def _passing_times(values: Floats, base: float, speed: float, horizon: float, out: Floats) -> int:
+    """Write when a line passes some increasing values, up to its horizon. Return their number."""
+    n_passed = 0
+    stop = len(values)
+    while n_passed < stop:
+        middle = (n_passed + stop) >> 1
+        is_passed = passing_time(values[middle], base, speed) <= horizon
+        n_passed = choose(is_passed, middle + 1, n_passed)
+        stop = choose(is_passed, stop, middle)
+    for i in range(n_passed):
+        out[i] = passing_time(values[i], base, speed)
+    return n_passed
+
+
+@inline
 def _level_values(
-    axes: Axes, sample: int, basepoint: Floats, direction: Floats, levels: Levels
+    axes: Axes, sample: int, basepoint: Floats, direction: Floats, horizon: float, levels: Levels
 ) -> int:
     """Give the values of all axes their levels, and return the level that stands for never."""
     start = axes.starts[sample]
     n_axes = len(basepoint)
-    n_levels = 0
+    never = 0
     merged_row = 1
     for axis in range(n_axes - 1, -1, -1):  # the scale has most values, so it comes last
         values = axes.values[axis, start : start + axes.n_values[axis, sample]]
-        times = levels.times[0, : len(values)]
-        base = basepoint[axis]
-        speed = direction[axis]
-        for i in range(len(values)):
-            times[i] = passing_time(values[i], base, speed)
-        earlier = levels.times[merged_row, :n_levels]
+        n_passed = _passing_times(
+            values, basepoint[axis], direction[axis], horizon, levels.times[0]
+        )
+        times = levels.times[0, :n_passed]
+        earlier = levels.times[merged_row, :never]
         merged_row = 3 - merged_row  # the other of the rows 1 and 2
         merged = levels.times[merged_row]
         if len(times) < len(earlier):
-            n_levels = _merge(times, earlier, merged, levels.of_value[axis], levels.renumbered)
+            never = _merge(times, earlier, merged, levels.of_value[axis], levels.renumbered)
         else:
-            n_levels = _merge(earlier, times, merged, levels.renumbered, levels.of_value[axis])
+            never = _merge(earlier, times, merged, levels.renumbered, levels.of_value[axis])
+        fill(levels.of_value[axis, n_passed : len(values)], never)
+        levels.renumbered[len(earlier)] = never
         for other_axis in range(axis + 1, n_axes):
             of_value = levels.of_value[other_axis, : axes.n_values[other_axis, sample]]
             for i in range(len(of_value)):
                 of_value[i] = levels.renumbered[of_value[i]]
-    while n_levels and levels.times[merged_row, n_levels - 1] == np.inf:
-        n_levels -= 1
-    return n_levels
+    return never
 
 
 @inline
 def find_levels(
-    axes: Axes, sample: int, basepoint: Floats, direction: Floats, n_cells: int, levels: Levels
+    axes: Axes,
+    sample: int,
+    basepoint: Floats,
+    direction: Floats,
+    horizon: float,
+    n_cells: int,
+    levels: Levels,
 ) -> int:
     """Give the first `n_cells` cells of a sample their levels, and return the level for never.
 
     Equal levels mean equal times, and a higher level never means an earlier time.
     """
-    never = _level_values(axes, sample, basepoint, direction, levels)
-    of_cell = levels.of_cell[:n_cells]
-    fill(of_cell, 0)
-    for axis in range(len(basepoint)):
-        positions = axes.positions[axis, axes.starts[sample] :]
+    never = _level_values(axes, sample, basepoint, direction, horizon, levels)
+    of_cell = levels.of_cell
+    start = axes.starts[sample]
+    # Two axes are taken in one pass, which for most samples is the only one.
+    for axis in range(0, len(basepoint), 2):
+        other = min(axis + 1, len(basepoint) - 1)
+        positions = axes.positions[axis, start:]
+        other_positions = axes.positions[other, start:]
         of_value = levels.of_value[axis]
+        of_other_value = levels.of_value[other]
         for cell in range(n_cells):
-            of_cell[cell] = max(of_cell[cell], of_value[positions[cell]])
-    highest = Index(never)  # of the same width as the levels, so that the loop is vectorised
-    for cell in range(n_cells):
-        of_cell[cell] = min(of_cell[cell], highest)
+            level = max(of_value[positions[cell]], of_other_value[other_positions[cell]])
+            of_cell[cell] = max(level, of_cell[cell]) if axis else level
     return never
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmorse._fibers.levels import Axes, Levels, blank_levels, find_levels
+from skmorse._fibers.levels import NO_HORIZON, Axes, Levels, blank_levels, find_levels
 from skmorse._support.kernel import NONE, Flags, Floats, Ints, fill, kernel, subroutine
 
 _BYTES_AT_ONCE = 1 << 24
@@ -57,7 +57,7 @@ def write_signature(
     faces = result.faces[row]
     start = axes.starts[sample]
     n_cells = axes.starts[sample + 1] - start
-    never = find_levels(axes, sample, basepoint, direction, n_cells, levels)
+    never = find_levels(axes, sample, basepoint, direction, NO_HORIZON, n_cells, levels)
 
     turn_of_level = levels.renumbered[: never + 1]
     fill(turn_of_level, 0)

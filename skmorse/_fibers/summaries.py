@@ -39,6 +39,7 @@ def summarise(
 
     `lines` are indices of the basepoints and directions.
     """
+    horizons = horizons_of(summary)
     classes = shared_classes(incidence.axes, basepoints[lines], directions[lines])
     work = len(lines) * len(incidence.grades)
     if work <= _WORTH_THREADS:
@@ -50,8 +51,9 @@ def summarise(
 
     def summarise_block(block: slice) -> NDArray[Any]:
         own = lines[block]
+        own_horizons = None if horizons is None else horizons[own]
         found = find_barcodes(
-            incidence, basepoints[own], directions[own], classes[:, block], degrees
+            incidence, basepoints[own], directions[own], classes[:, block], degrees, own_horizons
         )
         by_degree = [summary(barcodes, own) for barcodes in found]
         if by_degree[0].dtype == object and n_blocks > 1:  # such a summary holds on to the bars
@@ -63,6 +65,14 @@ def summarise(
         return _joined([summarise_block(block) for block in blocks], axis=2)
     jobs = (partial(summarise_block, block) for block in blocks)
     return _joined(list(on_threads(jobs, n_threads)), axis=2)
+
+
+def horizons_of(summary: Summary) -> Floats | None:
+    """Return the time on each line after which a summary reads nothing, if it has said so.
+
+    Cells that enter later are not paired, so a bar that ends later may come as one that never dies.
+    """
+    return getattr(summary, "horizons", None)
 
 
 def require_bars(n_bytes: float) -> None:

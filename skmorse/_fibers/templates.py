@@ -17,7 +17,14 @@ from skmorse._fibers.components import (
     join_dual_components,
 )
 from skmorse._fibers.incidence import Incidence, incidence_of_sample
-from skmorse._fibers.levels import Levels, axes_of, blank_levels, find_levels, most_cells
+from skmorse._fibers.levels import (
+    NO_HORIZON,
+    Levels,
+    axes_of,
+    blank_levels,
+    find_levels,
+    most_cells,
+)
 from skmorse._fibers.sweep import Sweep, blank_sweep, sort_cells, write_pairs
 from skmorse._reduction.algebra.matrix import Matrix, blank_matrix
 from skmorse._support.kernel import NONE, Flags, Floats, Index, Ints, kernel
@@ -52,10 +59,15 @@ def find_templates(
     directions: Floats,
     degrees: list[int],
     fibers: Ints | None = None,
+    horizons: Floats | None = None,
 ) -> list[Templates]:
-    """Return, for each degree, the templates of the fibers `sample * n_lines + line`, or all."""
+    """Return, for each degree, the templates of the fibers `sample * n_lines + line`, or all.
+
+    `horizons` has a time for each of those fibers. Cells that enter later are left out.
+    """
     if fibers is None:
         fibers = np.arange(incidence.n_samples * len(basepoints))
+    horizons = np.full(len(fibers), NO_HORIZON) if horizons is None else horizons
     n_dimensions = incidence.first.shape[1] - 2
     is_wanted = np.array([d in degrees for d in range(min(max(degrees) + 1, n_dimensions))])
     result = _blank_templates(incidence, fibers // max(len(basepoints), 1), is_wanted)
@@ -69,7 +81,7 @@ def find_templates(
     may_use_dual = len(is_wanted) > DUAL_FROM_DEGREE
 
     def step(changed: Matrix, first: int, stop: int) -> int:
-        task = (incidence, basepoints, directions, fibers, is_wanted, may_use_dual)
+        task = (incidence, basepoints, directions, fibers, horizons, is_wanted, may_use_dual)
         return _pair_along_lines(*task, buffers, changed, result, first, stop)
 
     changed = blank_matrix(n_cells + 1, len(incidence.coboundary.entries))
@@ -115,6 +127,7 @@ def _pair_along_lines(
     basepoints: Floats,
     directions: Floats,
     fibers: Ints,
+    horizons: Floats,
     is_wanted: Flags,
     may_use_dual: bool,
     buffers: _Buffers,
@@ -135,7 +148,7 @@ def _pair_along_lines(
             last_sample = sample
         n_cells = own.first[top + 2]
         never = find_levels(
-            incidence.axes, sample, basepoints[line], directions[line], n_cells, levels
+            incidence.axes, sample, basepoints[line], directions[line], horizons[i], n_cells, levels
         )
         if not incidence.is_graph:
             sweep.n_creators[0] = sort_cells(own, 0, levels, never, sweep.creators)
