@@ -1,8 +1,9 @@
 """The barcodes of a batch of samples on some lines.
 
-A *fiber* is one sample on one line, and has the number `sample * n_lines + line`. One line of each
-class, its *representative*, gets a template. To *push* a template to a line is to give each of its
-cells the time at which it enters that line.
+A *fiber* is one sample on one line, and has the number `sample * n_lines + line`. A *template* is a
+list of persistence pairs of cells. Lines of one class have the same pairs, so these are computed
+for only one of them, its *representative*. To *push* a template to a line is to replace each cell
+by the time at which it enters that line, which gives the bars.
 """
 
 from itertools import pairwise
@@ -98,7 +99,10 @@ def push_templates(
 def _share_templates(
     classes: Ints, template_of_class: Ints, template_of_fiber: Ints, representatives: Ints
 ) -> int:
-    """Give the first fiber of each sample's each class a template, and return their number."""
+    """Number the classes of all samples, and return how many there are.
+
+    Each fiber gets the number of its class, and the first fiber of a class is its representative.
+    """
     n_samples, n_lines = classes.shape
     fill(template_of_class, NONE)
     n_templates = 0

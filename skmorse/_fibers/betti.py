@@ -1,4 +1,4 @@
-"""Betti numbers on a grid, from the barcodes of the slices through its rows."""
+"""Betti numbers on a grid, by counting the living bars on the lines along its rows."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,10 @@ from skmorse._support.kernel import Floats, Ints
 
 
 def slices_through(grid: Sequence[Floats], axis: int) -> tuple[Floats, Floats]:
-    """Return the basepoints and direction of the slices along an axis, on which t is that axis."""
+    """Return the basepoints and direction of the lines of a grid that are parallel to an axis.
+
+    The time on each line is the coordinate on that axis.
+    """
     values = [np.zeros(1) if i == axis else np.nan_to_num(x) for i, x in enumerate(grid)]
     basepoints = np.stack(np.meshgrid(*values, indexing="ij"), axis=-1)
     return basepoints.reshape(-1, len(grid)), np.eye(len(grid))[axis]

@@ -1,12 +1,15 @@
-"""Sorting lines into classes, for each sample of a batch, without the closure of its grades.
+"""Grouping the lines of each sample into classes, which have the same persistence pairs.
 
-A *fiber* is one sample on one line, and has the number `sample * n_lines + line`. A *fingerprint*
-of a few cells tells most of a sample's lines apart at next to no cost. A line that shares it with
-an earlier one is a *suspect*, and their whole signatures are compared. If those differ, a hash of
-the suspect's signature becomes its fingerprint, and it is tried again among the others left.
+Two lines are in one class if they have the same *signature*: see `signatures`. That takes a pass
+over all cells, so lines are first told apart by a *fingerprint*, a hash of the signature of a few
+cells. A line that has the fingerprint of an earlier one is a *suspect*, and their whole signatures
+are compared. If those differ, a hash of the suspect's whole signature becomes its fingerprint, and
+it is compared again with the other suspects that are left.
 
-Many lines pass a small sample on one side, so that one axis alone pushes all its cells. Such lines
-are equivalent for certain. They get a negative fingerprint that names the axis, and no other does.
+Many lines pass a small sample on one side, so that one axis alone decides when each cell enters.
+Such lines are in one class for certain. Their fingerprint is negative, and names the axis.
+
+A *fiber* is one sample on one line, and has the number `sample * n_lines + line`.
 """
 
 from typing import NamedTuple
@@ -19,7 +22,7 @@ from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_ru
 from skmorse._support.kernel import NONE, Flags, Floats, Ints, fill, inline, kernel
 from skmorse._support.steps import fill_in_steps
 
-_FEW_CELLS = 192  # from which a fingerprint is of some of them only
+_FEW_CELLS = 192  # a sample with more is fingerprinted by only some of its cells
 _HIGHEST_VALUES = 48
 _CELLS_AT_ONCE = 1 << 22
 _MULTIPLIER = 0x2545F4914F6CDD1D
@@ -27,11 +30,11 @@ _NOT_NEGATIVE = 2**63 - 1  # a mask
 
 
 class _Probe(NamedTuple):
-    """The cells of one sample that its fingerprints are of."""
+    """The cells of a sample that are chosen for its fingerprints, and their times on one line."""
 
     grades: Floats  # [axis, cell]
     times: Floats  # [axis, cell]
-    pushes: Floats
+    pushes: Floats  # when each cell enters: the latest of its times
 
 
 class _Suspects(NamedTuple):
@@ -72,7 +75,10 @@ def _fingerprints(axes: Axes, samples: Ints, basepoints: Floats, directions: Flo
 
 
 def _suspects(fibers: Ints, fingerprints: Ints, n_samples: int, n_lines: int) -> _Suspects:
-    """Return those of some increasing fibers that have the fingerprint of an earlier one."""
+    """Return the fibers that have the fingerprint of an earlier one of their sample.
+
+    `fibers` are those to look among, increasing.
+    """
     starts = fibers.searchsorted(np.arange(n_samples + 1) * n_lines)
     fibers = fibers[lexicographic_order(fingerprints[fibers, None], starts)]
     is_first = starts_of_runs(fingerprints[fibers, None])
@@ -114,9 +120,10 @@ def _copy_grade(axes: Axes, start: int, cell: int, probe: _Probe, place: int) ->
 
 @inline
 def _choose_cells(axes: Axes, sample: int, probe: _Probe) -> int:
-    """Take some cells from everywhere and some of the highest, where outer lines differ.
+    """Copy the cells for a sample's fingerprints to the probe, and return their number.
 
-    Return their number.
+    Some are spread evenly over all cells. The others have the highest grades, since lines near the
+    corners of the box differ only there.
     """
     start = axes.starts[sample]
     stop = axes.starts[sample + 1]
@@ -143,7 +150,11 @@ def _choose_cells(axes: Axes, sample: int, probe: _Probe) -> int:
 
 @inline
 def _fingerprint(probe: _Probe, n_cells: int, basepoint: Floats, direction: Floats) -> int:
-    """Hash the faces of the chosen cells, and how the pushes of their two halves compare."""
+    """Return a hash of how a line meets the chosen cells.
+
+    It covers the axes that decide when each cell enters, and whether each cell of the first half
+    enters before its counterpart in the second.
+    """
     pushes = probe.pushes[:n_cells]
     fill(pushes, -np.inf)
     for axis in range(len(basepoint)):
@@ -176,7 +187,7 @@ def _fingerprint(probe: _Probe, n_cells: int, basepoint: Floats, direction: Floa
 
 @inline
 def _only_pushing_axis(probe: _Probe, n_cells: int) -> int:
-    """Return the axis that alone pushes every chosen cell on the last line, or NONE."""
+    """Return the one axis that decides when every cell of the probe enters, or NONE."""
     found = NONE
     for axis in range(len(probe.times)):
         times = probe.times[axis]
@@ -248,7 +259,10 @@ def _compare(
     first: int,
     stop: int,
 ) -> None:
-    """Row 0 of `both` has the signature of the original, and row 1 that of the suspect."""
+    """Find whether each suspect is in the class of its original. If not, renew its fingerprint.
+
+    Row 0 of `both` gets the signature of the original, and row 1 that of the suspect.
+    """
     n_lines = len(basepoints)
     original = NONE
     for i in range(first, stop):

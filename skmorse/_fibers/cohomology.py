@@ -1,9 +1,9 @@
-"""Any degree along a line, by reducing the coboundary.
+"""Persistence pairs of any degree along a line, by reducing the coboundary matrix.
 
-A *column* is the coboundary of a cell, and its *rows* are the cofacets, numbered so that the
-earliest is last: that one is its *pivot*. Columns are taken from the latest cell back. One whose
-pivot is free is paired with it as it is, and most are. Cells that have killed one of the dimension
-below are known to reduce to zero, and are skipped (*clearing*).
+A *column* is the coboundary of a cell. Its *rows* are the cofacets, numbered so that the earliest
+has the highest number, and its *pivot* is its highest row. Columns are taken from the latest cell
+back. A column whose pivot no other has is paired with that row as it is, which holds for most. Only
+creators get a column: those of the other cells are known to reduce to zero (*clearing*).
 """
 
 from typing import NamedTuple
@@ -37,7 +37,7 @@ from skmorse._support.kernel import (
     prefetch_row,
 )
 
-_NO_ROW = 0  # of the cofacets that never enter; as a pivot, that of a zero column
+_NO_ROW = 0  # the row of all cofacets that never enter, and the pivot of a zero column
 
 
 class Reduction(NamedTuple):
@@ -57,9 +57,10 @@ def blank_reduction(n_cells: int, field: int) -> Reduction:
 
 @inline
 def _first_pivot(coboundary: Matrix, cell: int, row_of: Ints) -> tuple[int, int]:
-    """Return the pivot of a column as it is, and its coefficient, by comparing both as one word.
+    """Return the pivot of a cell's coboundary before any reduction, and its coefficient there.
 
-    Most columns are short. Reading four entries at a time makes the end of the loop predictable.
+    Both are compared as one word. Most columns are short, and reading four entries at a time makes
+    the end of the loop predictable.
     """
     best = _NO_ROW
     start = coboundary.start[cell]
@@ -82,7 +83,10 @@ def _add_coboundary(coboundary: Matrix, cell: int, factor: int, state: Reduction
 def _reduce_column(
     coboundary: Matrix, cell: int, row: int, state: Reduction, changed: Matrix
 ) -> int:
-    """Reduce a column whose pivot `row` is taken, as the working one, and return its last pivot."""
+    """Reduce the coboundary of a cell until its pivot has no owner, and return that pivot.
+
+    `row` is its first pivot. The reduced column is left in the working column.
+    """
     column = state.column
     _add_coboundary(coboundary, cell, 1, state)
     while row > _NO_ROW and state.owner[row] != NONE:

@@ -1,4 +1,4 @@
-"""Complexes as the line kernels read them: one numbering of each one's cells, and coboundaries.
+"""A batch of complexes in the form that the kernels for lines read: with coboundaries.
 
 Here the cells come sample after sample, and within a sample by dimension. The *number* of a cell
 counts from the first of its own sample, so it is the cell's index in that sample's `MorseComplex`.
@@ -16,7 +16,10 @@ from skmorse._support.kernel import Floats, Index, Ints, inline, kernel
 
 
 class Incidence(NamedTuple):
-    """A batch of samples. Sample i has the rows of `grades` from `axes.starts[i]` on."""
+    """The grades and coboundaries of a batch of samples.
+
+    Sample i has the rows of `grades` from `axes.starts[i]` on.
+    """
 
     grades: Floats
     axes: Axes
@@ -33,7 +36,7 @@ class Incidence(NamedTuple):
 
 
 class SampleIncidence(NamedTuple):
-    """What pairing needs of one sample of an `Incidence`, with every cell by its number."""
+    """The coboundaries and edges of one sample of an `Incidence`, indexed by its own numbers."""
 
     first: Ints
     coboundary: Matrix
@@ -94,7 +97,11 @@ def incidence_of_sample(incidence: Incidence, sample: int) -> SampleIncidence:
 def _transpose_block(
     boundary: Matrix, cells: range, facets: range, number: int, column: int, coboundary: Matrix
 ) -> None:
-    """Write the coboundaries of some facets, from `column` on. The cells count from `number`."""
+    """Write the coboundaries of a sample's cells of one dimension, `facets`.
+
+    `cells` are those of the next dimension, of which the first has the given `number`. The first
+    facet gets the given `column`.
+    """
     to_column = column - facets.start
     for cell in cells:
         for k in span(boundary, cell):

@@ -20,12 +20,12 @@ Axes: TypeAlias = Positions
 
 
 class Levels(NamedTuple):
-    """The levels of one sample along one line, and the buffers for finding and sorting by them."""
+    """The levels of one sample along one line, and working arrays."""
 
     of_value: Ints  # [axis, position]
     of_cell: Ints
     times: Floats  # three rows: the next axis, the axes merged so far, and their merge
-    renumbered: Ints
+    renumbered: Ints  # by level: its number after a merge, or its place in a counting sort
 
 
 def axes_of(grades: Floats) -> Axes:
@@ -56,7 +56,10 @@ def blank_levels(axes: Axes) -> Levels:
 
 @inline
 def passing_time(value: float, base: float, speed: float) -> float:
-    """Return when a coordinate of a line reaches a value; a fixed one always has or never will."""
+    """Return when one coordinate of a line reaches a value.
+
+    If that coordinate is constant, the time is -inf or inf.
+    """
     if speed > 0:
         return (value - base) / speed
     return -np.inf if value <= base else np.inf
@@ -64,7 +67,7 @@ def passing_time(value: float, base: float, speed: float) -> float:
 
 @inline
 def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) -> float:
-    """Return the parameter of the push of a cell's grade onto a line."""
+    """Return the time at which a cell enters a line: when that has passed its whole grade."""
     time = -np.inf
     for axis in range(len(basepoint)):
         time = max(time, passing_time(grades[cell, axis], basepoint[axis], direction[axis]))
@@ -75,9 +78,10 @@ def entry_time(grades: Floats, cell: int, basepoint: Floats, direction: Floats) 
 def _merge(
     few: Floats, many: Floats, merged: Floats, level_of_few: Ints, level_of_many: Ints
 ) -> int:
-    """Merge two increasing lists, giving equal heads one level, and return the number of levels.
+    """Merge two increasing lists of times into levels, and return the number of levels.
 
-    A branch is mispredicted about once for each item of the first list, so that is the shorter.
+    A time that both lists have gets one level. A branch is mispredicted about once for each item of
+    the first list, so that should be the shorter.
     """
     level = 0
     j = 0

@@ -1,4 +1,4 @@
-"""Choosing the lines of a sample that share one template, where finding them pays.
+"""Choosing the lines of a sample whose persistence pairs are computed only once.
 
 Lines of one class pair the same cells, so only one of them needs the work. But to tell the class of
 a line costs about a third of that work, and on real-valued data most lines are alone in theirs. So

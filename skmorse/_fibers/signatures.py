@@ -1,7 +1,9 @@
-"""What decides the class of a line, in the paper's equivalence of lines.
+"""Signatures, which say exactly when two lines are equivalent in the paper's sense.
 
-Two lines are equivalent exactly when each critical value is pushed through the same face of its
-cone, and the pushes fall in the same weak order. Those two facts are a line's *signature*.
+A cell enters a line when the line has passed every coordinate of its grade. The axes that the line
+passes last are the cell's *face*: the face of the grade's positive cone that the line hits. A
+line's *signature* is the face of each cell, and the order in which the cells enter, with its ties.
+Two lines are equivalent exactly when their signatures are equal.
 """
 
 from collections.abc import Iterator
@@ -16,9 +18,10 @@ _BYTES_AT_ONCE = 1 << 24
 
 
 class Signatures(NamedTuple):
-    """For each line and cell, how many distinct pushes come before its own, and its face.
+    """The signatures of some lines.
 
-    A face is a flag for each axis. A cell that never enters, on a slice, has NONE and no face.
+    A cell's *turn* is the number of distinct times at which cells enter before it. Its face is a
+    flag for each axis. A cell that never enters has the turn NONE, and no flag.
     """
 
     turns: Ints  # [line, cell]
@@ -53,6 +56,7 @@ def write_signature(
     result: Signatures,
     row: int,
 ) -> None:
+    """Write the signature of one line for one sample to a row of `result`."""
     turns = result.turns[row]
     faces = result.faces[row]
     start = axes.starts[sample]

@@ -1,7 +1,8 @@
 """The persistence pairs of complexes along lines.
 
 A line's *template* is its pairs of cells, without their times: all lines of a class share it. For
-each line the cells get their levels and places, and then one degree after another is paired.
+each line the cells are ordered by `levels`, and then one degree after another is paired: by
+union-find in `components` where that applies, and otherwise by `cohomology`.
 """
 
 from typing import NamedTuple
@@ -92,14 +93,17 @@ def find_templates(
 
 
 def staged_pairs(incidence: Incidence, stages: Ints, degrees: list[int]) -> list[Ints]:
-    """Return the pairs of each degree of one sample, if each cell enters at its stage."""
+    """Return the pairs of each degree of one sample, filtered by `stages` in place of its grades.
+
+    `stages` has an integer for each cell.
+    """
     staged = incidence._replace(axes=axes_of(stages[:, None].astype(np.float64)))
     templates = find_templates(staged, np.zeros((1, 1)), np.ones((1, 1)), degrees)
     return [pairs[first[0] : first[1]] for first, pairs in templates]
 
 
 def joined(runs: tuple[Templates, ...]) -> Templates:
-    """Return several runs of templates as one."""
+    """Concatenate several lists of templates."""
     sizes = np.concatenate([[0], *(np.diff(run.first) for run in runs)])
     pairs = np.concatenate([run.pairs[run.first[0] : run.first[-1]] for run in runs])
     return Templates(np.cumsum(sizes), pairs)
@@ -136,6 +140,10 @@ def _pair_along_lines(
     first: int,
     stop: int,
 ) -> int:
+    """Write the templates of the fibers from `first` to `stop`.
+
+    Return the fiber for which `changed` had no room, or else `stop`.
+    """
     levels, sweep, forest, reduction = buffers
     top = len(is_wanted) - 1
     last_sample = NONE

@@ -1,9 +1,11 @@
 """Cancelling every pair of incident cells of equal grade, which leaves the fewest cells.
 
+To *cancel* a cell with one of its facets is to remove both, and to replace that facet in every
+other boundary by the rest of the cell's boundary: the facet's *step*. The homology stays the same.
+
 Cells are sorted by grade, so the facets of a cell's own grade come last in its boundary. While the
-last is paired already, it is replaced by its *step*, the chain that it flows to. If a free one
-turns up, the two are paired, and what is left of the boundary is that facet's step. If none does,
-the cell stays critical.
+last one is paired already, it is replaced by its step. If an unpaired one turns up, the cell is
+paired with it. If none does, the cell stays: it is *critical*.
 """
 
 from itertools import pairwise
@@ -79,7 +81,7 @@ def reduce_where(chains: Chains, is_chosen: Flags, max_degree: int | None) -> Ch
 
 
 def count_equal_grades(chains: Chains) -> Ints:
-    """Return how many cells of each sample have the grade of a facet, so that both could go."""
+    """Return, for each sample, how many cells have a facet of their own grade."""
     counts = np.zeros(chains.n_samples, np.int64)
     for facets, cells in pairwise(chains.cells):
         _count_equal_grades(cells.boundary, cells.grades, facets.grades, cells.starts, counts)
@@ -89,7 +91,12 @@ def count_equal_grades(chains: Chains) -> Ints:
 def prune_top(
     below: list[Cells], flow: Flow | None, boundary: Matrix, grades: Floats, field: int
 ) -> Ints:
-    """Return which of the cells that would follow the critical cells `below` are needed."""
+    """Return the cells of the top dimension that the homology one dimension down needs.
+
+    They have the given `boundary` and `grades`. `below` are the critical cells of the lower
+    dimensions, and `flow` takes the rows of the boundary to those. None says that the rows are
+    those cells.
+    """
     generators = below[-1]
     forest = None
     if len(below) == 2:

@@ -27,7 +27,7 @@ class Cells(NamedTuple):
     grades: Floats
     vertices: Ints
     boundary: Matrix
-    sample_starts: Ints | None = None  # None if they are of one
+    sample_starts: Ints | None = None  # None if all belong to one sample
 
     @property
     def starts(self) -> Ints:
@@ -47,7 +47,7 @@ class Chains(NamedTuple):
 
 
 def with_functions(scales: Floats, simplices: Ints, values: Floats) -> Floats:
-    """Return grades: the scale, and then the largest value of each function on the vertices."""
+    """Return the grades of simplices: the scale, then each function's maximum on the vertices."""
     heights = values.take(simplices[:, 0], axis=0)
     for vertices in simplices.T[1:]:
         np.maximum(heights, values.take(vertices, axis=0), out=heights)
@@ -123,6 +123,8 @@ def _write_ends(boundary: Matrix, field: int, ends: Ints) -> bool:
 
 
 class Fault(NamedTuple):
+    """A cell that breaks a rule of filtered chain complexes, and the rule in words."""
+
     dimension: int
     cell: int
     reason: str

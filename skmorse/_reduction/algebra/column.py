@@ -24,9 +24,10 @@ from skmorse._support.kernel import (
 
 
 class WorkingColumn(NamedTuple):
-    """A set bit says that something below it may be non-zero; `pivot` clears those that lie.
+    """A dense column under a tree of bits.
 
-    Over Z/2 the leaves are the column itself, and `coefficients` is not used.
+    A set bit says that a row below it may be non-zero, and `pivot` clears the bits for which none
+    is. Over Z/2 the leaves are the column itself, and `coefficients` is not used.
     """
 
     coefficients: Ints

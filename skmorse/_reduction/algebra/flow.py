@@ -1,8 +1,8 @@
-"""Following a Morse matching down to the critical cells: the Morse boundary.
+"""The Morse boundary: the boundary between critical cells that a Morse matching induces.
 
-A cell that is paired with a cofacet *steps* to the rest of that cofacet's boundary. Stepping until
-only critical cells are left gives its *limit*. Steps lead to earlier cells, so the limits are found
-in order, each once, and only for the cells that the boundary *reaches*.
+A cell that is paired with a cofacet is replaced by the rest of that cofacet's boundary: its *step*.
+Stepping until only critical cells are left gives the cell's *limit*. Steps lead to earlier cells,
+so the limits are found in order, each once, and only for the cells that some boundary leads to.
 """
 
 from typing import NamedTuple
@@ -103,7 +103,11 @@ def _mark_reached(steps: Matrix, boundary: Matrix, reached: Flags) -> None:
 
 @inline
 def share_image(chains: Matrix, j: int, images: Matrix, target: int) -> bool:
-    """If the image of chain j is zero, or one column as it is, make column `target` share that."""
+    """Set column `target` of `images` to the image of chain j, if that needs no arithmetic.
+
+    That is so if the image is zero, or another column as it is, whose entries are then shared.
+    Return whether it was set.
+    """
     n_terms = 0
     row = target  # whose column is still zero, and so serves if there is no term
     coefficient = 1
@@ -129,7 +133,7 @@ def _follow(
     first: int,
     stop: int,
 ) -> int:
-    """Find where the reached rows end up, and after them the columns of the boundary."""
+    """Write the limits of the rows that are reached, and then those of the boundary's columns."""
     n_rows = len(reached)
     for j in range(first, stop):
         is_row = j < n_rows

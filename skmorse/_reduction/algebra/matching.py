@@ -70,7 +70,10 @@ def _facet_left(cell: int, below: Matrix, removed: Flags) -> int:
 
 @inline
 def _release_cofacets(cell: int, above: Matrix, n_facets: Ints, queue: Ints, tail: int) -> int:
-    """Count a facet less for each cofacet, queue those left with one, and return the new tail."""
+    """Note that a cell is removed: each of its cofacets has one facet less.
+
+    Those that have one left are added to the queue. Return the queue's new end.
+    """
     for k in span(above, cell):
         cofacet = above.entries[k, 0]
         n_facets[cofacet] -= 1

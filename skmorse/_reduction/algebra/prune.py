@@ -1,16 +1,19 @@
 """Dropping the cells of the top dimension that only make homology above the degree asked for.
 
-A top cell is a *relation* among the critical cells one dimension down, the *generators*. Taken by
-increasing scale (parameter 0), a relation can go if it is a sum of earlier ones whose *heights*
-(the other parameters) are not above its own.
+Think of the critical cells one dimension down as *generators*, and of the boundary of each top cell
+as a *relation* among them. Parameter 0 of a grade is called its scale here, and the others its
+*heights*. Taken by increasing scale, a relation can be dropped if it is a sum of earlier ones whose
+heights are not above its own.
 
-A relation as high as its pivot is available wherever that generator is, so from then on the
-generator is *eliminated*: replaced by the rest of the relation, in every flow. Flows are thus kept
-in the quotient by what is known so far, where they have few terms, and most vanish outright.
+The *pivot* of a relation is its last generator. If both have the same heights, the relation holds
+wherever that generator exists. From then on the generator is *eliminated*: it is replaced
+everywhere by the rest of the relation, its *substitute*. The *image* of a chain is what it becomes
+under the Morse flow and those replacements. Images have few terms, and most are zero.
 
-Every other relation waits in a list at its pivot. A lower one that arrives there sends it off to be
-reduced again, so with one function each list has one member and all that can go does go. With more
-functions some needless relations stay, which costs time and changes no result.
+Every other relation waits in a list at its pivot. One with lower heights that arrives there
+*displaces* it, and it is reduced again. So with one function each list has one member, and all that
+can be dropped is. With more functions some needless relations stay, which costs time and changes no
+result.
 """
 
 from typing import NamedTuple
@@ -48,6 +51,8 @@ class _Generators(NamedTuple):
 
 
 class _Relations(NamedTuple):
+    """The top cells, and what has been decided about each."""
+
     boundary: Matrix
     heights: Floats
     pivots: Ints
@@ -56,6 +61,8 @@ class _Relations(NamedTuple):
 
 
 class _Progress(NamedTuple):
+    """The state of the kernel, which lets it go on after its output has grown."""
+
     n_rows_done: Ints
     n_eliminated: Ints
     displaced: Ints  # the first of the relations that must be reduced again
@@ -124,11 +131,12 @@ def _numbered_generators(flow: Flow, cells: Cells, forest: Ints | None) -> _Gene
 
 
 def descending_forest(edges: Cells, vertices: Cells) -> Ints:
-    """Return, for each vertex that has one, its first edge to an earlier vertex at its own height.
+    """Return a forest of edges that no relation needs to mention.
 
-    A cycle that reaches some height along this forest also does along another edge, so leaving the
-    forest out hides no chance to eliminate. Any 1-cell with two ends counts as an edge, whatever
-    its coefficients.
+    It has, for each vertex, the first edge that leads to an earlier vertex and is no higher than
+    the vertex itself, if there is one. A cycle that reaches some height along this forest also does
+    along another edge, so leaving the forest out hides no chance to eliminate. Any 1-cell with two
+    ends counts as an edge, whatever its coefficients.
     """
     heights = vertices.grades[:, 1:]
     position = inverse_permutation(lexicographic_order(heights, vertices.starts))
@@ -271,7 +279,10 @@ def _settle(
     relations: _Relations,
     progress: _Progress,
 ) -> None:
-    """File a stored relation under its pivot, and displace those there that it can reduce."""
+    """Put a reduced relation in the list of its pivot, and displace those at or above it.
+
+    If it has the heights of its pivot, eliminate that generator.
+    """
     # Each relation of the pivot's list moves to the front of one of two lists.
     staying = NONE
     other = generators.waiting[generator]

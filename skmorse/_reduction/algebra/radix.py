@@ -1,8 +1,8 @@
-"""Sorting within a kernel, by the leading digits of 64-bit keys.
+"""A radix sort of 64-bit keys that kernels can call, most significant digit first.
 
-A *stretch* of keys is dealt into about as many *buckets* as it has keys, which divide the range
-from its least to its greatest key evenly. A bucket that is still large becomes a stretch itself.
-That leaves every key near its place, and one pass of insertion sort puts it there.
+A *stretch* is a range of the keys. It is split into about as many *buckets* as it has keys, which
+divide the range from its least to its greatest key evenly. A bucket that is still large becomes a
+stretch itself. That leaves every key near its place, and one pass of insertion sort puts it there.
 """
 
 from typing import NamedTuple

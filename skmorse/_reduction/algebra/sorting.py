@@ -1,11 +1,11 @@
-"""The lexicographic order of the rows of an array, and where numbers lie among each other.
+"""Sorting the rows of an array, and ranking the values in each column.
 
 Grades repeat and vertices are small integers, so little needs comparing. A hash table finds the
 distinct values of a column, only those are sorted, and each value gets its *position* among them.
 Rows of positions are then ordered by counting, last column first.
 
-An array may hold several samples, of which sample i has the rows from `starts[i]` to
-`starts[i + 1]`. Each is then sorted by itself.
+An array may hold several samples, of which sample i has the rows from `starts[i]` to `starts[i +
+1]`. Each is then sorted by itself.
 """
 
 from typing import NamedTuple
@@ -63,6 +63,7 @@ def starts_of(sizes: Ints | list[int]) -> Ints:
 
 
 def sample_of_rows(starts: Ints) -> Ints:
+    """Return the number of the sample that each row belongs to."""
     return np.arange(len(starts) - 1).repeat(starts[1:] - starts[:-1])
 
 
@@ -120,7 +121,10 @@ def inverse_permutation(order: Ints) -> Ints:
 
 
 def _digits(column: Ints, starts: Ints) -> tuple[Ints, Ints]:
-    """Return small integers from 0 on in the order of a column, and each sample's bound on them."""
+    """Return a column as small integers in the same order, for a counting sort.
+
+    Also return, for each sample, a number that its integers are below.
+    """
     n_samples = len(starts) - 1
     if column.dtype.kind == "i":
         digits = np.ascontiguousarray(column)
@@ -139,7 +143,10 @@ def _as_float_bits(integers: Ints) -> Ints:
 
 
 def _positions_of_words(words: Ints, starts: Ints) -> Positions:
-    """`words[column, row]` are the bits of floats, and so are the values that are returned."""
+    """Do the work of `positions_in`, on the bits of floats as 64-bit integers.
+
+    `words` is an array of [column, row]. The distinct values are returned as such integers too.
+    """
     most = int((starts[1:] - starts[:-1]).max())
     result = Positions(
         starts,

@@ -59,9 +59,9 @@ def union_of(unions: Sequence[Chains]) -> Chains:
 
 
 def bounds_by_sample(grades: Floats, starts: Ints) -> Floats:
-    """Return [sample, least or greatest, axis] of some rows, or NaN where a sample has none.
+    """Return the range of each sample's grades, as [sample, least or greatest, axis].
 
-    A row of infinities never enters, and does not count.
+    It is NaN for an empty sample. A row of infinities never enters, and does not count.
     """
     bounds = np.full((len(starts) - 1, 2, grades.shape[1]), np.nan)
     _find_bounds(np.ascontiguousarray(grades), starts, bounds)
@@ -88,7 +88,11 @@ def _cells_of_dimension(chains: Chains, dimension: int) -> Cells:
 
 
 def _joined_cells(blocks: list[Cells], first_cells: Ints, first_facets: Ints) -> Cells:
-    """Return blocks as one. Their cells and their facets are numbered from the given firsts on."""
+    """Concatenate the cells of one dimension of several unions.
+
+    In the result the cells of block i start at `first_cells[i]`, and their facets at
+    `first_facets[i]`.
+    """
     entries = [cells.boundary.entries for cells in blocks]
     rows, coefficients = np.concatenate(entries).T
     rows = rows + first_facets.repeat([len(own) for own in entries])

@@ -20,6 +20,8 @@ _MOST_AXES = 3
 
 
 class Grid(NamedTuple):
+    """The pixels of a batch of images, with their borders, in one flat array."""
+
     values: Floats  # [pixel, function]; infinite for a pixel that never enters
     strides: Ints  # from a pixel to the next along each axis
     labels: Ints  # the flat index that each pixel has in its image
@@ -60,7 +62,7 @@ def bordered_grid(values: Floats, shapes: Sequence[tuple[int, ...]]) -> Grid:
 
 
 def corner_offsets(grid: Grid, extent: int) -> Ints:
-    """Return the corners of a cube less its base, increasing."""
+    """Return the offsets from the base of a cube to its corners, increasing."""
     offsets = np.zeros(1, np.int64)
     for axis, stride in enumerate(grid.strides):
         if (extent >> axis) & 1:

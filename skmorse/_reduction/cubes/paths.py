@@ -1,8 +1,9 @@
-"""From the matching on a grid to its Morse complex.
+"""The Morse complex of a grid: by `plane` if it is flat, and else from the matching of `stars`.
 
-The facets of the critical cubes are followed depth first, each through the cofacet that it is
-paired with to that one's other facets. A cube gets its *row* in the flow once all of those have
-theirs, so steps lead to earlier rows, and cubes that no path reaches are never listed.
+There the boundary of a critical cube comes from following the matching, depth first: from each
+facet to the cofacet that it is paired with, and on to that one's other facets. A cube gets its
+*row* in the `Flow` once all of those have theirs. So steps lead to earlier rows, and cubes that no
+path reaches are never listed.
 """
 
 import math
@@ -23,10 +24,13 @@ from skmorse._support.steps import fill_in_steps
 MOST_FLAT_AXES = 2
 """A grid of up to so many axes is reduced by `plane`, without following any path."""
 
-_WORTH_CANCELLING = 0.25  # pairs to a vertex. Ties leave some, which cost less than a second pass
+# Tied pixels leave pairs of equal grade. From so many for each vertex, a second pass pays.
+_WORTH_CANCELLING = 0.25
 
 
 class _Search(NamedTuple):
+    """The state of the depth-first search along the paths of the matching."""
+
     partners: Ints
     row_of: Ints  # by cube
     n_rows: Ints
@@ -84,7 +88,10 @@ def _corners(grid: Grid, cubes: Ints, dimension: int) -> Ints:
 def _trace(
     grid: Grid, partners: Ints, row_of: Ints, cubes: Ints, below: Ints, dimension: int, field: int
 ) -> tuple[Flow, Matrix]:
-    """Return the flow on the facets that some critical cubes reach, and their boundary in those."""
+    """Follow the matching from the critical `cubes` down to the critical cubes `below`.
+
+    Return the flow on the cubes that they pass, and the boundary of `cubes` in the flow's rows.
+    """
     n_facets = math.comb(len(grid.strides), dimension - 1) * len(grid.values)
     n_cubes = math.comb(len(grid.strides), dimension) * len(grid.values)
     room = 2 * dimension * n_cubes

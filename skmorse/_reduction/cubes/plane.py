@@ -27,7 +27,7 @@ class _Graph(NamedTuple):
     """The graph of the pixels, or that of the squares."""
 
     grades: Floats  # [function, node]
-    ends: Ints  # [axis, end]: the two nodes of an edge along an axis, less the edge's first pixel
+    ends: Ints  # [axis, end]: the offsets from an edge's first pixel to its two nodes
     parent: Ints
     unmatched: Ints  # the nodes that enter and have no parent among their neighbours
 
@@ -81,7 +81,7 @@ def _two_forests(grid: Grid) -> tuple[_Graph, _Graph | None, Flags]:
 
 
 def _highest_of_two(grades: Floats, stride: int) -> Floats:
-    """Return the grades of the cubes that some cubes sweep out in one step along an axis."""
+    """Return the maximum of each grade and the next along an axis: that of the cube between."""
     result = np.empty_like(grades)
     np.maximum(grades[:, :-stride], grades[:, stride:], out=result[:, :-stride])
     result[:, -stride:] = np.inf
@@ -95,10 +95,11 @@ def _forest(
     is_free: list[Flags],
     toward: int,
 ) -> _Graph:
-    """Match each node with its first free edge of equal grade, which is then no longer free.
+    """Return a graph in which each node hangs from a neighbour, by an edge of its own grade.
 
-    The node at the other end is its parent. If that has the same grade too, it must lie in the
-    direction `toward` in the grid, so that no path can close.
+    A node takes the first such edge that is free, and that is then no longer free. The node at the
+    other end is its parent. If that has the same grade too, it must lie in the direction `toward`
+    in the grid, so that no path can close. `ends` is as in `_Graph`.
     """
     n_nodes = grades.shape[1]
     margin = max(abs(end) for pair in ends for end in pair)  # no edge in it enters

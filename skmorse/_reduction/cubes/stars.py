@@ -1,10 +1,10 @@
 """A Morse matching on a grid, found around each pixel by itself.
 
-Pixels are ordered by their values, and then by position. A cube belongs to its last corner, and the
-cubes that belong to a pixel are its *star*. They have that pixel's value in the first function.
-Each is named by the corner opposite the pixel, one of at most 27 *neighbours*, so a set of them
-fits one word. Within a star, cubes of equal grade are paired by coreductions, as simplices are in
-`algebra.matching`. The flow can leave a star only for that of an earlier pixel.
+Pixels are ordered by their values, and then by position. The cubes whose last corner is a pixel are
+its *star*, or lower star. They have that pixel's value in the first function. Each is named by the
+corner opposite the pixel, one of at most 27 *neighbours*, so a set of them fits one word. Within a
+star, cubes of equal grade are paired by coreductions, as simplices are in `algebra.matching`. A
+path of the flow can leave a star only for that of an earlier pixel.
 """
 
 from functools import cache
@@ -28,15 +28,18 @@ from skmorse._support.kernel import (
 from skmorse._support.steps import fill_in_steps
 
 CRITICAL = -2
-"""In place of a cube's partner. NONE there stands for a facet, or for a cube that never enters."""
+"""The partner of an unpaired cube. That of one paired with a facet, or never entering, is NONE."""
 
 
 class _Neighbours(NamedTuple):
-    """The neighbours of any pixel, by the dimension of their cubes. The first is the pixel."""
+    """The cubes that have a pixel as a corner, relative to that pixel, by increasing dimension.
 
-    pixels: Ints  # less the pixel
-    cubes: Ints  # less the pixel's own
-    facets: Ints  # the set of those of the cube's facets that have the pixel
+    The first is the pixel itself.
+    """
+
+    pixels: Ints  # the offset of each cube's opposite corner
+    cubes: Ints  # the offset of each cube's number
+    facets: Ints  # for each cube, a bitset of its facets in this list
 
 
 def grid_matching(grid: Grid) -> Ints:

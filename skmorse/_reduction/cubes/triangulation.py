@@ -40,7 +40,10 @@ def triangulate(grid: Grid, max_dimension: int) -> tuple[Ints, list[Ints], list[
 
 
 def _chains(extents: list[int], n_steps: int, n_axes: int) -> Iterator[list[int]]:
-    """Yield the ways to go on by some steps, as the set of axes gone along so far."""
+    """Yield each chain that continues `extents` by some more corners.
+
+    A corner is given by the set of axes along which it lies away from the base.
+    """
     if n_steps == 0:
         yield extents
         return

@@ -1,1 +1,1 @@
-"""The simplices of the sublevel Delaunay bifiltration, and their scales."""
+"""Exact Delaunay triangulations, and the alpha and sublevel Delaunay complexes on them."""

@@ -42,11 +42,11 @@ def _solve(system: Floats, size: int) -> bool:
 
 @inline
 def _central_radius(sides: Floats, size: int, dimension: int, system: Floats) -> float:
-    """Return the circumradius of a simplex, by its sides from one vertex, if it holds its centre.
+    """Return the circumradius of a central simplex, and 0 for any other.
 
-    The squared radius is taken as the variance of the vertices, weighted by the centre's
-    barycentric coordinates. No weights give more than the smallest ball, so a sliver cannot inflate
-    it.
+    `sides` are the vectors from its first vertex to the `size` others. The squared radius is taken
+    as the variance of the vertices, weighted by the centre's barycentric coordinates. No weights
+    give more than the smallest ball, so a sliver cannot inflate it.
     """
     for i in range(size):
         for j in range(size):
@@ -83,7 +83,7 @@ def _enclose(
     system: Floats,
     diameters: Floats,
 ) -> None:
-    """The smallest ball is the circumball if its centre is inside, and else that of a facet."""
+    """Write the diameters of the simplices of one dimension, from those of their facets."""
     size = simplices.shape[1] - 1
     dimension = points.shape[1]
     for j in range(len(simplices)):

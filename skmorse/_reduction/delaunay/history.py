@@ -1,4 +1,9 @@
-"""The Delaunay triangulations of all prefixes of a cloud, and the simplices between them."""
+"""The simplices of the sublevel Delaunay bifiltration, from inserting points one by one.
+
+A new point *destroys* the cells of the triangulation whose circumsphere holds it. Each such cell
+together with that point is a *conflict*: a simplex of one dimension more. The complex consists of
+the conflicts, the cells of the final triangulation, and their faces.
+"""
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -36,7 +41,10 @@ _WAY_OUT = (
 
 
 def require_history(points: Floats, with_conflicts: bool) -> None:
-    """Refuse a cloud whose complex would not fit even if it were uniform and came at random."""
+    """Raise ValueError if the complex of a cloud cannot fit in memory.
+
+    Its size is estimated as that of uniform points, inserted in random order.
+    """
     dimension = flat_dimension(points) if len(points) > _FEW_POINTS else 0
     cells_per_point = _LAST_PER_POINT[dimension]
     top = dimension
@@ -51,10 +59,11 @@ def require_history(points: Floats, with_conflicts: bool) -> None:
 
 
 def insertion_history(coordinates: Floats) -> tuple[Ints, list[Ints]]:
-    """Insert distinct points in order; return the last cells, and each lost one with its destroyer.
+    """Insert distinct points in order. Return the final cells, and arrays of conflicts.
 
     While the points so far lie in a line or a plane, they are triangulated in it. The first to
-    leave it is joined to every cell, and destroys none.
+    leave it is joined to every cell, and destroys none. Each dimension on the way has its own array
+    of conflicts.
     """
     points = exact_points(coordinates)
     locator = _blank_locator(points.floats)
@@ -101,7 +110,7 @@ def with_faces(simplices: list[Ints]) -> tuple[list[Ints], list[Ints]]:
 
 
 def _blank_locator(coordinates: Floats) -> Locator:
-    """Spread the points evenly over the leaves, in the order that a k-d tree has them."""
+    """Return a `Locator` without inserted points. Its leaves have the order of a k-d tree."""
     n_points = len(coordinates)
     n_leaves = 1 << n_points.bit_length()
     tree = cKDTree(coordinates, leafsize=4, balanced_tree=False)
@@ -117,7 +126,11 @@ def _orientations(points: Points, simplices: Ints, axes: Ints) -> Ints:
 
 
 def _leaving_flat(points: Points, simplex: Ints, axes: Ints, first: int) -> tuple[int, Ints]:
-    """Return the next point outside the flat of a simplex, and axes for the flat of both."""
+    """Return the first point from `first` on that is outside the affine hull of a simplex.
+
+    That hull projects one to one onto `axes`. Also return such axes for the hull with the new
+    point. If there is no such point, return the number of points.
+    """
     n_points, dimension = points.floats.shape
     options = [np.append(axes, axis) for axis in range(dimension) if axis not in axes]
     while options and first < n_points:
@@ -132,7 +145,10 @@ def _leaving_flat(points: Points, simplex: Ints, axes: Ints, first: int) -> tupl
 
 
 def _insert(points: Points, axes: Ints, locator: Locator, cells: Ints, stop: int) -> Ints:
-    """Return the table of all cells, from a triangulation of the first points to one of `stop`."""
+    """Insert the points up to `stop` into the triangulation `cells`.
+
+    Return the table of `insertion`, with a row for every cell that there ever was.
+    """
     cells = _closed_off(points, axes, cells)
     width = cells.shape[1]
     entries = np.empty((len(cells) + _CELLS_PER_POINT[width - 1] * stop, N_COLUMNS), Index)

@@ -125,7 +125,11 @@ def _mark_cavity(points: Points, cells: Ints, first: int, point: int, axes: Ints
 
 @inline
 def _across_ridge(cells: Ints, cell: int, i: int, j: int, width: int, first_new: int) -> int:
-    """Turn through the cavity about the face of a cell without vertices i and j, to a new cell."""
+    """Return the neighbour of the new cell that replaced vertex i of `cell`, opposite vertex j.
+
+    Both have the face of `cell` without those two vertices. So walk around that face, through the
+    cavity, until a new cell is reached.
+    """
     # Beside that face, each cell on the way has two vertices: the next keeps one of them.
     kept = cells[cell, i]
     left = cells[cell, j]

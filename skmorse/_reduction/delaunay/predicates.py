@@ -22,7 +22,7 @@ _Minor = tuple[float, float]  # a determinant, and the sum of the sizes of its t
 
 
 class Points(NamedTuple):
-    """Points in the two forms that the predicates need, and their buffers."""
+    """Points as floats and as integers modulo some primes, and the arrays of the exact test."""
 
     floats: Floats  # scaled by a power of two, to at most 1
     primes: Ints
@@ -65,7 +65,7 @@ def exact_points(points: Floats) -> Points:
 
 @cache
 def _primes(n_primes: int) -> tuple[Ints, Ints]:
-    """Return the largest primes that are small enough, and their inverses as `Points` has them."""
+    """Return the largest primes below 2**30, and their inverses modulo each other."""
     limit = 2 << _PRIME_BITS
     divisors = np.arange(3, math.isqrt(limit) + 1, 2)
     primes: list[int] = []
@@ -145,13 +145,16 @@ def _determinant(floats: Floats, rows: Ints, origin: int, axes: Ints) -> _Minor:
 
 @inline
 def _last_row(columns: int) -> int:
-    """Return the row along which the minor with a set of columns, and the first rows, expands."""
+    """Return the size of a set of columns, less one: the last row of their minor."""
     return (columns & 1) + ((columns >> 1) & 1) + ((columns >> 2) & 1) + (columns >> 3) - 1
 
 
 @subroutine
 def _exact_sign(points: Points, rows: Ints, origin: int, axes: Ints) -> int:
-    """Write the determinant in the mixed radix of the primes; its top digit has its sign."""
+    """Return the sign of the determinant from its residues, by Garner's algorithm.
+
+    That writes it with a digit for each prime, and the highest digit that is not zero has its sign.
+    """
     sign = 0
     for i in range(len(points.primes)):
         prime = points.primes[i]
