@@ -50,6 +50,11 @@ class Statistics:
 
     spans: Floats  # where each line enters and leaves the box
 
+    @property
+    def horizons(self) -> Floats:
+        """The time on each line after which nothing counts: see `summaries.horizons_of`."""
+        return self.spans[:, 1]
+
     def __call__(self, barcodes: Barcodes, lines: Ints) -> Floats:
         """Return an array of [fiber, statistic]. A fiber without bars has zeros."""
         result = np.zeros((barcodes.n_fibers, len(STATISTICS)))

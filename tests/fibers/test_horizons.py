@@ -1,12 +1,16 @@
 """Stopping each line at a horizon changes no bar before it."""
 
+from unittest.mock import patch
+
 import numpy as np
 from hypothesis import given
 from oracles import assert_same_diagrams, gudhi_diagrams
 from strategies import fields, filtrations, generators, random_lines
 
-from skmorse import MultiFiltration
+from skmorse import FiberedStatistics, MultiFiltration
+from skmorse._fibers import summaries
 from skmorse._fibers.summaries import summarise
+from skmorse.filtrations import Cubical
 from skmorse.lines import Lines
 
 
@@ -38,3 +42,12 @@ def test_cells_after_the_horizon_are_not_paired():
     morse = MultiFiltration([[0], [1], [2], [0, 1], [1, 2]], [0, 1, 4, 3, 5]).reduce()
     found = diagrams_with(np.array([2.0]), morse, Lines([0], [1]))
     assert found[0, 0].tolist() == [[0, np.inf], [1, np.inf]]
+
+
+def test_statistics_have_the_same_bits_with_and_without_horizons():
+    X = np.random.default_rng(0).integers(0, 9, (5, 12, 12, 2))
+    estimator = FiberedStatistics(Cubical(channel_axis=-1), box=[[0, 0], [6, 7]]).fit(X)
+    assert summaries.horizons_of(estimator._summary()) is not None
+    with patch.object(summaries, "horizons_of", return_value=None):
+        expected = estimator.transform(X)
+    np.testing.assert_array_equal(estimator.transform(X), expected)
