@@ -9,6 +9,7 @@ SECTIONS = (
     "rips",
     "ways",
     "batches",
+    "plainest",
     "scale",
     "explicit",
     "delaunay",

@@ -7,12 +7,11 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-import gudhi
 import numpy as np
 from ripser import ripser
 
-from benchmarks.inputs import Array
 from benchmarks.measure import best_times, duration, heading, row
+from benchmarks.peers import alpha_barcode
 from benchmarks.rips import floor
 from skmorse import FiberedImage, FiberedLandscape, MultiFiltration
 from skmorse.filtrations import Cubical, Delaunay, Rips
@@ -62,10 +61,6 @@ def dense() -> None:
         )
 
 
-def _alpha_barcode(points: Array) -> None:
-    gudhi.AlphaComplex(points=points).create_simplex_tree().compute_persistence(2)
-
-
 def batches() -> None:
     heading(
         "Batches",
@@ -83,7 +78,7 @@ def batches() -> None:
             "Delaunay images, 1,000 points in the plane",
             images,
             random.random((30, 1000, 2)),
-            _alpha_barcode,
+            alpha_barcode,
         ),
         (
             "FiberedLandscape(), 20 points in space",

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_array
+from sklearn.datasets import load_sample_images
 
 from skmorse import FiberedDiagrams, MorseComplex
 from skmorse.filtrations import Rips
@@ -41,6 +43,26 @@ def reference_file(name: str) -> Path | None:
     if not folder:
         print(f"\nSkipping {name}: SKMORSE_REFERENCE_DATA is not set.")
     return Path(folder, name) if folder else None
+
+
+def photograph_tiles() -> Array:
+    """Return scikit-learn's two photographs in grey, cut into 30 tiles of 128 x 128."""
+    grey = np.mean(load_sample_images().images, axis=-1).round()[:, :384]
+    return grey.reshape(2, 3, 128, 5, 128).swapaxes(2, 3).reshape(-1, 128, 128)
+
+
+def textures() -> Array | None:
+    """Return four images of 128 x 128 for each class of KTH-TIPS, each made of four of its own."""
+    if (path := reference_file("images/kth_tips.npz")) is None:
+        return None
+    data = dict(np.load(path))
+    chosen = [data["images"][data["labels"] == label][:80:5] for label in np.unique(data["labels"])]
+    return np.array(chosen, float).reshape(-1, 2, 2, 64, 64).swapaxes(2, 3).reshape(-1, 128, 128)
+
+
+def with_smoothed(images: Array) -> Array:
+    """Return grey images with a second channel: a Gaussian filter of 2 pixels."""
+    return np.stack([images, gaussian_filter(images, 2, axes=(1, 2))], axis=-1)
 
 
 def immune_cells() -> tuple[list[Array], Array] | None:

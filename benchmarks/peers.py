@@ -76,6 +76,10 @@ def largest_gap(ours: list[Array], theirs: list[Array]) -> float:
     return gap
 
 
+def alpha_barcode(points: Array) -> None:
+    gudhi.AlphaComplex(points=points).create_simplex_tree().compute_persistence(2)
+
+
 def gudhi_rips_line(
     distances: Array, values: Array, basepoint: Array, direction: Array
 ) -> list[Array]:

@@ -1,4 +1,4 @@
-"""What each way through Rips is worth: an input that takes it, with that way and without it."""
+"""What each way to the bars is worth: an input that takes it, with that way and without it."""
 
 import math
 from argparse import Namespace
@@ -9,16 +9,21 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.inputs import noisy_circle
+from benchmarks.inputs import noisy_circle, photograph_tiles, with_smoothed
 from benchmarks.measure import best_times, duration, heading, row
+from skmorse import FiberedStatistics
+from skmorse._fibers import sharing, summaries, templates
+from skmorse._reading.clouds import space
+from skmorse._reduction.cubes import paths
 from skmorse._reduction.rips import ways
-from skmorse.filtrations import DegreeRips, Graph, Rips
+from skmorse.filtrations import Alpha, Cubical, DegreeRips, Graph, Rips, _alpha
 from skmorse.functions import DTM, EdgeAttribute
+from skmorse.lines import LineGrid
 
 NEVER = math.inf
 
 
-def cases() -> Iterator[tuple[str, str, Callable[[], Any], dict[str, float]]]:
+def rips_cases() -> Iterator[tuple[str, str, Callable[[], Any], dict[str, float]]]:
     """Yield a way, an input that takes it, its job, and the thresholds that turn the way off."""
     random = np.random.default_rng(0)
     square = random.random((10_000, 2))
@@ -50,13 +55,47 @@ def cases() -> Iterator[tuple[str, str, Callable[[], Any], dict[str, float]]]:
     yield "swept", "H1, a complete graph on 90 nodes", job, {"SWEPT_FROM": NEVER}
 
 
-def _with_thresholds(job: Callable[[], Any], thresholds: dict[str, float]) -> None:
-    with patch.multiple(ways, **thresholds):
-        job()
+def other_cases() -> Iterator[tuple[str, str, Callable[[], Any], Any]]:
+    """Yield a way, an input that takes it, its job, and the patch that turns the way off."""
+    tiles = photograph_tiles()
+    job = partial(Cubical().reduce, np.hstack(tiles[:8]))
+    yield "forests", "a photograph of 128 x 1,024", job, patch.object(paths, "MOST_FLAT_AXES", 0)
+
+    complexes = [Cubical(channel_axis=-1).reduce(image) for image in with_smoothed(tiles)]
+    job = partial(FiberedStatistics().fit(complexes).transform, complexes)
+    name = "30 reduced photographs, 36 lines"
+    yield "dual graph", name, job, patch.object(templates, "DUAL_FROM_DEGREE", NEVER)
+    yield "horizons", name, job, patch.object(summaries, "horizons_of", return_value=None)
+
+    random = np.random.default_rng(0)
+    noise = Cubical(channel_axis=-1).reduce(random.integers(0, 4, (128, 128, 2)))
+    lines = FiberedStatistics(lines=LineGrid(30, 30)).fit([noise]).lines_
+    job = partial(noise.diagrams, lines, (0, 1))
+    name = "an image of 4 x 4 values, 900 lines"
+    yield "classes", name, job, patch.object(sharing, "LINES_PER_GRADE", NEVER)
+
+    points = random.random((2000, 2))
+    name = "2,000 points in the plane"
+    job = partial(Alpha([]).reduce, points)
+    yield "own triangulation", name, job, patch.object(_alpha, "OWN_TRIANGULATION_FROM", NEVER)
+    job = partial(DTM(0.02), points)
+    yield "patches", f"DTM(0.02), {name}", job, patch.object(space, "PATCHES_UP_TO", 0)
+
+
+def _compare(way: str, name: str, job: Callable[[], Any], turned_off: Any) -> None:
+    def without() -> None:
+        with turned_off:
+            job()
+
+    on, off = best_times(job, without, seconds=1, rounds=2)
+    row(way, name, duration(on), duration(off), f"{off / on:.1f}")
 
 
 def run(options: Namespace) -> None:
-    heading("The ways through Rips", "way", "input", "with it", "without", "times slower")
-    for way, name, job, thresholds in cases():
-        on, off = best_times(job, partial(_with_thresholds, job, thresholds), seconds=1, rounds=2)
-        row(way, name, duration(on), duration(off), f"{off / on:.1f}")
+    columns = ("way", "input", "with it", "without", "times slower")
+    heading("The ways through Rips", *columns)
+    for way, name, job, thresholds in rips_cases():
+        _compare(way, name, job, patch.multiple(ways, **thresholds))
+    heading("The other ways", *columns)
+    for case in other_cases():
+        _compare(*case)
