@@ -22,7 +22,7 @@ from skmorse._reduction.algebra.sorting import lexicographic_order, starts_of_ru
 from skmorse._support.kernel import NONE, Flags, Floats, Ints, fill, inline, kernel
 from skmorse._support.steps import fill_in_steps
 
-_FEW_CELLS = 192  # a sample with more is fingerprinted by only some of its cells
+_FEW_CELLS = 192  # from so many on, a sample is fingerprinted by only some of its cells
 _HIGHEST_VALUES = 48
 _CELLS_AT_ONCE = 1 << 22
 _MULTIPLIER = 0x2545F4914F6CDD1D
@@ -217,7 +217,7 @@ def _take_fingerprints(
     n_lines = len(basepoints)
     for sample in samples:
         n_cells = _choose_cells(axes, sample, probe)
-        has_all_cells = n_cells == axes.starts[sample + 1] - axes.starts[sample]
+        has_all_cells = axes.starts[sample + 1] - axes.starts[sample] < _FEW_CELLS
         for line in range(n_lines):
             digest = _fingerprint(probe, n_cells, basepoints[line], directions[line])
             axis = _only_pushing_axis(probe, n_cells) if has_all_cells else NONE

@@ -10,7 +10,7 @@ from skmorse._complexes.morse import union_of_complexes
 from skmorse._fibers.classes import line_classes
 from skmorse._fibers.incidence import incidence_of
 from skmorse._fibers.sharing import shared_classes
-from skmorse.filtrations import Cubical
+from skmorse.filtrations import Cubical, Rips
 from skmorse.lines import Lines
 
 
@@ -38,3 +38,11 @@ def test_only_a_sample_with_few_grades_has_all_its_classes_found():
     assert fine.tolist() == [0, 0, *range(2, 18), 18, 18]
     assert coarse.tolist() == line_classes(axes, *lines._coordinates)[1].tolist()
     assert len(set(coarse)) == 3
+
+
+def test_a_probe_with_as_many_cells_as_its_sample_may_still_lack_some():
+    # Of these 195 cells the probe takes every second, and then 97 high ones again.
+    morse = Rips().reduce(np.random.default_rng(1).random((26, 50, 2))[25])
+    assert len(morse) == 195
+    with_and_without_an_outlier = Lines([[0, 0.25], [0, 0.3]], [1, 0])
+    assert morse.line_classes(with_and_without_an_outlier).tolist() == [0, 1]
