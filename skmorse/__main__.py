@@ -83,6 +83,7 @@ def _feature_calls(points: Floats) -> Iterator[Call]:
     yield partial(bisect_above, Ends(ours, ours), Ends(theirs, theirs), 0.0)
     yield lambda: skmorse.matching_distance(complexes()[0], complexes()[1], 0, rtol=0.5)
     yield lambda: complexes()[0].coarsen(1).atlas()
+    yield lambda: complexes()[0].line_classes(Lines([[0, 0], [0, 0]], [1, 1]))
     for estimator in (
         skmorse.FiberedDistance("bottleneck"),
         skmorse.FiberedDistance("sliced_wasserstein"),
