@@ -34,8 +34,10 @@ def blank_forest(n_cells: int) -> Forest:
 
 
 @inline
-def _join(parent: Ints, u: int, v: int) -> int:
+def _join(parent: Ints, u: int, v: int, ignored: int) -> int:
     """Join the trees of two nodes. Return the key of the younger root, or NONE if they are one.
+
+    The bits `ignored` of the keys are not compared, and in a tie the root of `u` is the elder.
 
     A mispredicted branch costs more than a few steps. So the first two steps to each root are taken
     without a test, and the nodes on them are hung from the new root, which keeps the trees flat.
@@ -51,8 +53,9 @@ def _join(parent: Ints, u: int, v: int) -> int:
         parent[b & _NUMBER] = next_b
         a = next_a
         b = next_b
-    elder = min(a, b)
-    younger = max(a, b)
+    is_a_elder = a <= (b | ignored)
+    elder = choose(is_a_elder, a, b)
+    younger = choose(is_a_elder, b, a)
     parent[younger & _NUMBER] = elder
     parent[u] = elder
     parent[v] = elder
@@ -80,7 +83,7 @@ def join_components(
     for i in range(n_edges):
         prefetch_row(ends, edges[ahead(i, n_edges)] - n_vertices)
         edge = edges[i]
-        younger = _join(parent, ends[edge - n_vertices, 0], ends[edge - n_vertices, 1])
+        younger = _join(parent, ends[edge - n_vertices, 0], ends[edge - n_vertices, 1], _NUMBER)
         birth_level = younger >> 32
         set_bar(sweep.bars, n_bars, younger & _NUMBER, edge, birth_level)
         n_bars += (younger != NONE) & (birth_level != level[edge])  # without a branch
@@ -137,7 +140,7 @@ def join_dual_components(
     n_bars = 0
     for i in range(sweep.n_creators[0] - 1, -1, -1):
         cell = sweep.creators[i]
-        younger = _join(parent, sides[cell, 0], sides[cell, 1])
+        younger = _join(parent, sides[cell, 0], sides[cell, 1], 0)
         death = choose(younger == NONE, NONE, stop - (younger & _NUMBER))
         death_level = choose(younger == NONE, never, never - (younger >> 32))
         set_bar(found, n_bars, cell, death, death_level)
