@@ -32,7 +32,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: python -m pip install --no-cache-dir -e ".[test,torch]" torch==2.13.0
+      - run: python -m pip install --no-cache-dir -e ".[test,torch,samples]" torch==2.13.0
       - run: python -c "import skmorse.torch" # or the tests below would be skipped, and pass
       - run: python -m pytest -n auto tests/pytorch tests/reading tests/support/test_tensors.py
       - run: python -m pytest tests/test_docs.py -k gradients
