@@ -19,6 +19,7 @@ SECTIONS = (
     "graphs",
     "cycles",
     "everyday",
+    "searches",
     "many",
     "distances",
     "gradients",

@@ -81,3 +81,12 @@ def run(options: Namespace) -> None:
     ours, theirs = best_times(job, partial(ripser, points))
     name = "circle in space, 300 points, its DTM given"
     row(name, duration(ours), duration(theirs), f"{ours / theirs:.2g}")
+
+    heading("One cloud a call", "cloud", "transform, 36 lines", "ripser, 1 barcode", "ratio")
+    clouds = np.random.default_rng(0).normal(size=(200, 20, 3))
+    fitted = FiberedStatistics().fit(clouds[:100])
+    ours, theirs = best_times(
+        lambda: [fitted.transform([cloud]) for cloud in clouds[100:]],
+        lambda: [ripser(cloud) for cloud in clouds[100:]],
+    )
+    row("20 points in space", duration(ours / 100), duration(theirs / 100), f"{ours / theirs:.2g}")
