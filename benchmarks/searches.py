@@ -90,7 +90,7 @@ def types() -> None:
         by_type = ByType(FiberedStatistics(Rips(functions, max_scale=6, types=3)))
         subsets = by_type.fit(molecules).subsets_
         cut = [[atoms[np.isin(atoms[:, 3], own), :3] for atoms in molecules] for own in subsets]
-        alone = FiberedStatistics(Rips(functions, max_scale=6), box=by_type.box_)
+        alone = FiberedStatistics(Rips(functions, max_scale=6))
         ours, floor = best_times(
             partial(by_type.fit_transform, molecules),
             lambda alone=alone, cut=cut: np.hstack([alone.fit_transform(X) for X in cut]),

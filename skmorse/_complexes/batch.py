@@ -12,7 +12,7 @@ from skmorse._reduction.algebra.unions import range_of_samples
 from skmorse._support.kernel import Floats, Index, Ints
 
 _BYTES_PER_ARRAY = 150
-_BYTES_PER_SAMPLE = 500  # its view, its hash, and its places in lists and dicts
+_BYTES_PER_SAMPLE = 400  # its view, its hash, and its places in lists and dicts
 
 
 class Core(NamedTuple):

@@ -62,6 +62,7 @@ class MorseComplex:
     """
 
     # A complex is a view of one sample of a batch. Its own arrays are cut out when they are needed.
+    __slots__ = ("__dict__", "__weakref__", "_batch", "_sample")  # most never need their dict
     _batch: Batch
     _sample: int
 
@@ -300,7 +301,8 @@ class MorseComplex:
         bounds = np.array(state["bounds"], np.float64)
         legend = legend_from_state(state, bounds.shape[1])
         batch = batch_of(chains_from_state(state), max_degree, bounds[None], [legend])
-        vars(self).update(_batch=batch, _sample=0)
+        _set_batch(self, batch)
+        _set_sample(self, 0)
 
     @cached_property
     def _core(self) -> Core:
@@ -359,6 +361,10 @@ class MorseComplex:
         return lower, upper
 
 
+_set_batch = vars(MorseComplex)["_batch"].__set__  # which get past its `__setattr__`
+_set_sample = vars(MorseComplex)["_sample"].__set__
+
+
 def _rounded_up(grades: Floats, grid: list[Floats]) -> Floats:
     """Move each coordinate up to the next value that a grid has on its axis."""
     rounded = np.empty(grades.shape)
@@ -396,7 +402,8 @@ def complexes_of(batch: Batch) -> list[MorseComplex]:
 def view_of(batch: Batch, sample: int) -> MorseComplex:
     """Return the complex of one sample of a batch."""
     morse = object.__new__(MorseComplex)
-    vars(morse).update(_batch=batch, _sample=sample)
+    _set_batch(morse, batch)
+    _set_sample(morse, sample)
     return morse
 
 
@@ -416,6 +423,8 @@ def relabelled(complexes: list[MorseComplex], labels: list[Ints]) -> list[MorseC
 
 def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
     """Return their disjoint union. Those of one batch are taken out of it together."""
+    if len({id(morse._batch) for morse in complexes}) == 1:
+        return _chains_in_batch(complexes)
     places_by_batch: dict[int, list[int]] = defaultdict(list)
     for place, morse in enumerate(complexes):
         places_by_batch[id(morse._batch)].append(place)
@@ -425,7 +434,7 @@ def union_of_complexes(complexes: Sequence[MorseComplex]) -> Chains:
     return union if order == sorted(order) else chosen_samples(union, np.argsort(order))
 
 
-def _chains_in_batch(complexes: list[MorseComplex]) -> Chains:
+def _chains_in_batch(complexes: Sequence[MorseComplex]) -> Chains:
     """Return the union of some samples of one batch."""
     if len(complexes) == 1:
         return complexes[0]._core.chains

@@ -3,7 +3,7 @@
 import numpy as np
 
 from skmorse._complexes.morse import MorseComplex, union_of_complexes
-from skmorse._estimators.batches.kinds import size_of
+from skmorse._estimators.batches.kinds import sizes_of
 from skmorse._estimators.batches.parallel import batch_ranges
 from skmorse._fibers.classes import line_classes
 from skmorse._fibers.incidence import incidence_of
@@ -23,7 +23,7 @@ def classes_of_lines(complexes: list[MorseComplex | None], lines: Lines) -> Ints
         return classes
     distinct, copy_of = distinct_lines(lines)
     basepoints, directions = (array[distinct] for array in lines._coordinates)
-    for own in batch_ranges([size_of(morse) for morse in good], 1):
+    for own in batch_ranges(sizes_of(good), 1):
         axes = incidence_of(union_of_complexes(good[own])).axes
         classes[rows[own]] = distinct[line_classes(axes, basepoints, directions)[:, copy_of]]
     return classes

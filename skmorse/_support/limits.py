@@ -6,6 +6,7 @@ from skmorse._support.kernel import Index
 from skmorse._support.memory import available_memory
 
 _GIB = 2**30
+_ALWAYS_FITS = 2**16  # bytes, for which it is not worth asking the system
 _BYTES_PER_SIMPLEX = 100
 _BYTES_PER_VERTEX = 30
 FEWER_SIMPLICES = "Lower max_scale or the dimension, or use fewer points."
@@ -18,6 +19,8 @@ def memory_budget() -> float:
 
 def require_memory(n_bytes: float, what: str, way_out: str) -> None:
     """Refuse `what` if its estimated size is over the budget."""
+    if n_bytes <= _ALWAYS_FITS:
+        return
     budget = memory_budget()
     if n_bytes > budget:
         raise ValueError(

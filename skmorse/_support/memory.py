@@ -8,11 +8,12 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 
 _ASSUMED_MEMORY = 16 * 2**30
+_ROOT = Path("/")
 
 
 def available_memory() -> float:
     """Return the bytes. A resource limit can change, and counts what is mapped already."""
-    return min(_machine_memory(), *_left_under_resource_limits(), _group_memory(Path("/")))
+    return min(_machine_memory(), *_left_under_resource_limits(), _group_memory(_ROOT))
 
 
 @cache

@@ -53,8 +53,10 @@ class CloudReading(PointFiltration):
         targets = [x._targets for x in self._functions if isinstance(x, DistanceTo)]
         return [name for names in (self._only or [], *targets) for name in names]
 
-    def _types_in(self, clouds: list[Cloud]) -> set[Hashable]:
-        wholes: list[Any] = [cloud.whole for cloud in clouds if cloud.whole is not None]
+    def _types_in(self, samples: list[Any]) -> set[Hashable]:
+        if not self._wanted_types:
+            return set()
+        wholes: list[Any] = [sample.whole for sample in samples if isinstance(sample, Cloud)]
         return {name for whole in wholes for name in whole.types.counts()}
 
     def _doubt_types(self, seen: Collection[Hashable]) -> None:

@@ -87,6 +87,8 @@ class PointFiltration(BuiltInFiltration):
         return Cloud(self._legend, np.empty((0, 0)), np.empty((0, len(self._columns))))
 
     def _column_values(self, table: Table, given: list[int]) -> Floats:
+        if not given:
+            return np.empty((table.n_rows, 0))
         values = table.values(given)
         doubt_no_data_in_columns(values, table.name)
         values *= [sign_of(column) for column in self._columns]

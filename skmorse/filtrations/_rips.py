@@ -17,7 +17,6 @@ from skmorse._gradients.scales import through_diameters
 from skmorse._gradients.spaces import Spaces
 from skmorse._reading.clouds.precomputed import SparseSpace
 from skmorse._reading.clouds.space import EVERY_SCALE, Space, is_plainly_euclidean, is_stackable
-from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cliques import cliques, require_cliques
 from skmorse._reduction.periodic.limits import require_rips
@@ -160,6 +159,8 @@ class Rips(CloudFiltration):
         self, clouds: list[Cloud], max_degree: int, field: int
     ) -> list[MorseComplex]:
         rounds = rounds_of([len(cloud.columns) for cloud in clouds], max_degree)
+        if rounds[-1] == 0:
+            return self._reduce_round(clouds, max_degree, field)
         return in_groups(rounds, clouds, lambda _, own: self._reduce_round(own, max_degree, field))
 
     def _reduce_round(self, clouds: list[Cloud], max_degree: int, field: int) -> list[MorseComplex]:
@@ -224,8 +225,12 @@ class Rips(CloudFiltration):
 
 def _bounds_of_stacks(stacks: list[Stack]) -> Floats:
     """Return the range of each cloud's vertices on each axis, in the order of the batch."""
-    values = np.concatenate([stack.values for stack in stacks])
-    grades = np.column_stack([np.zeros(len(values)), values])
-    sizes = np.repeat([len(stack.space) for stack in stacks], [len(x.samples) for x in stacks])
-    samples = np.concatenate([stack.samples for stack in stacks])
-    return bounds_by_sample(grades, starts_of(sizes))[np.argsort(samples)]
+    n_axes = 1 + stacks[0].values.shape[1]
+    bounds = np.full((sum(len(stack.samples) for stack in stacks), 2, n_axes), np.nan)
+    for stack in stacks:
+        n_points = len(stack.space)
+        if n_points:
+            starts = np.arange(0, len(stack.values) + 1, n_points)
+            bounds[stack.samples, :, 0] = 0
+            bounds[stack.samples, :, 1:] = bounds_by_sample(stack.values, starts)
+    return bounds

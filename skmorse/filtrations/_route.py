@@ -97,8 +97,8 @@ class Route:
     def _check_field(self, field: int) -> None:
         """Refuse coefficients that it cannot work with."""
 
-    def _types_in(self, readings: list[Any]) -> set[Hashable]:
-        """Return the types that the points of some samples have, if the options name any."""
+    def _types_in(self, samples: list[Any]) -> set[Hashable]:
+        """Return the types in its own readings among some samples, if the options name any."""
         return set()
 
     def _doubt_types(self, seen: Collection[Hashable]) -> None:

@@ -67,6 +67,9 @@ class Lines:
         self._weights = np.broadcast_to(factors, len(points)).copy()
         # The true coordinates of those lines that rounding would move to another class.
         self._exact: dict[int, ExactLine] = {}
+        # What every `transform` asks for again: `distinct_lines`, and `time_spans` in one box.
+        self._distinct: tuple[Ints, Ints] | None = None
+        self._spans = b"", np.empty((0, 2))
         # Whether the numbers were copied out of autograd's sight, which `skmorse.torch` refuses.
         self._drops_derivatives = is_followed([basepoints, directions, weights])
 
@@ -146,6 +149,12 @@ def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:
 
 def distinct_lines(lines: Lines) -> tuple[Ints, Ints]:
     """Return the lines that equal no earlier one, and which of those each line is."""
+    if lines._distinct is None:
+        lines._distinct = _find_distinct(lines)
+    return lines._distinct
+
+
+def _find_distinct(lines: Lines) -> tuple[Ints, Ints]:
     rows = np.column_stack([lines._basepoints, lines._directions, lines._weights])
     order = lexicographic_order(rows)
     is_first = starts_of_runs(rows[order])
@@ -217,6 +226,15 @@ def time_spans(lines: Lines, box: Floats) -> Floats:
 
     A line that misses the box gets the pushes of its lower and upper corner instead.
     """
+    key = box.tobytes()
+    known_key, spans = lines._spans
+    if key != known_key:
+        spans = _find_spans(lines, box)
+        lines._spans = key, spans
+    return spans.copy()
+
+
+def _find_spans(lines: Lines, box: Floats) -> Floats:
     moving = lines._directions > 0
     speeds = np.where(moving, lines._directions, 1)
     with np.errstate(over="ignore"):

@@ -4,6 +4,7 @@ They are a filtration's reading, an explicit filtration, and a complex that is r
 """
 
 import hashlib
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -30,11 +31,11 @@ def digest(sample: Sample) -> str:
         arrays = [labels, *simplices, *grades, np.array(repr(sample._legend))]
     else:
         arrays = sample.content()
-    content = hashlib.sha256()
+    pieces = []
     for array in arrays:
-        content.update(_header(array.dtype, array.shape))
-        content.update(array.tobytes())
-    return content.hexdigest()
+        pieces.append(_header(array.dtype, array.shape))
+        pieces.append(array.tobytes())
+    return hashlib.sha256(b"".join(pieces)).hexdigest()
 
 
 @lru_cache(maxsize=1024)
@@ -43,9 +44,19 @@ def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
     return f"{dtype}{shape}".encode()
 
 
-def size_of(sample: Any) -> int:
-    """Return a rough measure of the work that a sample is."""
-    return len(sample) // 4 if is_complex(sample) else sample.size()
+def sizes_of(samples: Sequence[Any]) -> list[int]:
+    """Return a rough measure of the work that each sample is."""
+    kinds = set(map(type, samples))
+    if kinds == {MorseComplex}:
+        return [morse._batch.n_cells[morse._sample] // 4 for morse in samples]
+    if not has_complexes(kinds):
+        return [reading.size() for reading in samples]
+    return [len(sample) // 4 if is_complex(sample) else sample.size() for sample in samples]
+
+
+def has_complexes(kinds: Iterable[type]) -> bool:
+    """Tell whether any of some classes is that of an explicit filtration or of a Morse complex."""
+    return any(issubclass(kind, MorseComplex | MultiFiltration) for kind in kinds)
 
 
 def legend_of_sample(sample: Any) -> Legend:

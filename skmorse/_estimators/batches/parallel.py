@@ -35,6 +35,8 @@ def count_workers(n_jobs: int | None) -> int:
     if n_jobs is None:
         backend, configured = get_active_backend()
         n_jobs = backend.default_n_jobs if configured is None else configured
+    if n_jobs == 1:
+        return 1
     # Ask the backend that will run: that of processes allows one inside a multiprocessing worker.
     return max(1, get_active_backend(prefer="threads")[0].effective_n_jobs(n_jobs))
 

@@ -57,7 +57,7 @@ def reduce_all(samples: Samples | Partitions, work: Pass, way_out: str) -> AllRe
         if n_bytes:
             _require_room(n_bytes, indices[-1] + 1, samples.n_samples, at_start, way_out)
     digests.pop("", None)  # of samples that came as complexes
-    in_order = [complexes.get(i) for i in range(samples.n_samples)] if complexes else []
+    in_order = list(map(complexes.get, range(samples.n_samples))) if complexes else []
     return AllReduced(in_order, digests, extents)
 
 

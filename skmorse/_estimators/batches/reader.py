@@ -11,7 +11,7 @@ from skmorse._complexes.legend import Legend
 from skmorse._complexes.morse import MorseComplex
 from skmorse._estimators.batches.agreement import Agreement
 from skmorse._estimators.batches.faults import Faults, named
-from skmorse._estimators.batches.kinds import Sample, is_complex
+from skmorse._estimators.batches.kinds import Sample, is_complex, sizes_of
 from skmorse._estimators.batches.source import Unfetched
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse.filtrations._own import OwnCode, Unread
@@ -51,8 +51,7 @@ class Reader:
                 for j, reading in zip(followers[i], readings or (), strict=False):
                     samples[j] = reading
         self.check_sizes(samples, first, faults)
-        readings = [x for x in samples if x is not None and not is_complex(x)]
-        self.agreement.types |= self.reducer.route._types_in(readings)
+        self.agreement.types |= self.reducer.route._types_in(samples)
         return samples
 
     def _read_one(self, member: Any, index: int) -> Sample:
@@ -99,10 +98,11 @@ class Reader:
 
     def _groups_of_alike(self, members: list[Any]) -> dict[int, list[int]]:
         """Return groups of small, plain arrays that can be read at once: by the first, the rest."""
+        likeness_of = self.reducer.route._likeness
         by_likeness = defaultdict(list)
         for i, member in enumerate(members):
             if type(member) is np.ndarray and 0 < member.size <= _SMALL_ARRAY:
-                by_likeness[member.dtype, self.reducer.route._likeness(member)].append(i)
+                by_likeness[member.dtype, likeness_of(member)].append(i)
         return {
             indices[0]: indices[1:]
             for (dtype, likeness), indices in by_likeness.items()
@@ -113,6 +113,9 @@ class Reader:
         """Take out the samples that are too large, before any time is spent on the others."""
         max_degree = self.reducer.max_degree
         least = self.reducer.route._size_that_fits if max_degree <= 1 else 0
+        good = [sample for sample in samples if sample is not None]
+        if max(sizes_of(good), default=-1) < least:
+            return
         for i, sample in enumerate(samples):
             if sample is None or is_complex(sample) or sample.size() < least:
                 continue

@@ -14,7 +14,7 @@ import numpy as np
 from skmorse._complexes.parcels import Parcel
 from skmorse._estimators.batches import parallel
 from skmorse._estimators.batches.faults import Faults, named, raise_faults
-from skmorse._estimators.batches.kinds import Sample, size_of
+from skmorse._estimators.batches.kinds import Sample, sizes_of
 from skmorse._estimators.batches.reader import Reader
 from skmorse._estimators.batches.source import Source
 from skmorse._reading.images.labels import are_reordered, as_texts
@@ -70,7 +70,7 @@ class Samples:
 
     def run(self, work: Pass) -> Iterator[tuple[Ints, Any]]:
         """Yield the indices of each batch's good samples with the task's result, in order."""
-        n_workers = parallel.count_workers(work.n_jobs)
+        n_workers = parallel.count_workers(work.n_jobs) if self.n_samples > 1 else 1
         outcomes = parallel.run_jobs(self._jobs(work, n_workers), n_workers)
         with closing(outcomes), Progress(work.title, self.n_samples) as progress:
             for done in outcomes:
@@ -147,15 +147,18 @@ class Samples:
         waiting: list[Sample] = []
         sizes: list[int] = []
         for first, samples in self._runs():
-            good = [row for row in range(first, first + len(samples)) if row not in self.faults]
-            new = [samples[row - first] for row in good]
+            good: Sequence[int] = range(first, first + len(samples))
+            new = samples
+            if self.faults:
+                good = [row for row in good if row not in self.faults]
+                new = [samples[row - first] for row in good]
             if work.substitute is not None:
                 new = list(map(work.substitute, new))
             rows += good
             waiting += new
-            sizes += [max(size_of(x) + work.extra_size, parallel.SMALLEST_SIZE) for x in new]
+            sizes += [size + work.extra_size for size in sizes_of(new)]
             is_last = first + len(samples) == self.n_samples
-            if waiting and (is_last or sum(sizes) >= enough):
+            if waiting and (is_last or sum(sizes) + parallel.SMALLEST_SIZE * len(sizes) >= enough):
                 for own in parallel.batch_ranges(sizes, n_workers):
                     batch = (np.array(rows[own]), Parcel(waiting[own]))
                     yield partial(_run_batch, work.task, *batch, self._reader.skips_bad)
@@ -182,10 +185,11 @@ class ReadSamples(Samples):
         self._held = list(self._given.readings)
         self._n_read = self.n_samples
         self.faults |= self._given.faults
-        good = [i for i, reading in enumerate(self._held) if reading is not None]
-        if good:  # they agree, and the largest has all the facts
-            largest = max(good, key=lambda i: self._held[i].n_vertices)
-            self.agreement.add(self._held[largest], largest)
+        good = [(i, reading) for i, reading in enumerate(self._held) if reading is not None]
+        # They agree. One that has points has all the facts.
+        telling = next((pair for pair in good if pair[1].n_vertices), next(iter(good), None))
+        if telling is not None:
+            self.agreement.add(telling[1], telling[0])
         self._reader.check_sizes(self._held, 0, self.faults)
         self._must_stop()
 

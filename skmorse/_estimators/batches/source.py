@@ -67,6 +67,8 @@ class Source(NamedTuple):
 
 def source_of(X: Any) -> Source:
     """Return the source of the members of X, or say why X is no sequence of samples."""
+    if type(X) is list and X:
+        return Source(len(X), lambda first: X[first:], is_lazy=False)
     if is_anndata(X):
         raise TypeError(
             "X is one AnnData. Pass a sequence with one for each slide or patient, such as "

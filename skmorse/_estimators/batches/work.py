@@ -47,15 +47,16 @@ class Reduce:
         extents = extents_of(complexes, self.reducer.max_degree) if self.wants_extents else None
         if not self.wants_complexes:
             return Reduced([], digests, extents)
-        pairs = zip(samples, complexes, strict=True)
-        n_bytes = _bytes_of([morse for sample, morse in pairs if morse is not sample])
-        return Reduced(Parcel(complexes), digests, extents, n_bytes)
+        new = [morse for morse, given in zip(complexes, samples, strict=True) if morse is not given]
+        return Reduced(Parcel(complexes), digests, extents, _bytes_of(new))
 
 
 def _bytes_of(complexes: list[MorseComplex]) -> int:
     """Return the memory of some complexes. Each has an equal share in that of its batch."""
-    batches = {id(morse._batch): morse._batch for morse in complexes}
-    counts = Counter(id(morse._batch) for morse in complexes)
+    of_complexes = [morse._batch for morse in complexes]
+    keys = list(map(id, of_complexes))
+    batches = dict(zip(keys, of_complexes, strict=True))
+    counts = Counter(keys)
     return sum(counts[key] * x.n_bytes() // len(x.legends) for key, x in batches.items())
 
 

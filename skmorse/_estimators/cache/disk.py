@@ -21,6 +21,7 @@ from skmorse._support.doubts import doubt
 _LONGEST_WAIT = 60.0  # seconds, for another process that is writing
 _KEYS_AT_ONCE = 900  # which old versions of SQLite allow in one statement
 _LARGEST_RECORD = 900_000_000  # bytes, which SQLite can hold
+_PAGE_SIZE = 16384  # bytes, for several small records
 _TABLE = "CREATE TABLE IF NOT EXISTS samples (digest TEXT PRIMARY KEY, checksum INT, record BLOB)"
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 
@@ -31,17 +32,21 @@ class DiskCache:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def find(self, digests: Sequence[str]) -> dict[str, MorseComplex]:
-        """Return the complexes that are stored and intact."""
+    def find(self, digests: Sequence[str]) -> list[MorseComplex | None]:
+        """Return the complex of each sample, or None unless it is stored and intact."""
         rows: list[Any] = []
         with suppress(sqlite3.Error, UnicodeDecodeError), closing(self._open("rw")) as database:
             for start in range(0, len(digests), _KEYS_AT_ONCE):
                 keys = digests[start : start + _KEYS_AT_ONCE]
                 marks = ",".join("?" * len(keys))
                 rows += database.execute(f"SELECT * FROM samples WHERE digest IN ({marks})", keys)
-        intact = {row[0]: row[2] for row in rows if _is_intact(*row)}
-        found = [digest for digest in dict.fromkeys(digests) if digest in intact]  # in their order
-        return dict(zip(found, complexes_from([intact[digest] for digest in found]), strict=True))
+        wanted = set(digests)
+        records = {}
+        for digest, checksum, record in rows:
+            if digest in wanted and type(record) is bytes and checksum == _checksum(digest, record):
+                records[digest] = record
+        found = iter(complexes_from([records[digest] for digest in digests if digest in records]))
+        return [next(found) if digest in records else None for digest in digests]
 
     def add(self, digests: Sequence[str], complexes: Sequence[MorseComplex]) -> None:
         """Store complexes, or warn that it cannot be done. A damaged file is begun anew."""
@@ -66,6 +71,7 @@ class DiskCache:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with closing(self._open("rwc")) as database:
             database.execute("PRAGMA synchronous = OFF")  # a crash may lose what can be made again
+            database.execute(f"PRAGMA page_size = {_PAGE_SIZE}")  # which only a new file heeds
             database.execute("BEGIN IMMEDIATE")
             database.execute(_TABLE)
             database.executemany("INSERT OR REPLACE INTO samples VALUES (?, ?, ?)", rows)
@@ -78,12 +84,7 @@ class DiskCache:
 
 
 def _checksum(digest: str, record: bytes) -> int:
-    return zlib.crc32(record, zlib.crc32(digest.encode()))
-
-
-def _is_intact(digest: Any, checksum: Any, record: Any) -> bool:
-    has_types = isinstance(digest, str) and isinstance(record, bytes)
-    return has_types and checksum == _checksum(digest, record)
+    return zlib.crc32(record, int(digest[:8], 16))
 
 
 def cache_folder(memory: Any) -> Path | None:

@@ -7,12 +7,13 @@ from typing import Any
 
 from skmorse._complexes.morse import MorseComplex, view_of
 from skmorse._complexes.multifiltration import MultiFiltration, reduce_filtrations
-from skmorse._estimators.batches.kinds import Sample, digest
+from skmorse._estimators.batches.kinds import Sample, digest, has_complexes
 from skmorse._estimators.cache.disk import DiskCache, cache_folder
 from skmorse._estimators.cache.fingerprint import calling
 from skmorse._estimators.cache.keys import file_of_code, file_of_plain, plain_key
 from skmorse._estimators.cache.store import Store
 from skmorse._support.doubts import doubt
+from skmorse._support.groups import in_groups
 from skmorse.filtrations._base import Filtration
 from skmorse.filtrations._own import Unread, route_of
 
@@ -50,15 +51,18 @@ class Reducer:
     ) -> list[MorseComplex]:
         """Return the complex of each sample. Their `digests` may be given if they are at hand."""
         complexes: list[Any] = list(samples)
-        missing = [i for i, sample in enumerate(samples) if not isinstance(sample, MorseComplex)]
+        kinds = set(map(type, samples))
+        if kinds == {MorseComplex}:
+            return complexes
         if self._store is None and self._disk is None:
-            self._reduce(complexes, missing)
+            complexes = self._reduce(complexes)
         else:
-            keys = {i: digest(samples[i]) if digests is None else digests[i] for i in missing}
-            self._find_or_reduce(complexes, keys)
-        for sample, morse in zip(samples, complexes, strict=True):
-            if type(sample) is Unread:
-                sample.check_result(morse)
+            digests = digests or list(map(digest, samples))
+            self._find_or_reduce(complexes, {i: key for i, key in enumerate(digests) if key})
+        if Unread in kinds:
+            for sample, morse in zip(samples, complexes, strict=True):
+                if isinstance(sample, Unread):
+                    sample.check_result(morse)
         return complexes
 
     def _find_or_reduce(self, complexes: list[Any], keys: dict[int, str]) -> None:
@@ -69,28 +73,36 @@ class Reducer:
                 complexes[i] = view_of(*stored[keys.pop(i)])
         if not keys:
             return
-        on_disk = {} if self._disk is None else self._disk.find(list(keys.values()))
+        on_disk: list[Any] = [None] * len(keys)
+        if self._disk is not None:
+            on_disk = self._disk.find(list(keys.values()))
         missing = []
-        for i, key in keys.items():
-            if key in on_disk:
-                complexes[i] = view_of(on_disk[key]._batch, on_disk[key]._sample)
-            else:
+        for i, morse in zip(keys, on_disk, strict=True):
+            if morse is None:
                 missing.append(i)
-        self._reduce(complexes, missing)
-        if self._disk is not None and missing:
-            self._disk.add([keys[i] for i in missing], [complexes[i] for i in missing])
+            else:
+                complexes[i] = morse
+        if missing:
+            reduced = self._reduce([complexes[i] for i in missing])
+            for i, morse in zip(missing, reduced, strict=True):
+                complexes[i] = morse
+            if self._disk is not None:
+                self._disk.add([keys[i] for i in missing], reduced)
         if self._store is not None:
             self._store.add(self._shelf, list(keys.values()), [complexes[i] for i in keys])
 
-    def _reduce(self, samples: list[Any], places: list[int]) -> None:
-        """Replace the samples at some places by their complexes."""
-        explicit = [i for i in places if isinstance(samples[i], MultiFiltration)]
-        read = [i for i in places if not isinstance(samples[i], MultiFiltration)]
-        for own, reduce in ((explicit, reduce_filtrations), (read, self.route._reduce_batch)):
-            if own:
-                complexes = reduce([samples[i] for i in own], self.max_degree, self.field)
-                for i, morse in zip(own, complexes, strict=True):
-                    samples[i] = morse
+    def _reduce(self, samples: list[Any]) -> list[MorseComplex]:
+        """Reduce readings by the filtration, and explicit filtrations by themselves."""
+        if not has_complexes(set(map(type, samples))):
+            return self.route._reduce_batch(samples, self.max_degree, self.field)
+        return in_groups(list(map(type, samples)), samples, self._reduce_kind)
+
+    def _reduce_kind(self, kind: type, samples: list[Any]) -> list[MorseComplex]:
+        if issubclass(kind, MorseComplex):
+            return samples
+        if issubclass(kind, MultiFiltration):
+            return reduce_filtrations(samples, self.max_degree, self.field)
+        return self._reduce(samples)
 
     def _disk_cache(self, folder: Path, key: str | None) -> DiskCache | None:
         """Return the cache for these options, or None if they cannot be told from others."""

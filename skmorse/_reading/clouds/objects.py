@@ -72,6 +72,8 @@ class _CellTable(ObjectTable):
 
 def is_object(sample: Any) -> bool:
     """Tell whether a sample is of a kind that `table_of_object` reads."""
+    if isinstance(sample, np.ndarray | list):
+        return False
     return _is_ase(sample) or _is_pymatgen(sample) or _is_rdkit(sample) or is_anndata(sample)
 
 

@@ -138,17 +138,33 @@ def descending_forest(edges: Cells, vertices: Cells) -> Ints:
     along another edge, so leaving the forest out hides no chance to eliminate. Any 1-cell with two
     ends counts as an edge, whatever its coefficients.
     """
-    heights = vertices.grades[:, 1:]
-    position = inverse_permutation(lexicographic_order(heights, vertices.starts))
-    two_ended = np.flatnonzero(edges.boundary.size == 2)
-    first_entries = edges.boundary.start[two_ended]
-    a = edges.boundary.entries[first_entries, 0]
-    b = edges.boundary.entries[first_entries + 1, 0]
-    upper = np.where(position[a] > position[b], a, b)
-    has_height_of_upper = (edges.grades[two_ended, 1:] == heights[upper]).all(axis=1)
-    descending = np.flatnonzero((a != b) & has_height_of_upper)
-    _, first_of_vertex = np.unique(upper[descending], return_index=True)
-    return two_ended[descending[first_of_vertex]]
+    order = lexicographic_order(vertices.grades[:, 1:], vertices.starts)
+    first_edges = np.full(len(order), NONE)
+    _find_descending_edges(
+        edges.boundary,
+        np.ascontiguousarray(edges.grades),
+        np.ascontiguousarray(vertices.grades),
+        inverse_permutation(order),
+        first_edges,
+    )
+    return first_edges[first_edges != NONE]
+
+
+@kernel
+def _find_descending_edges(
+    boundary: Matrix, grades: Floats, vertex_grades: Floats, position: Ints, first_edges: Ints
+) -> None:
+    for edge in range(len(grades)):
+        if boundary.size[edge] != 2:
+            continue
+        a = boundary.entries[boundary.start[edge], 0]
+        b = boundary.entries[boundary.start[edge] + 1, 0]
+        upper = a if position[a] > position[b] else b
+        is_first = a != b and first_edges[upper] == NONE
+        for axis in range(1, grades.shape[1]):
+            is_first &= grades[edge, axis] == vertex_grades[upper, axis]
+        if is_first:
+            first_edges[upper] = edge
 
 
 @inline

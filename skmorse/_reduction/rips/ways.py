@@ -78,6 +78,8 @@ def rounds_of(sizes: list[int], max_degree: int) -> list[int]:
 
     `sizes` are the clouds' numbers of points. The split bounds the simplices that are held at once.
     """
+    if len(sizes) == 1:
+        return [0]
     with np.errstate(over="ignore"):
         tuples = np.minimum(np.power(sizes, max_degree + 1.0), _TUPLES_AT_ONCE)
     return ((np.cumsum(tuples) - tuples) // _TUPLES_AT_ONCE).astype(int).tolist()
