@@ -1,5 +1,6 @@
 """Moving many complexes at once, as the arrays of a few batches."""
 
+import pickle
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -12,16 +13,35 @@ from skmorse._reduction.algebra.chains import Cells, Chains
 from skmorse._reduction.algebra.matrix import matrix_of
 
 
-class Parcel(list):
-    """A list that pickles the Morse complexes among its items by batch, for the way to a worker.
+class Parcel:
+    """Samples or complexes on their way between processes. This is no format to store.
 
-    One by one, small complexes take longer to pickle than to compute. This is no format to store.
+    One by one, small complexes take longer to pickle than to compute, so they go by batch. A parcel
+    stays packed until it is opened, since Dask's scheduler unpickles it only to pass it on.
     """
 
+    def __init__(self, items: list[Any] | None, packed: Any = None) -> None:
+        self._items = items
+        self._packed = packed
+
+    def open(self) -> list[Any]:
+        return _unpacked(*self._packed) if self._items is None else self._items
+
     def __reduce__(self) -> tuple[Any, ...]:
-        others = [None if type(item) is MorseComplex else item for item in self]
-        packed = [(places, _packed(batch)) for places, batch in rebatched(self)]
-        return _unpacked_parcel, (others, packed)
+        if self._items is None:
+            return Parcel, (None, self._packed)
+        others = [None if type(item) is MorseComplex else item for item in self._items]
+        batches = [(np.array(places), _packed(batch)) for places, batch in rebatched(self._items)]
+        return Parcel, (None, (_in_one_piece(others), batches))
+
+
+def _in_one_piece(items: list[Any]) -> bytes | list[Any]:
+    """Pickle items now, so that their arrays do not travel one by one, if plain pickle will do."""
+    try:
+        content = pickle.dumps(items, pickle.HIGHEST_PROTOCOL)
+    except Exception:  # whatever pickling the user's objects raises
+        return items
+    return items if b"__main__" in content else content  # a worker's main module is another
 
 
 def rebatched(items: Sequence[Any]) -> list[tuple[list[int], Batch]]:
@@ -54,8 +74,9 @@ def _packed(batch: Batch) -> tuple[Any, ...]:
     return batch._replace(chains=Chains((), batch.chains.field)), cells
 
 
-def _unpacked_parcel(items: list[Any], packed: list[Any]) -> list[Any]:
+def _unpacked(others: bytes | list[Any], packed: list[Any]) -> list[Any]:
     """The arrays are copied, since they may arrive read-only, which kernels do not take."""
+    items = pickle.loads(others) if isinstance(others, bytes) else list(others)
     for places, (rest, all_arrays) in packed:
         cells = []
         for grades, vertices, sizes, entries, starts in all_arrays:
@@ -63,6 +84,6 @@ def _unpacked_parcel(items: list[Any], packed: list[Any]) -> list[Any]:
             cells.append(Cells(np.array(grades), np.array(vertices), boundary, np.array(starts)))
         chains = Chains(tuple(cells), rest.chains.field)
         batch = rest._replace(chains=chains, bounds=np.array(rest.bounds))
-        for place, morse in zip(places, complexes_of(batch), strict=True):
+        for place, morse in zip(places.tolist(), complexes_of(batch), strict=True):
             items[place] = morse
     return items

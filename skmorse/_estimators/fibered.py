@@ -205,7 +205,7 @@ class Fibered(Transformer):
         task = Reduce(begun.reducer, wants_complexes=True)
         with begun.reducer.running():
             for _, reduced in begun.samples.run(Pass(task, self.n_jobs, self._title("Reducing"))):
-                yield from reduced.complexes
+                yield from reduced.complexes.open()
 
     def _begin_fit(self, X: Any, with_output: bool) -> BegunFit:
         """Check the options and the samples, and reduce those if they are kept or set the box."""

@@ -132,7 +132,8 @@ def test_what_the_lazy_transform_refuses():
 def test_complexes_travel_as_the_arrays_of_their_batch():
     complexes = MorseReduction().transform(CLOUDS)
     items = [*complexes[::-1], "other", Cubical().reduce(np.eye(3)), complexes[0]]
-    arrived = pickle.loads(pickle.dumps(Parcel(items)))
+    passed_on = pickle.loads(pickle.dumps(Parcel(items)))
+    arrived = pickle.loads(pickle.dumps(passed_on)).open()
     np.testing.assert_equal([x.__getstate__() for x in arrived], [x.__getstate__() for x in items])
     assert len({id(x._batch) for x in arrived if x != "other"}) == 2
 

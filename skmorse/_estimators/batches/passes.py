@@ -47,7 +47,7 @@ def reduce_all(samples: Samples | Partitions, work: Pass, way_out: str) -> AllRe
     n_bytes = 0
     for rows, reduced in samples.run(work):
         indices = rows.tolist()
-        complexes.update(zip(indices, reduced.complexes, strict=False))
+        complexes.update(zip(indices, reduced.complexes.open(), strict=False))
         digests.update(zip(reduced.digests, indices, strict=False))
         if reduced.extents is not None:
             if len(extents) == 0:

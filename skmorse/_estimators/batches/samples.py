@@ -194,8 +194,9 @@ class ReadSamples(Samples):
         self._must_stop()
 
 
-def _run_batch(task: Task, rows: Ints, samples: list[Any], skips_bad: bool) -> Done:
+def _run_batch(task: Task, rows: Ints, parcel: Parcel, skips_bad: bool) -> Done:
     """Run a task. If it fails, find the samples at fault by running it on each by itself."""
+    samples = parcel.open()
     try:
         return Done(rows, task(samples), {})
     except InterruptedError:

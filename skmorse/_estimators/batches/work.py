@@ -24,7 +24,7 @@ Arrangement = Callable[[NDArray[Any]], NDArray[Any]]
 
 
 class Reduced(NamedTuple):
-    complexes: list[MorseComplex]  # empty unless they are wanted
+    complexes: Parcel  # empty unless they are wanted
     digests: list[str]  # the same
     extents: Floats | None  # of each sample, from which the box is learned
     n_bytes: int = 0  # of those of the complexes that are new
@@ -41,12 +41,12 @@ class Reduce:
 
     def __call__(self, samples: Sequence[Sample]) -> Reduced:
         if not (self.wants_complexes or self.wants_extents):
-            return Reduced([], [], None)
+            return Reduced(Parcel([]), [], None)
         digests = [digest(sample) for sample in samples] if self.wants_digests else []
         complexes = self.reducer(samples, digests or None)
         extents = extents_of(complexes, self.reducer.max_degree) if self.wants_extents else None
         if not self.wants_complexes:
-            return Reduced([], digests, extents)
+            return Reduced(Parcel([]), digests, extents)
         new = [morse for morse, given in zip(complexes, samples, strict=True) if morse is not given]
         return Reduced(Parcel(complexes), digests, extents, _bytes_of(new))
 
