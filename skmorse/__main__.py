@@ -100,8 +100,8 @@ def _gradient_calls(points: Floats) -> Iterator[Call]:
     clouds = points[:24].reshape(2, -1, 2)
 
     def forward_and_backward(estimator: Any) -> None:
-        features, way_back = features_of(estimator.fit(clouds), clouds)
-        way_back(clouds, np.ones_like(features))
+        features, backward_pass = features_of(estimator.fit(clouds), clouds)
+        backward_pass(clouds, np.ones_like(features))
 
     clouds = np.dstack([clouds, np.ones((2, 12))])  # which is their type
     rips = Rips([DTM(0.3), Codensity(), Eccentricity(), DistanceTo(1)], types=2)

@@ -44,7 +44,7 @@ _TYPES = {
 _SINCE_FORMAT_2 = ("legends", "name_sizes", "names")
 _NO_FIELD = 0  # which marks a MultiFiltration
 
-_Parts = dict[str, list[Any]]
+_Pieces = dict[str, list[Any]]
 """The pieces of each array of a file, in order."""
 
 
@@ -66,20 +66,20 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 
 
 def write_archive(file: IO[bytes], complexes: Sequence[Stored]) -> None:
-    parts: _Parts = {name: [] for name in _TYPES}
+    pieces: _Pieces = {name: [] for name in _TYPES}
     for sample in complexes:
-        _add_complex(parts, sample)
-        _add_legend(parts, sample._legend)
-    arrays = {name: _flat_array(parts[name], dtype) for name, dtype in _TYPES.items()}
+        _add_complex(pieces, sample)
+        _add_legend(pieces, sample._legend)
+    arrays = {name: _flat_array(pieces[name], dtype) for name, dtype in _TYPES.items()}
     np.savez(file, **versioned(arrays))
 
 
-def _add_complex(parts: _Parts, sample: Stored) -> None:
+def _add_complex(pieces: _Pieces, sample: Stored) -> None:
     if isinstance(sample, MorseComplex):
         field = sample.field
         max_degree = NONE if sample.max_degree is None else sample.max_degree
         blocks = list(sample._core.chains.cells)
-        parts["bounds"].append(sample._core.bounds)
+        pieces["bounds"].append(sample._core.bounds)
     else:
         field = _NO_FIELD
         max_degree = NONE
@@ -88,21 +88,21 @@ def _add_complex(parts: _Parts, sample: Stored) -> None:
             Cells(grades, listing.labels[simplices], blank_matrix(0))
             for grades, simplices in zip(listing.grades, listing.simplices, strict=True)
         ]
-    parts["complexes"].append([field, max_degree, sample._n_parameters, len(blocks)])
+    pieces["complexes"].append([field, max_degree, sample._n_parameters, len(blocks)])
     for cells in blocks:
-        parts["blocks"].append(cells.vertices.shape)
-        parts["grades"].append(cells.grades)
-        parts["vertices"].append(cells.vertices)
-        parts["boundary_sizes"].append(cells.boundary.size)
-        parts["boundary_entries"].append(cells.boundary.entries)
+        pieces["blocks"].append(cells.vertices.shape)
+        pieces["grades"].append(cells.grades)
+        pieces["vertices"].append(cells.vertices)
+        pieces["boundary_sizes"].append(cells.boundary.size)
+        pieces["boundary_entries"].append(cells.boundary.entries)
 
 
-def _add_legend(parts: _Parts, legend: Legend) -> None:
+def _add_legend(pieces: _Pieces, legend: Legend) -> None:
     kind = VERTICES.index(legend.vertices)
-    parts["legends"].append([legend.has_scale, kind, len(legend.shape), *legend.shape])
+    pieces["legends"].append([legend.has_scale, kind, len(legend.shape), *legend.shape])
     names = [name.encode(errors="replace") for name in legend.names]
-    parts["name_sizes"].append([len(name) for name in names])
-    parts["names"].append(np.frombuffer(b"".join(names), np.uint8))
+    pieces["name_sizes"].append([len(name) for name in names])
+    pieces["names"].append(np.frombuffer(b"".join(names), np.uint8))
 
 
 def _flat_array(pieces: list[Any], dtype: str) -> Any:

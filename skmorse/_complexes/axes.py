@@ -1,7 +1,8 @@
-"""Noticing, by their names, that the axes of two complexes do not measure the same things.
+"""Comparing the names of the axes of two complexes.
 
-Two names may well stand for one thing, such as "column 2" and "charge", so a difference is only
-doubted. It is refused if it cannot be meant: one function is on two axes, or runs both ways.
+Two names may stand for one thing, such as "column 2" and "charge", so a difference gets only a
+warning. It is an error if it cannot be meant: the same function is on another axis, or has the
+other sign.
 """
 
 import re
@@ -15,7 +16,7 @@ _SAYS_ONLY_A_PLACE = re.compile(r"(column|channel|function|parameter)( -?\d+)?")
 
 
 def check_same_axes(names: Names, name: str, expected: Names, witness: str) -> None:
-    """Compare the axes of the sample `name` with as many of `witness`."""
+    """Warn or raise if the axes of the sample `name` differ from those of `witness`."""
     if not differ(names, expected):
         return
     message = f"{name} has the axes {names}, but {witness} has {expected}."
@@ -29,13 +30,14 @@ def check_same_axes(names: Names, name: str, expected: Names, witness: str) -> N
 
 
 def differ(names: Names, others: Names) -> bool:
-    """Axes without names may be anything."""
+    """Tell whether two samples have different axes. Unnamed ones match any of their number."""
     if len(names) != len(others):
         return True
     return names != others and not is_unnamed(names) and not is_unnamed(others)
 
 
 def _contradict(names: Names, expected: Names) -> bool:
+    """Tell whether a function that both have is on different axes, or has different signs."""
     expected_functions = [name.removeprefix("-") for name in expected]
     for name, expected_name in zip(names, expected, strict=True):
         function = name.removeprefix("-")

@@ -1,4 +1,4 @@
-"""What Morse complexes consist of: samples that were reduced together, and one of those alone."""
+"""The arrays behind a `MorseComplex`: a batch of samples that were reduced together."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ _BYTES_PER_SAMPLE = 400  # its view, its hash, and its places in lists and dicts
 
 
 class Core(NamedTuple):
-    """One reduced sample."""
+    """The arrays of one reduced sample, cut out of its batch."""
 
     chains: Chains
     max_degree: int | None
@@ -25,7 +25,7 @@ class Core(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The union of reduced samples, and for each sample what else its `Core` has."""
+    """The disjoint union of some reduced samples, with the range and the legend of each."""
 
     chains: Chains
     max_degree: int | None

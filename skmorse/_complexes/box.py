@@ -19,11 +19,11 @@ _HEADROOM = 0.1  # of the width of an axis
 
 
 def extents_of(complexes: Sequence[MorseComplex], max_degree: int) -> Floats:
-    """Return the lower and upper corner of each sample, NaN if it is empty.
+    """Return each sample's *extent*: the lower and upper corner of its own box, or NaN if empty.
 
-    A function has its range. The scale runs to the last finite end of a bar of ordinary
-    persistence, or has its own range if no bar tells. None of that depends on the cells that the
-    reduction kept.
+    On a function's axis that is its range. The scale runs to the last finite end of a bar with all
+    other parameters at infinity, or over its whole range if there is no such bar. None of that
+    depends on the cells that the reduction kept.
     """
     extents = np.array([morse._batch.bounds[morse._sample] for morse in complexes])
     has_scale = np.array([morse._legend.has_scale for morse in complexes])
@@ -51,7 +51,7 @@ def _last_finite_ends(complexes: Sequence[MorseComplex], max_degree: int) -> Flo
 
 
 def learn_box(extents: Floats, has_scale: bool) -> Floats:
-    """Return the box around the extents of all samples, but for those far from the rest."""
+    """Return the smallest box around the extents of all samples that are no outliers."""
     n_parameters = extents.shape[2]
     extents = extents[~np.isnan(extents).any(axis=(1, 2))]
     if len(extents) == 0:
@@ -64,11 +64,11 @@ def learn_box(extents: Floats, has_scale: bool) -> Floats:
 
 
 def with_headroom(box: Floats, extents: Floats) -> Floats:
-    """Return a learned box, with each upper end raised that is a value which samples share.
+    """Return a learned box with some upper ends raised: those that several samples reach exactly.
 
     A line leaves the box just where the highest value enters, so whatever has that value would be
-    cut off: under a marker of 0 or 1, all the marked points. Of one sample alone nobody can tell
-    whether the next will share its highest values, so all of them count as shared.
+    cut off: under a marker of 0 or 1, all the marked points. If there is only one sample, every
+    upper end is raised.
     """
     upper_ends = extents[~np.isnan(extents).any(axis=(1, 2)), 1]
     n_reaching = (upper_ends == box[1]).sum(axis=0)

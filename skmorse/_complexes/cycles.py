@@ -1,4 +1,4 @@
-"""What the `cycles` methods of all filtrations share: checks, and the route for listed cells."""
+"""Checks of the arguments of `cycles`, and the cycles of an explicit filtration."""
 
 from typing import Any
 

@@ -16,10 +16,11 @@ from skmorse._support.limits import require_indexable
 
 
 class Listing(NamedTuple):
-    """Vertex i has the label `labels[i]`. The lists run over the dimensions.
+    """An explicit filtration: all its simplices, with their facets and grades.
 
-    `facets[d][j, i]` is where simplex j less its i-th vertex is. In a `MultiFiltration` the labels
-    increase, and the simplices are sorted; a reduction needs neither.
+    Each list has an array for each dimension. Vertex i has the label `labels[i]`, and `facets[d][j,
+    i]` is the number of simplex j less its i-th vertex. In a `MultiFiltration` the labels increase,
+    and the simplices are sorted; a reduction needs neither.
     """
 
     labels: Ints
@@ -64,7 +65,11 @@ def checked_listing(simplices: Iterable[Iterable[int]], grades: Any) -> Listing:
 
 
 def flat_listing(sizes: Ints, vertices: Ints, table: Floats) -> Listing:
-    """The same, from each simplex's number of vertices, all vertices in turn, and the grades."""
+    """Return a checked listing of simplices that are given as flat arrays.
+
+    `sizes` has each simplex's number of vertices, `vertices` all of those in turn, and `table` the
+    grades.
+    """
     labels = np.unique(vertices[np.repeat(sizes == 1, sizes)])
     starts = np.cumsum(sizes) - sizes
     simplices = []

@@ -19,7 +19,7 @@ from skmorse._support.kernel import Floats, Ints
 
 
 class _Corners(NamedTuple):
-    """Those of one dimension, by simplex and then by x."""
+    """The corners of all simplices of one dimension, sorted by simplex and then by x."""
 
     simplex: Ints
     grades: Floats
@@ -29,7 +29,10 @@ class _Corners(NamedTuple):
 def multicritical_chains(
     sizes: Ints, vertices: Ints, owners: Ints, grades: Floats, field: int
 ) -> Chains:
-    """Return the complex of simplices, as in `flat_listing`, that enter at each grade they own."""
+    """Return the chain complex of simplices that may be listed several times, with other grades.
+
+    The arguments are those of `flat_listing`. A simplex is present from each of its grades on.
+    """
     listing = flat_listing(sizes, vertices, np.zeros((len(sizes), 1)))  # its grades are not used
     n_dimensions = len(listing.simplices)
 
@@ -67,7 +70,7 @@ def _positions_in_listing(sizes: Ints, vertices: Ints, chosen: Ints, d: int) -> 
 
 
 def _least(simplex: Ints, grades: Floats) -> _Corners:
-    """Return the corners: taken by x, the grades of a simplex that are lower than all before."""
+    """Return the corners: those grades of each simplex that are above none of its others."""
     xs, ys = grades.T
     order = np.lexsort((ys, xs, simplex))
     _, y_positions = np.unique(ys[order], return_inverse=True)

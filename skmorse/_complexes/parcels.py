@@ -75,7 +75,7 @@ def _packed(batch: Batch) -> tuple[Any, ...]:
 
 
 def _unpacked(others: bytes | list[Any], packed: list[Any]) -> list[Any]:
-    """The arrays are copied, since they may arrive read-only, which kernels do not take."""
+    """Return a parcel's items. Arrays are copied, since kernels take no read-only ones."""
     items = pickle.loads(others) if isinstance(others, bytes) else list(others)
     for places, (rest, all_arrays) in packed:
         cells = []

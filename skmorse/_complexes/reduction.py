@@ -1,4 +1,4 @@
-"""Reducing a batch of listed filtrations at once."""
+"""Reducing several explicit filtrations at once, as their disjoint union."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
@@ -69,9 +69,10 @@ def reduce_union(
     field: int,
     by_matching: bool = True,
 ) -> list[MorseComplex]:
-    """The same for their disjoint union, where `starts[d]` says where each has its d-simplices.
+    """Return the Morse complex of each sample of a disjoint union of filtrations.
 
-    Each sample has its own labels for its vertices.
+    `starts[d]` says where each sample's simplices of dimension d begin. Each sample has its own
+    labels for its vertices. `by_matching` is as in `reduce_listings`.
     """
     cells = simplicial_chains(listing, field).cells
     cells = tuple(own._replace(sample_starts=at) for own, at in zip(cells, starts, strict=True))

@@ -83,7 +83,7 @@ class BettiSurface(Fibered):
         return GridSlices(check_integer(self.resolution, "resolution"))
 
     def _learn_box(self, extents: Floats, has_scale: bool) -> Floats:
-        """The last node of the grid is the upper corner itself, so it needs no headroom."""
+        """Learn the box without headroom, since the last node of the grid is its upper corner."""
         return learn_box(extents, has_scale)
 
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:

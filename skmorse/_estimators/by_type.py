@@ -232,7 +232,7 @@ class ByType(SampleTransformer):
         return results
 
     def _side_by_side(self, outputs: list[Floats]) -> Floats:
-        """A sample that is bad for one subset is bad for all."""
+        """Join the outputs of the clones. A sample that is NaN for one is NaN for all."""
         rows = np.hstack(outputs)
         if self.estimator.on_error == "nan":
             rows[np.isnan(rows).any(axis=1)] = np.nan

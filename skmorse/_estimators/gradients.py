@@ -111,7 +111,7 @@ class _BarCounts:
 def diagrams_of(
     filtration: Filtration, X: Any, lines: Any, degree: int
 ) -> tuple[Floats, Flags, Backward]:
-    """Return [sample, line, bar, end] padded with zeros, which bars are real, and the way back."""
+    """Return [sample, line, bar, end] padded with 0, which bars are real, and the backward pass."""
     reducer = Reducer(filtration, degree, 2)
     samples = Samples(source_of(X), Reader(reducer, Agreement()))
     doubt_degrees((legend.shape for legend in samples.agreement.legends), [degree])

@@ -23,8 +23,8 @@ from skmorse._vectors.foreign import (
     vector_of_empty_diagram,
     vectors_of,
 )
+from skmorse._vectors.from_persim import imager_options, is_imager, set_imager_option
 from skmorse._vectors.infinite import death_of_infinite_bars, diagrams_with_deaths
-from skmorse._vectors.persim_parts import imager_options, is_imager, set_imager_option
 from skmorse.filtrations._base import Filtration
 from skmorse.lines._lines import distinct_lines, time_spans
 
@@ -109,9 +109,9 @@ class FiberedVectorizer(Fibered):
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the options by name; with `deep`, those of nested objects too."""
         params = super().get_params(deep)
-        for path, part in list(params.items()):
-            if deep and is_imager(part):
-                for name, value in imager_options(part).items():
+        for path, transformer in list(params.items()):
+            if deep and is_imager(transformer):
+                for name, value in imager_options(transformer).items():
                     params[f"{path}__{name}"] = value
         return params
 
@@ -119,7 +119,7 @@ class FiberedVectorizer(Fibered):
         """Set options by name, nested ones as ``outer__inner``, and return the object."""
         nested = [key for key in params if key.startswith("vectorizer__")]
         super().set_params(**{key: params[key] for key in params if key not in nested})
-        for key in sorted(nested, key=len):  # a part comes before its options
+        for key in sorted(nested, key=len):  # a transformer comes before its options
             path, _, name = key.rpartition("__")
             owner = self.get_params().get(path)
             if is_imager(owner):
@@ -144,7 +144,7 @@ class FiberedVectorizer(Fibered):
         return {"line": n_lines, "x": int(resolution) if is_integer(resolution) else 1}  # a guess
 
     def _by_axes(self, row: Floats) -> Floats:
-        """The vectors differ in length from line to line, so each is summed."""
+        """Return [degree, line, 1], with the sum of each vector, since their lengths differ."""
         starts = np.cumsum([0, *self._widths[:-1]])
         return np.add.reduceat(row, starts).reshape(len(self._degrees), -1, 1)
 

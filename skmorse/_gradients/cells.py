@@ -17,7 +17,7 @@ from skmorse._support.kernel import Floats, Ints, choose, kernel
 
 
 class Samples(NamedTuple):
-    """A batch on its way back. Its points, pixels or nodes are numbered through all samples."""
+    """A batch in a backward pass. Its vertices are numbered through all samples."""
 
     given: list[Any]  # arrays, or pairs of them
     readings: list[Any]

@@ -94,10 +94,11 @@ def _credit_balls(
     system: Floats,
     spaces: Spaces,
 ) -> None:
-    """The smallest ball is the largest circumball of a face that holds its centre.
+    """Pass the gradient of each simplex's smallest enclosing ball on to its vertices.
 
-    With the centre's barycentric coordinates w, the squared radius sums `w[i] * w[j]` times the
-    square of each edge ij. No other weights give more, so a change in them has no effect.
+    That ball is the largest circumball of a face that holds its own centre. With the centre's
+    barycentric coordinates w, the squared radius sums `w[i] * w[j]` times the square of each edge
+    ij. No other weights give more, so a change in them has no effect.
     """
     for cell in range(len(simplices)):
         diameter = diameters[cell]

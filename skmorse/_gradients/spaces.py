@@ -1,4 +1,4 @@
-"""The distances within a batch of clouds, and the way back from them to the clouds' numbers.
+"""The distances within a batch of clouds, and passing their gradient on to the clouds.
 
 Everything goes by *squares* of distances. They are smooth, and a distance of 0 passes nothing on.
 """

@@ -1,4 +1,4 @@
-"""Telling, without importing its library, what a sample is that is no array."""
+"""Recognising samples that are no arrays, without importing their libraries, for clear errors."""
 
 from typing import Any
 

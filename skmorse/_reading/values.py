@@ -1,4 +1,4 @@
-"""The checks of a sample's values. They work on arrays of any shape, and never ask its meaning."""
+"""Checks of a sample's numbers: NaN, infinity, and codes for missing data."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _HUGE_STANDS_OUT = 1e6
 
 
 def are_ordinary(values: Floats) -> bool:
-    """Tell quickly that none of the values is to be left out, refused or doubted."""
+    """Tell whether all values are finite, and none could be a code for missing data."""
     return values.size == 0 or bool(values.min() > _HIGHEST_CODE and values.max() < _HUGE)
 
 

@@ -41,6 +41,7 @@ def is_bfloat16(value: Any) -> bool:
 
 
 def is_row_of_values(member: Any) -> bool:
+    """Tell whether something is a flat sequence of numbers or texts, such as one point."""
     is_row = isinstance(member, list | tuple) or getattr(member, "ndim", None) == 1
     if not is_row or len(member) == 0:
         return False

@@ -85,7 +85,10 @@ def _nested_by_owner(params: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _lone_member_with_params(member: Any, params: dict[str, Any], path: str) -> Any:
-    """Return an object with `params` set. Where ``mass`` and ``0__mass`` differ, the first wins."""
+    """Set `params` on one object that stands for a list of one.
+
+    An option may be named ``mass`` or ``0__mass``. If both are given, the first wins.
+    """
     by_position = {key: value for key, value in params.items() if key[:1].isdecimal()}
     by_name = {key: value for key, value in params.items() if key not in by_position}
     (member,) = _with_params([member], by_position, path)

@@ -44,7 +44,7 @@ def versioned(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def current(state: dict[str, Any], what: str) -> dict[str, Any]:
-    """Return a stored state without its mark. Its reader supplies what an earlier format lacks."""
+    """Return a stored state without its format version. Raise if that is a later release's."""
     state = dict(state)
     version = state.pop("format_version", None)
     if version not in range(1, FORMAT_VERSION + 1):

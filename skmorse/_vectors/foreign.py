@@ -1,7 +1,7 @@
-"""Running other people's vectorizers of diagrams, alone or in pipelines and unions.
+"""Running other libraries' vectorizers of diagrams, alone or in pipelines and unions.
 
-Those are gone through by hand, one *part* at a time. scikit-learn would take a part that learns
-nothing for unfitted, and could not call persim's parts at all.
+A pipeline or a union is walked here, one transformer at a time. scikit-learn itself would take a
+transformer that learns nothing for unfitted, and cannot call those of persim.
 """
 
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from skmorse._support.kernel import Floats
-from skmorse._vectors import gudhi_parts, persim_parts
+from skmorse._vectors import from_gudhi, from_persim
 
 _FAILURES_ON_NO_BARS = (ArithmeticError, IndexError, ValueError)
 
@@ -28,20 +28,20 @@ def check_vectorizer(vectorizer: Any) -> None:
             "vectorizer must be a transformer of diagrams, such as "
             f"gudhi.representations.Silhouette(), not {vectorizer!r:.80}."
         )
-    for part in _last_parts(vectorizer):
-        if gudhi_parts.is_preprocessing(part):
+    for transformer in _last_transformers(vectorizer):
+        if from_gudhi.is_preprocessing(transformer):
             raise ValueError(
-                f"{type(part).__name__} gives diagrams, not vectors. Put it in a pipeline before "
-                "a vectorizer, such as gudhi.representations.Silhouette()."
+                f"{type(transformer).__name__} gives diagrams, not vectors. Put it in a pipeline "
+                "before a vectorizer, such as gudhi.representations.Silhouette()."
             )
 
 
 def needing_finite_bars(vectorizer: Any) -> str | None:
-    """Return the name of a part that is known to go wrong on a bar that never dies."""
-    if persim_parts.is_imager(vectorizer) or persim_parts.is_landscaper(vectorizer):
+    """Return the name of a transformer that is known to go wrong on a bar that never dies."""
+    if from_persim.is_imager(vectorizer) or from_persim.is_landscaper(vectorizer):
         return type(vectorizer).__name__
     if not isinstance(vectorizer, Pipeline | FeatureUnion):
-        return gudhi_parts.failing_on_infinite_bars(vectorizer)
+        return from_gudhi.failing_on_infinite_bars(vectorizer)
     if isinstance(vectorizer, Pipeline) and any(map(_may_remove_bars, _members(vectorizer))):
         return None
     names = map(needing_finite_bars, _members(vectorizer))
@@ -52,10 +52,10 @@ def fit_clone(vectorizer: Any, diagrams: list[Floats], clipped: list[Floats]) ->
     """Fit a clone to diagrams with bars. A range that those leave infinite comes from `clipped`."""
     for training in (diagrams, clipped):
         fitted = clone(vectorizer, safe=False)
-        gudhi_parts.fix_widths(fitted, max(map(len, training)))
+        from_gudhi.fix_widths(fitted, max(map(len, training)))
         with _plain_output():
             _fit(fitted, [bars.copy() for bars in training], is_member=False)
-        if not gudhi_parts.has_infinite_range(fitted):
+        if not from_gudhi.has_infinite_range(fitted):
             break
     return fitted
 
@@ -72,11 +72,11 @@ def vectors_of(fitted: Any, diagrams: list[Floats]) -> Floats:
 
 
 def vector_of_empty_diagram(fitted: Any) -> Floats | None:
-    """Return None for a vectorizer that cannot take it: for those that sum over bars, zeros."""
+    """Return the vector of a diagram without bars, or None if the vectorizer cannot take one."""
     try:
         return vectors_of(fitted, [np.empty((0, 2))])[0]
     except _FAILURES_ON_NO_BARS as error:
-        if gudhi_parts.has_fisher_distance(fitted):
+        if from_gudhi.has_fisher_distance(fitted):
             raise ValueError(
                 "A diagram is empty, which the Fisher distance cannot take with a kernel_approx."
             ) from error
@@ -93,60 +93,64 @@ def _members(compound: Pipeline | FeatureUnion) -> list[Any]:
     return [member for _, member in _named_members(compound)]
 
 
-def _is_passthrough(part: Any) -> bool:
-    return part is None or part == "passthrough"
+def _is_passthrough(transformer: Any) -> bool:
+    return transformer is None or transformer == "passthrough"
 
 
-def _last_parts(vectorizer: Any) -> list[Any]:
-    """Return the parts whose output is that of the vectorizer."""
+def _last_transformers(vectorizer: Any) -> list[Any]:
+    """Return the transformers whose output is that of the vectorizer."""
     if isinstance(vectorizer, Pipeline):
-        return _last_parts(vectorizer[-1])
+        return _last_transformers(vectorizer[-1])
     if isinstance(vectorizer, FeatureUnion):
-        return [part for branch in _members(vectorizer) for part in _last_parts(branch)]
+        return [
+            transformer
+            for branch in _members(vectorizer)
+            for transformer in _last_transformers(branch)
+        ]
     return [vectorizer]
 
 
 def _may_remove_bars(step: Any) -> bool:
-    """Return whether a step may do so for all that follows, as no branch of a union does."""
-    return not isinstance(step, FeatureUnion) and gudhi_parts.has_preprocessing(step)
+    """Tell whether a step of a pipeline may drop bars before all later steps see them."""
+    return not isinstance(step, FeatureUnion) and from_gudhi.has_preprocessing(step)
 
 
-def _fit(part: Any, X: Any, is_member: bool = True) -> None:
-    if isinstance(part, Pipeline):
-        *earlier_steps, last_step = _members(part)
+def _fit(transformer: Any, X: Any, is_member: bool = True) -> None:
+    if isinstance(transformer, Pipeline):
+        *earlier_steps, last_step = _members(transformer)
         for step in earlier_steps:
             _fit(step, X)
             X = _apply(step, X)
         _fit(last_step, X)
-    elif isinstance(part, FeatureUnion):
-        for branch in _members(part):
+    elif isinstance(transformer, FeatureUnion):
+        for branch in _members(transformer):
             _fit(branch, deepcopy(X))
-    elif persim_parts.is_imager(part):
-        persim_parts.fit_imager(part, X)
-    elif persim_parts.is_landscaper(part):
-        persim_parts.fit_landscaper(part, X)
+    elif from_persim.is_imager(transformer):
+        from_persim.fit_imager(transformer, X)
+    elif from_persim.is_landscaper(transformer):
+        from_persim.fit_landscaper(transformer, X)
     elif not is_member:
-        part.fit(X)
-    elif not _is_passthrough(part):
-        part.fit(X, None)  # scikit-learn gives each member a y, so its `fit` may require one
+        transformer.fit(X)
+    elif not _is_passthrough(transformer):
+        transformer.fit(X, None)  # scikit-learn gives each member a y, so its `fit` may require one
 
 
-def _apply(part: Any, X: Any) -> Any:
-    if _is_passthrough(part):
+def _apply(transformer: Any, X: Any) -> Any:
+    if _is_passthrough(transformer):
         return X
-    if isinstance(part, Pipeline):
-        for step in _members(part):
+    if isinstance(transformer, Pipeline):
+        for step in _members(transformer):
             X = _apply(step, X)
         return X
-    if isinstance(part, FeatureUnion):
-        weights = part.transformer_weights or {}
-        branches = _named_members(part)
+    if isinstance(transformer, FeatureUnion):
+        weights = transformer.transformer_weights or {}
+        branches = _named_members(transformer)
         return np.hstack([weights.get(name, 1) * _rows_of(branch, X) for name, branch in branches])
-    if persim_parts.is_imager(part):
-        return persim_parts.images_of(part, X)
-    if persim_parts.is_landscaper(part):
-        return persim_parts.landscapes_of(part, X)
-    return gudhi_parts.with_exact_bottlenecks(part).transform(X)
+    if from_persim.is_imager(transformer):
+        return from_persim.images_of(transformer, X)
+    if from_persim.is_landscaper(transformer):
+        return from_persim.landscapes_of(transformer, X)
+    return from_gudhi.with_exact_bottlenecks(transformer).transform(X)
 
 
 def _rows_of(branch: Any, X: Any) -> Floats:
@@ -156,7 +160,7 @@ def _rows_of(branch: Any, X: Any) -> Floats:
         vectors = _apply(branch, deepcopy(X))  # it may write to what the next branch reads
     except _FAILURES_ON_NO_BARS:
         is_one_empty_diagram = n_rows == 1 and np.size(X[0]) == 0
-        if not is_one_empty_diagram or gudhi_parts.has_fisher_distance(branch):
+        if not is_one_empty_diagram or from_gudhi.has_fisher_distance(branch):
             raise
         vectors = np.zeros_like(_apply(branch, [np.array([[0.0, 1.0]])]))
     if issparse(vectors):

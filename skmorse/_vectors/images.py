@@ -152,9 +152,10 @@ def _add_gaussians(
     buffers: _Buffers,
     out: Floats,
 ) -> None:
-    """Bars of equal birth are adjacent and share `across`. Equal bars share `up` as well.
+    """Add the Gaussian of each bar to its fiber's image.
 
-    Infinite bars are ended here as `with_deaths` would end them, which spares a copy of all bars.
+    Bars of equal birth are adjacent and share `across`. Equal bars share `up` as well. Infinite
+    bars are ended here as `with_deaths` would end them, which spares a copy of all bars.
     """
     across, up, profile = buffers
     for fiber in range(len(out)):
@@ -226,7 +227,7 @@ def _credit_gaussians(
     sums: _Profile,
     of_bars: Floats,
 ) -> None:
-    """Bars of equal birth are adjacent, and share their sums over that axis."""
+    """Write the gradient of each bar. Bars of equal birth share their sums over that axis."""
     birth_edges, persistence_edges, bandwidths, deaths, line_weights = grids
     for fiber in range(len(gradient)):
         line = fiber % len(bandwidths)

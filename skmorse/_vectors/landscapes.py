@@ -135,7 +135,7 @@ def _credit_tents(
     owners: Ints,
     of_all_bars: Floats,
 ) -> None:
-    """A tent depends on the birth where it rises, and on the death where it falls."""
+    """Add to the gradient of each bar: of its birth where its tent rises, else of its death."""
     for fiber in range(len(gradient)):
         line = fiber % len(grid)
         times = grid[line]

@@ -31,7 +31,7 @@ from skmorse.functions._clouds import CloudFunction
 
 
 class CloudReading(PointFiltration):
-    """The half of `CloudFiltration` that turns samples into `Cloud`s."""
+    """The methods of `CloudFiltration` that turn a sample into a `Cloud`."""
 
     _fitting_functions = (Column, CloudFunction, DistanceTo)
     # These stand in for the options of a subclass that does not take them.

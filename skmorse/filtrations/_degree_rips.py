@@ -143,7 +143,7 @@ class DegreeRips(Rips):
     def _telescope(
         self, cloud: Cloud, space: Space, max_degree: int
     ) -> tuple[Telescope, Floats, Floats]:
-        """Return it, the heights of its copies, and the range of each parameter."""
+        """Return the mapping telescope, the values at its vertices, and each axis's range."""
         given, degrees = _levels(self.degrees, len(space))
         require_telescope(space, self._scale_limit, degrees, max_degree, len(self._functions))
         values = self._values(cloud, space)

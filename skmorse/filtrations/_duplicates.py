@@ -1,9 +1,11 @@
 """Giving duplicate points their own vertices in a complex that is built on distinct points.
 
-Equal points share a *place*. One that is not below another at its place in any function adds
-nothing, and *hangs* from that one by an edge of scale 0. The others are the place's *minima*. Where
-there are several, as there can be with several functions, the place is there as soon as any of them
-is, so each simplex has a *version* with every non-empty set of them.
+Points with equal coordinates share a *place*. If one of them is at least as high as another in
+every function, it changes no homology. It *hangs* from that other point, by an edge of scale 0. The
+points that do not hang are the place's *minima*.
+
+Under several functions a place may have several minima, and it is present as soon as any of them
+is. So a simplex at that place gets a *version* for every non-empty set of them.
 """
 
 import math

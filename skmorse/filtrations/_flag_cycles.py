@@ -40,8 +40,8 @@ def locate_in_flag_complex(
     elif degree == 1:
         located = locate_flag_loops(edges, n_points, _reduced_by_ordinal)
     elif degree == 2:
-        has_lasting = bool(np.isinf(bars).any())
-        located = locate_flag_voids(edges, n_points, _reduced_by_ordinal, has_lasting)
+        has_essential = bool(np.isinf(bars).any())
+        located = locate_flag_voids(edges, n_points, _reduced_by_ordinal, has_essential)
     else:
         located = _locate_in_cliques(edges, vertex_times, degree)
     return with_vertices(located, np.arange(n_points), vertex_times)

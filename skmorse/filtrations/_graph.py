@@ -189,7 +189,7 @@ class Graph(BuiltInFiltration):
         return [i for i, function in enumerate(self._functions) if isinstance(function, OnEdges)]
 
     def _reduce_swept(self, graph: Network, max_degree: int, field: int) -> MorseComplex:
-        """Reduce as for Rips. The function on edges, or else the first, stands in for the scale."""
+        """Reduce a graph's cliques without listing them, with a function as the scale of `Rips`."""
         require_graph(graph.n_nodes, graph.edges, max_degree, _FEWER_CLIQUES)
         of_nodes, of_edges = self._grades(graph)
         scale = min(self._edge_axes, default=0)
@@ -215,7 +215,7 @@ class Graph(BuiltInFiltration):
         return complexes
 
     def _most_simplices(self, graph: Network, max_dimension: int) -> int:
-        """Return a bound on their number. Of graphs with as many edges, complete ones have most."""
+        """Return a bound on a graph's simplices: those of a complete graph with as many edges."""
         count = graph.n_nodes + len(graph.edges)
         if self.cliques:
             n_complete = math.isqrt(2 * len(graph.edges)) + 2
@@ -285,7 +285,7 @@ class Graph(BuiltInFiltration):
         return True
 
     def _backward(self, samples: Samples, cells: list[CreditedCells]) -> list[Any]:
-        """The gradient of a matrix is None unless it is dense and a function reads its weights."""
+        """Return the gradient of each graph. That of a sparse or unread matrix is None."""
         graphs = samples.readings
         functions = self._functions
         all_edges = [graph.edges for graph in graphs]

@@ -101,7 +101,7 @@ class OwnCode(Route):
         return Unread(sample, built._legend), located
 
     def _scene(self, sample: Any, reading: Any) -> Scene | None:
-        """A subclass of a built-in filtration has its picture, if it takes the same samples."""
+        """Return the scene of a built-in parent class if that takes the sample, or of a graph."""
         if isinstance(self.filtration, BuiltInFiltration):
             with suppress(TypeError, ValueError):
                 return self.filtration._scene(sample, self.filtration._read(sample, "sample"))

@@ -150,7 +150,7 @@ class PointFiltration(BuiltInFiltration):
         of_values: Floats,
         spaces: Spaces,
     ) -> None:
-        """The distance to a type depends on a point and on its nearest neighbour of that type."""
+        """Add to `spaces.gradient` at each point, and at its nearest neighbour of the type."""
         found = []
         for cloud, rows, start in zip(clouds, kept, spaces.starts, strict=False):
             whole: Any = cloud.whole
@@ -185,7 +185,7 @@ class PointFiltration(BuiltInFiltration):
             return coordinates + columns
 
         def table_of(of_points: Floats, of_own_columns: Floats, n_columns: int) -> Floats:
-            """Take both with a row for each column. A column that is read twice gets the sum."""
+            """Put two gradients, each with a row for each of its columns, into one table."""
             transposed = np.zeros((n_columns, of_points.shape[1]))
             np.add.at(transposed, positions(n_columns), np.concatenate([of_points, of_own_columns]))
             return transposed.T
@@ -209,7 +209,7 @@ class PointFiltration(BuiltInFiltration):
     def _as_pair(
         self, given: tuple[Any, Any], of_distances: Floats, of_columns: Floats
     ) -> tuple[Floats, Floats]:
-        """The same for a matrix of distances, and the table that has its Columns."""
+        """Return the gradients of a matrix of distances, and of the table that has its Columns."""
         matrix, table = given
         of_matrix = np.zeros(matrix.shape)
         of_table = np.zeros(table.shape)

@@ -22,7 +22,7 @@ _PRODUCTS_AT_ONCE = 1 << 28
 
 
 class _Adjacency(NamedTuple):
-    """Node i has the `neighbours` and `entries` from `first[i]` to `first[i + 1]`."""
+    """A sparse matrix by rows. Row i has the `neighbours` and `entries` from `first[i]` on."""
 
     first: Ints
     neighbours: Ints
@@ -112,7 +112,7 @@ def _sum_series(
     first: int,
     stop: int,
 ) -> None:
-    """`columns[k % 2]` holds a strip of T_k(A)."""
+    """Sum the series for some strips. `columns[k % 2]` holds a strip of T_k(A)."""
     for strip in range(first, stop):
         nodes = range(strips.block_starts[strip], strips.block_stops[strip])
         first_column = strips.first_columns[strip]

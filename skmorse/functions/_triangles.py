@@ -47,7 +47,11 @@ def count_triangles(n_nodes: int, edges: Ints) -> Ints:
 
 @kernel
 def _count(first: Ints, heads: Ints, edge_to: Ints, counts: Ints, node: int, stop: int) -> int:
-    """`edge_to[c]` is the last edge to c so far, which is out of `a` if it is late enough."""
+    """Count the triangles on each edge.
+
+    `edge_to[c]` is the last edge seen that points to the node c. It starts at the current node if
+    its number is at least that of this node's first edge.
+    """
     for a in range(node, stop):
         for ac in range(first[a], first[a + 1]):
             edge_to[heads[ac]] = ac

@@ -1,4 +1,4 @@
-"""Joining an output of the kernels to autograd, with their way back as its backward."""
+"""Joining an output of the kernels to autograd, with our own backward pass."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,22 +14,22 @@ from skmorse.torch._tracing import uncompiled
 
 
 def tracked(
-    output: Floats, way_back: BackwardPass, inputs: Inputs, lines: Sequence[Any] = ()
+    output: Floats, backward_pass: BackwardPass, inputs: Inputs, lines: Sequence[Any] = ()
 ) -> Any:
     """Return the output as a tensor that depends on X, and on the lines if they are given.
 
     `lines` are basepoints and directions.
     """
     refuse_transforms()
-    return _Output.apply(output, way_back, inputs, *inputs.arrays, *lines)
+    return _Output.apply(output, backward_pass, inputs, *inputs.arrays, *lines)
 
 
 class _Output(torch.autograd.Function):
     @staticmethod
     def forward(
-        ctx: Any, output: Floats, way_back: BackwardPass, inputs: Inputs, *arrays: Any
+        ctx: Any, output: Floats, backward_pass: BackwardPass, inputs: Inputs, *arrays: Any
     ) -> Any:
-        ctx.way_back = way_back
+        ctx.backward_pass = backward_pass
         ctx.inputs = inputs
         # This makes autograd refuse a tensor that is changed before the backward pass.
         ctx.save_for_backward(*(array if torch.is_tensor(array) else None for array in arrays))
@@ -41,22 +41,26 @@ class _Output(torch.autograd.Function):
         refuse_transforms()
         refuse_transformed(of_output)
         tensors = ctx.saved_tensors  # which raises PyTorch's own error once the graph is freed
-        gradients = _Gradients.apply(ctx.way_back, ctx.inputs, of_output, *tensors)
+        gradients = _Gradients.apply(ctx.backward_pass, ctx.inputs, of_output, *tensors)
         if not torch._C._autograd._get_current_graph_task_keep_graph():
             # Autograd frees only saved tensors, and a loss that is kept keeps all else in `ctx`.
-            ctx.way_back = None
+            ctx.backward_pass = None
             ctx.inputs = None
         return (None, None, None, *gradients)
 
 
 class _Gradients(torch.autograd.Function):
-    """The way back is a function too, so that a second derivative is an error, not a silent 0."""
+    """The backward pass as a function, so that a second derivative is an error, not a silent 0."""
 
     @staticmethod
     def forward(
-        ctx: Any, way_back: BackwardPass, inputs: Inputs, of_output: torch.Tensor, *tensors: Any
+        ctx: Any,
+        backward_pass: BackwardPass,
+        inputs: Inputs,
+        of_output: torch.Tensor,
+        *tensors: Any,
     ) -> tuple[Any, ...]:
-        of_samples, of_lines = way_back(inputs.without_tensors(), array_of(of_output))
+        of_samples, of_lines = backward_pass(inputs.without_tensors(), array_of(of_output))
         gradients = [*inputs.by_array(of_samples), *of_lines]
         return tuple(map(_gradient_of, tensors, gradients))  # less the lines, unless they are given
 

@@ -1,4 +1,4 @@
-"""Refusing the derivatives that the way back does not give, which would otherwise be a silent 0."""
+"""Refusing the derivatives that our backward pass lacks, which would otherwise be a silent 0."""
 
 from copy import deepcopy
 from typing import Any, TypeVar

@@ -71,8 +71,8 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
         refuse_option(followed_option({"lines": lines}))
 
     samples = inputs.for_reading()
-    padded, mask, way_back = diagrams_of(detached_copy(filtration), samples, lines, degree)
-    bars = tracked(padded, way_back, inputs, coordinates)
+    padded, mask, backward_pass = diagrams_of(detached_copy(filtration), samples, lines, degree)
+    bars = tracked(padded, backward_pass, inputs, coordinates)
     return Diagrams(bars, torch.from_numpy(mask).to(bars.device))
 
 

@@ -64,7 +64,7 @@ class Agreement:
         self._add_legend(legend_of_sample(sample), _Witness(index, is_complex(sample)))
 
     def add_all(self, other: "Agreement", offset: int) -> None:
-        """The same for all samples of another agreement, which begin at `X[offset]`."""
+        """Check and note the samples of another agreement, which begin at `X[offset]`."""
         self.types |= other.types
         for fact, index in other._facts:
             self._add_fact(fact, offset + index)

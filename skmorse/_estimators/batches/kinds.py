@@ -40,7 +40,7 @@ def digest(sample: Sample) -> str:
 
 @lru_cache(maxsize=1024)
 def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
-    """Spelling out a type takes longer than hashing a small sample."""
+    """Return the bytes that stand for an array's type and shape. Making them is slow."""
     return f"{dtype}{shape}".encode()
 
 

@@ -89,7 +89,7 @@ def _run_on_threads(jobs: Iterator[Job], n_threads: int) -> Iterator[Any]:
 
 
 def _run_with_joblib(jobs: Iterator[Job], n_workers: int, can_yield: bool) -> Iterator[Any]:
-    """joblib would take the jobs in a thread of its own, and hold any number of results."""
+    """Hand joblib a few jobs at a time. It would take all, in a thread of its own."""
     return_as = "generator" if can_yield else "list"
     with Parallel(n_workers, prefer="threads", return_as=return_as) as parallel:
         while sent := list(islice(jobs, _JOBS_SENT_PER_WORKER * n_workers)):

@@ -43,7 +43,7 @@ def file_of_plain(folder: Path, key: str) -> Path:
 
 
 def file_of_code(folder: Path, route: Route, *options: Any) -> tuple[Path, list[str]]:
-    """The same for a filtration with the user's code in it, and the fingerprints of that code.
+    """Return the file for a filtration with the user's code in it, and that code's fingerprints.
 
     Raise if anything about the code cannot be seen.
     """

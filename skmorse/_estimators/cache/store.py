@@ -107,7 +107,11 @@ def join_store_of_worker(estimator: Any) -> None:
 
 @contextmanager
 def without_new_stores() -> Iterator[None]:
-    """Let clones share a store only if there is one, for an estimator that clones its own parts."""
+    """Within this context a clone shares its original's store, but no store is made.
+
+    That is for an estimator that clones others in every fit, so that fitting it twice still does
+    the work twice.
+    """
     token = _makes_stores.set(False)
     try:
         yield

@@ -1,8 +1,8 @@
-"""Other coordinates for a cloud: without units, without correlations, or within its own flat.
+"""Changes of a cloud's coordinates: standardising, whitening, and dropping flat directions.
 
-A cloud counts as flat in a direction only if it is thin there whatever the units of its columns,
-and no thicker than their rounding. No result depends on the order of the rows, and equal points
-stay equal.
+A cloud's *flat* is the smallest affine subspace that holds it. A direction counts as flat only if
+the cloud is thin there whatever the units of its columns, and no thicker than their rounding. No
+result depends on the order of the rows, and equal points stay equal.
 """
 
 import numpy as np

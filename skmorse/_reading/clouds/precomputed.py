@@ -1,4 +1,9 @@
-"""Distances that the user brings, dense or sparse. One that is infinite or absent is no edge."""
+"""Checking a matrix of distances that the user has computed, dense or sparse.
+
+Two points whose distance is infinite, or absent from a sparse matrix, are never joined. A matrix
+must be symmetric, with no negative entry and with zeros on its diagonal. It may miss that by the
+rounding of its type of floats, and is then mended.
+"""
 
 from typing import Any
 
@@ -10,10 +15,13 @@ from skmorse._support.kernel import Flags, Floats, Index, Ints
 
 CONDENSED = "For condensed or triangular distances, use scipy.spatial.distance.squareform."
 
-_ASYMMETRY = 1e-6  # of the largest distance: what has been through float32 is no better
-_MOST_ROUNDING = 1 / 32  # of the same, however coarse the type: four steps of bfloat16
-_GRAM_ROUNDINGS = 256  # of the largest squared distance, for points some way from the origin
-_MOST_GRAM_ERROR = 1e-4  # of the same, however coarse the type
+# Errors that are allowed, as shares of the largest distance.
+_ASYMMETRY = 1e-6  # in any type, since the numbers may have been through float32
+_MOST_ROUNDING = 1 / 32  # in the coarsest type: four steps of bfloat16
+
+# Errors that are allowed in a squared distance, as shares of the largest square.
+_GRAM_ROUNDINGS = 256  # in steps of the type, which covers points some way from the origin
+_MOST_GRAM_ERROR = 1e-4  # in the coarsest type
 
 
 def check_distances(matrix: Any, name: str, precision: float) -> Any:
@@ -32,12 +40,13 @@ def check_distances(matrix: Any, name: str, precision: float) -> Any:
 
 
 def are_exact_distances(matrices: Floats) -> bool:
-    """Tell quickly that a stack of square matrices needs neither mending nor refusing."""
+    """Tell whether each of some square matrices is a distance matrix with nothing to mend."""
     is_symmetric = np.array_equal(matrices, matrices.swapaxes(1, 2))
     return is_symmetric and matrices.min() >= 0 and not matrices.diagonal(0, 1, 2).any()
 
 
 def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
+    """Check an array. Of the two entries of a pair, the result has the larger."""
     larger = np.maximum(matrix, matrix.T, order="C")
     on_diagonal = np.eye(len(matrix), dtype=bool)
     fault = _first_fault(matrix, matrix.T, on_diagonal, precision)
@@ -53,7 +62,7 @@ def _check_dense(matrix: Floats, name: str, precision: float) -> Floats:
 
 
 def _check_sparse(matrix: Any, name: str, precision: float) -> csr_array:
-    """An edge that is stored one way counts, and so does a stored zero."""
+    """Check a sparse matrix. A pair is an edge if either of its entries is stored, even as 0."""
     entries = matrix.tocoo()
     n_points = matrix.shape[0]
     is_edge = entries.data < np.inf
@@ -73,7 +82,7 @@ def _check_sparse(matrix: Any, name: str, precision: float) -> csr_array:
 
 
 def sparse_distances(n_points: int, pairs: Ints, lengths: Floats) -> csr_array:
-    """Return the symmetric matrix of distinct pairs, sorted, with its zeros stored."""
+    """Return the symmetric sparse matrix of some distinct pairs. A length of 0 is stored too."""
     rows, columns = np.concatenate([pairs, pairs[:, ::-1]]).T
     return csr_array((np.tile(lengths, 2), (rows, columns)), shape=(n_points, n_points))
 
@@ -81,7 +90,11 @@ def sparse_distances(n_points: int, pairs: Ints, lengths: Floats) -> csr_array:
 def _first_fault(
     lengths: Floats, mirrored: Floats, on_diagonal: Any, precision: float
 ) -> tuple[int, str] | None:
-    """Return where some entries, beside what is stored for the other way, go wrong."""
+    """Return the flat index of an entry that no distance matrix has, with the reason, or None.
+
+    `lengths` are the entries (i, j), and `mirrored` the entries (j, i) in the same order. An error
+    that rounding explains is no fault.
+    """
     largest = lengths.max(where=lengths < np.inf, initial=0)
     rounding = min(ROUNDINGS * precision, _MOST_ROUNDING)
     with np.errstate(invalid="ignore"):
@@ -101,7 +114,8 @@ def _first_fault(
         due = np.where(on_diagonal.flat[suspects], 0, mirrored.flat[suspects])
         suspects = suspects[~_agree_as_squares(lengths.flat[suspects], due, largest, precision)]
         sizes = np.minimum(errors.flat[suspects], 1)
-        # What is left of `1 - similarity` is rounded in steps of the precision of 1, not its own.
+        # A distance computed as `1 - similarity` is off by whole rounding steps of the number 1,
+        # however small the distances themselves are.
         is_rounding = (sizes <= rounding) & (sizes % (precision / 4) == 0)
         if not is_rounding.all():
             return int(suspects[is_rounding.argmin()]), reason
@@ -109,9 +123,10 @@ def _first_fault(
 
 
 def _agree_as_squares(given: Floats, due: Floats, largest: float, precision: float) -> Flags:
-    """Tell which distances are what they should be, up to the rounding of their squares.
+    """Tell which `given` distances equal the `due` ones, up to the rounding of their squares.
 
-    It is the squares that are rounded where distances come from a Gram matrix of dot products.
+    Distances that are computed from dot products are the roots of rounded squares. Near 0 that
+    makes a far larger error than rounding the distances themselves.
     """
     with np.errstate(all="ignore"):
         errors = np.abs(np.square(given / largest) - np.square(due / largest))
@@ -126,7 +141,7 @@ def _message(name: str, reason: str, row: int, column: int, value: float) -> str
 
 
 class SparseSpace(Space):
-    """The distances of a matrix from `sparse_distances`, which never becomes dense."""
+    """A `Space` whose distances are a matrix from `sparse_distances`. It never becomes dense."""
 
     is_sparse = True
 

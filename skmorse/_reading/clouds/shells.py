@@ -21,7 +21,11 @@ _SLACK = 1 + 1e-9
 
 
 class _Shells(NamedTuple):
-    """What is known of the current group at each depth. Entry 0 is before any group."""
+    """The working arrays, with an entry for each depth in the tree of groups.
+
+    Entry 0 is the state before any group: all points are in the shell. Points *inside* are the
+    neighbours of the whole group, of which only the count and two sums are kept.
+    """
 
     points: Floats  # [depth, axis, point]
     n_points: Ints
@@ -66,7 +70,10 @@ def nearest_square_sums(points: Floats, k: int) -> Floats:
 
 @inline
 def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
-    """Narrow the values down to the bin of a histogram that holds the k-th, until all are equal."""
+    """Return the k-th smallest of some values. `spare` and `counts` are working space.
+
+    Each round keeps only the values in the bin of a histogram that has the k-th.
+    """
     size = len(values)
     for i in range(size):
         spare[i] = values[i]
@@ -96,9 +103,10 @@ def _kth_smallest(values: Floats, k: int, spare: Floats, counts: Ints) -> float:
 
 @inline
 def _measure(shells: _Shells, depth: int, k: int) -> float:
-    """Move the moments to the centre of the next depth, and measure the shell from there.
+    """Return the squared distance from the centre of the next depth to its k-th neighbour.
 
-    Return the squared distance of the k-th neighbour.
+    On the way, the sums over the points inside are moved to that centre, and the squared distances
+    to the points of the shell are written down.
     """
     squares = shells.squares[0, : shells.n_points[depth]]
     count = shells.n_inside[depth]

@@ -1,8 +1,9 @@
-"""The k smallest distances in each row of a block.
+"""Finding the k smallest distances in each row of a matrix.
 
-A processor counts the entries up to a *limit* many at a time, and without a branch. So a limit with
-exactly k entries up to it is found by bisection, starting from that of the row before. Distances
-are not negative, so their bits, as integers, have their order.
+Counting the entries up to some *limit* is quick, since a processor compares many at once. So
+bisection looks for a limit with exactly k entries up to it, starting from the limit of the row
+before. It works on the bits of the distances as integers, which have the same order, since no
+distance is negative.
 """
 
 import numpy as np
@@ -22,7 +23,7 @@ def sorted_smallest(distances: Floats, k: int) -> Floats:
 
 @inline
 def _limit(row: Ints, k: int, guess: int) -> int:
-    """Return one with k entries up to it or, if ties rule that out, the k-th smallest entry."""
+    """Return a limit with k entries up to it. If ties rule that out, return the k-th entry."""
     too_low = -1
     enough = _INFINITY
     stride = _FIRST_STRIDE
@@ -44,7 +45,7 @@ def _limit(row: Ints, k: int, guess: int) -> int:
 
 @kernel
 def _select(distances: Ints, smallest: Ints) -> None:
-    """A row of `smallest` has one entry to spare."""
+    """Write the k smallest entries of each row to `smallest`, whose rows have k + 1 places."""
     k = smallest.shape[1] - 1
     limit = 0
     for j in range(len(distances)):

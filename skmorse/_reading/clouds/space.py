@@ -38,15 +38,17 @@ def is_plainly_euclidean(metric: Any) -> bool:
 
 
 def is_stackable(metric: Any) -> bool:
+    """Tell whether several clouds under a metric can be one `Space`."""
     return is_plainly_euclidean(metric) or metric == "precomputed"
 
 
 class Space:
-    """Points and a scikit-learn metric. With "precomputed", the points are the distance matrix.
+    """A metric space: points and a metric of scikit-learn, or a matrix and "precomputed".
 
-    Under a metric that `is_stackable`, the points may be a *stack*: several clouds of one size, one
-    after another. Its length is that size, and a point has distances only within its own cloud. A
-    stack keeps its matrix, and for pairs or neighbours its `clouds` must be asked.
+    If the metric `is_stackable`, one `Space` may hold a *stack*: several clouds of one size, one
+    after another, which saves Python calls. Its length is then the size of one cloud, and each
+    point has distances only to the points of its own cloud. For close pairs or neighbours, ask each
+    of its `clouds`.
     """
 
     is_sparse = False
@@ -90,8 +92,8 @@ class Space:
     def has_tree(self) -> bool:
         return self._norm is not None
 
-    def part(self, rows: Ints) -> "Space":
-        """Return some points of a space that has coordinates, at the distances they have here."""
+    def subspace(self, rows: Ints) -> "Space":
+        """Return the space of some of the points, with the same distances. It needs coordinates."""
         return Space(self.places.take(rows, axis=0), self._metric)
 
     def matrix(self) -> Floats:
@@ -143,8 +145,8 @@ class Space:
         if len(self) == 0 or (max_scale == EVERY_SCALE and not may_lack_some):
             return np.zeros(1, int), np.array([max(0, len(self) - 1)])
         sample = np.random.default_rng(0).permutation(len(self))[:_SAMPLE_SIZE]
-        parts = np.array_split(sample, min(len(sample), len(self) // 4096 + 1))
-        degrees = [(self.distances(part) <= max_scale).sum(axis=1) - 1 for part in parts]
+        chunks = np.array_split(sample, min(len(sample), len(self) // 4096 + 1))
+        degrees = [(self.distances(rows) <= max_scale).sum(axis=1) - 1 for rows in chunks]
         return sample, np.concatenate(degrees)
 
     def nearest_square_sums(self, k: int) -> Floats:
@@ -265,9 +267,10 @@ def _distances_to(points: Floats, columns: Floats) -> Floats:
 
 @kernel
 def _euclidean_distances(points: Floats, firsts: Ints, columns: Floats, out: Floats) -> None:
-    """Sum squared differences: the quicker way, by dot products, is wrong far from the origin.
+    """Write the distances from each of `points` to all points of its cloud.
 
-    The cloud of point i begins at `firsts[i]` in the columns.
+    `columns` is [axis, point], and the cloud of point i begins there at `firsts[i]`. Differences
+    are squared and summed, since the quicker way by dot products is wrong far from the origin.
     """
     for i in range(len(points)):
         row = out[i]

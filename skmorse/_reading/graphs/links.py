@@ -1,4 +1,4 @@
-"""From what a graph has between its nodes to its edges.
+"""Turning the entries of a graph, which may be directed or repeated, into undirected edges.
 
 A *link* is an entry of an adjacency matrix, or an edge of a networkx graph, between two different
 nodes. All links between two nodes, whatever their direction, make one edge.

@@ -18,14 +18,14 @@ _MANY_NODES = 10_000  # below which no estimate is worth its time
 
 
 class Entries(NamedTuple):
-    """Some entries of a matrix, row after row."""
+    """Some entries of a matrix, by their rows, columns and values, sorted by row."""
 
     rows: Ints
     columns: Ints
     weights: Floats
 
     def links(self) -> "Entries":
-        """Return those that are neither 0 nor on the diagonal."""
+        """Return the entries that are neither 0 nor on the diagonal."""
         is_link = (self.rows != self.columns) & (self.weights != 0)
         if is_link.all():
             return self
@@ -111,7 +111,7 @@ def _dense_entries(matrix: NDArray[Any]) -> Entries:
 
 
 def _sparse_entries(matrix: Any, name: str) -> Entries:
-    """Entries that are stored more than once count as their sum, as they do in scipy."""
+    """Return the entries of a sparse matrix. Repeated ones are summed, as in scipy."""
     compressed = matrix.tocsr()
     entries = _stored_entries(compressed, name)
     places = entries.rows * matrix.shape[1] + entries.columns

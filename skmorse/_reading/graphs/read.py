@@ -70,18 +70,18 @@ class GivenGraph:
         return tails[is_link], heads[is_link]
 
     def for_callables(self) -> Any:
-        """Return the sample with all its parts in the order of the nodes, which copies keep."""
+        """Return the sample for a user's function, with its frames in the order of the nodes."""
         graph = self._graph
         if self.networkx is not None and hasattr(graph, "_graph"):
             graph = graph.copy()  # a view may go through its nodes in the order of a set
         return graph if self._given_table is None else (graph, self._given_table)
 
     def labels_of_results(self) -> list[Any] | None:
-        """Return what the index of a callable's Series refers to, if not to positions."""
+        """Return the labels by which a user's function may name the nodes, or None."""
         return row_labels(self._given_table) if self.nodes is None else self.nodes
 
     def shared_categories(self, keys: list[Any]) -> list[list[Any]] | None:
-        """Return the categories of some columns of the table, as `Table.scales` does."""
+        """Return the categories of some columns of the table, as `Table.shared_categories` does."""
         if self._table is None or self.n_nodes == 0:
             return None
         return self._table.shared_categories([self._table.position(key) for key in keys])

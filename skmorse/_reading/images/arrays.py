@@ -1,4 +1,4 @@
-"""From whatever holds an image to one array, in the type of its values and with its mask."""
+"""Turning any container of an image into one array, which keeps its type and its mask."""
 
 import math
 import os
@@ -71,23 +71,23 @@ def _refuse_other_kinds(image: Any, name: str) -> None:
 
 
 def _joined(image: Any, name: str, has_channels: bool) -> NDArray[Any]:
-    """Return one array of an image's parts, at any nesting. `np.asarray` would drop their masks."""
+    """Stack an image's nested slices into one array. `np.asarray` would drop their masks."""
     if is_picture(image):
         return picture_array(image, name, has_channels)
     image = plain(image)
-    if _has_parts(image):
-        parts = [_joined(part, name, has_channels) for part in image]
-        if any(np.ma.isMaskedArray(part) for part in parts):
-            return np.ma.stack(parts)
-        return np.stack(parts)
+    if _has_slices(image):
+        slices = [_joined(own, name, has_channels) for own in image]
+        if any(np.ma.isMaskedArray(own) for own in slices):
+            return np.ma.stack(slices)
+        return np.stack(slices)
     if is_tensor(image):
         return as_array(image)
     array = np.asanyarray(image)  # a variable of a netCDF file gives a masked array
     return array if np.ma.isMaskedArray(array) else np.asarray(array)
 
 
-def _has_parts(image: Any) -> bool:
-    """Tell whether an image is a sequence of things that must be read one by one."""
+def _has_slices(image: Any) -> bool:
+    """Tell whether an image is a list of slices that must be read one by one."""
     if isinstance(image, np.ndarray):
         is_list_of_objects = image.dtype.kind == "O" and image.ndim == 1
         return is_list_of_objects and len(image) > 0 and np.ndim(image[0]) > 0

@@ -1,4 +1,4 @@
-"""Doubts about layouts that are nearly always mistakes. They look at shapes, never at values."""
+"""Warnings about the shapes of images that are nearly always a wrong `channel_axis`."""
 
 from collections.abc import Iterable
 

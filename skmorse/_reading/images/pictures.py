@@ -1,4 +1,4 @@
-"""Pictures: PIL's images, whose array alone may not be what they show."""
+"""Reading PIL's images, for which `np.asarray` may not give the colours that they show."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""One image as the user gave it, read in two steps: first its form, and then its values."""
+"""Reading one image in two steps: first its shape and channels, and then its values."""
 
 import math
 from collections.abc import Collection

@@ -141,7 +141,7 @@ def _sparse_chains(vertices: _Vertices, max_scale: float, max_degree: int, field
     stack, (order,), heights = vertices
     space = stack.space
     if len(order) < len(space):
-        space = space.part(order)
+        space = space.subspace(order)
         order = np.arange(len(order))
     skeleton, lengths = sparse_skeleton(*space.close_pairs(max_scale), order)
     if max_degree > 1:

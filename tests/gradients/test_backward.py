@@ -1,4 +1,4 @@
-"""The way back against differences of `transform`. PyTorch is not needed."""
+"""The backward pass against differences of `transform`. PyTorch is not needed."""
 
 from functools import cache
 
@@ -44,7 +44,7 @@ def products(of_samples, steps):
 def assert_right_slope(estimator, case, frees, random):
     steps = [random.normal(size=free.shape) for free in frees]
     X = [case.sample(free) for free in frees]
-    features, way_back = features_of(estimator, X)
+    features, backward_pass = features_of(estimator, X)
     np.testing.assert_array_equal(features, estimator.transform(X))
     of_features = random.normal(size=features.shape)
 
@@ -52,7 +52,7 @@ def assert_right_slope(estimator, case, frees, random):
         moved = [case.sample(x + length * step) for x, step in zip(frees, steps, strict=True)]
         return np.vdot(estimator.transform(moved), of_features)
 
-    slope = sum(products(way_back(X, of_features)[0], map(case.sample, steps)))
+    slope = sum(products(backward_pass(X, of_features)[0], map(case.sample, steps)))
     assert slope == pytest.approx((loss(1e-8) - loss(-1e-8)) / 2e-8, rel=1e-4, abs=1e-4)
 
 
@@ -72,10 +72,10 @@ def test_with_ties_it_is_finite_and_the_same_alone_as_in_a_batch(name, kind, siz
     frees = [case.draw(random, size, True) for size in sizes]
     X = [case.sample(free) for free in frees]
     steps = [case.sample(random.normal(size=free.shape)) for free in frees]
-    features, way_back = features_of(estimator, X)
+    features, backward_pass = features_of(estimator, X)
     np.testing.assert_array_equal(features, estimator.transform(X))
     of_features = random.normal(size=features.shape)
-    for i, of_sample in enumerate(way_back(X, of_features)[0]):
+    for i, of_sample in enumerate(backward_pass(X, of_features)[0]):
         alone, _ = features_of(estimator, [X[i]])[1]([X[i]], of_features[[i]])
         slope = sum(products([of_sample], [steps[i]]))
         assert np.isfinite(slope)
@@ -94,9 +94,9 @@ def test_on_each_route_of_rips(route, degrees, max_scale):
 def test_batches_threads_and_blocks_of_lines_change_nothing(monkeypatch):
     X = [noisy_circle(size, size) for size in (30, 0, 25, 40, 12)]
     estimator = FiberedStatistics().fit(X)
-    features, way_back = features_of(estimator, X)
+    features, backward_pass = features_of(estimator, X)
     of_features = np.random.default_rng(0).normal(size=features.shape)
-    expected, _ = way_back(X, of_features)
+    expected, _ = backward_pass(X, of_features)
     bars = diagrams_of(Rips(), X, estimator.lines_, 1)[0]
 
     monkeypatch.setattr(parallel, "BATCH_SIZE", 50)
@@ -104,10 +104,10 @@ def test_batches_threads_and_blocks_of_lines_change_nothing(monkeypatch):
     monkeypatch.setattr(summaries, "_WORTH_THREADS", 0)
     np.testing.assert_array_equal(diagrams_of(Rips(), X, estimator.lines_, 1)[0], bars)
     for rows in (slice(None), slice(3, 4)):
-        again, way_back = features_of(estimator.set_params(n_jobs=2), X[rows])
-        assert all(len(x.blocks) > 2 for _, x in way_back.tapes if len(x.incidence.grades))
+        again, backward_pass = features_of(estimator.set_params(n_jobs=2), X[rows])
+        assert all(len(x.blocks) > 2 for _, x in backward_pass.tapes if len(x.incidence.grades))
         np.testing.assert_array_equal(again, features[rows])
-        found, _ = way_back(X[rows], of_features[rows])
+        found, _ = backward_pass(X[rows], of_features[rows])
         for ours, theirs in zip(found, expected[rows], strict=True):
             np.testing.assert_allclose(
                 np.zeros((0, 2)) if ours is None else ours, theirs, atol=1e-9
@@ -116,8 +116,8 @@ def test_batches_threads_and_blocks_of_lines_change_nothing(monkeypatch):
 
 def gradient_of_deaths(filtration, sample, line, degree):
     sample = np.array(sample, float)
-    bars, _, way_back = diagrams_of(filtration, [sample], line, degree)
-    return way_back([sample], np.broadcast_to([0.0, 1.0], bars.shape))[0][0]
+    bars, _, backward_pass = diagrams_of(filtration, [sample], line, degree)
+    return backward_pass([sample], np.broadcast_to([0.0, 1.0], bars.shape))[0][0]
 
 
 def test_ties_are_shared_among_the_vertices_of_the_cell_alone():
@@ -147,9 +147,11 @@ def test_a_simplex_of_more_dimensions_than_its_space_has_the_ball_of_a_face():
 
 def test_a_loop_of_distances_zero_passes_nothing_on_from_its_birth():
     matrix = np.array([[0, 0, 2, 0], [0, 0, 0, 3], [2, 0, 0, 0], [0, 3, 0, 0]], float)
-    bars, _, way_back = diagrams_of(Rips([], metric="precomputed"), [matrix], Lines([0], [1]), 1)
+    bars, _, backward_pass = diagrams_of(
+        Rips([], metric="precomputed"), [matrix], Lines([0], [1]), 1
+    )
     assert bars.ravel().tolist() == [0, 2]
-    (gradient,), _ = way_back([matrix], np.ones(bars.shape))
+    (gradient,), _ = backward_pass([matrix], np.ones(bars.shape))
     np.testing.assert_array_equal(gradient, (matrix == 2) / 2)
 
 

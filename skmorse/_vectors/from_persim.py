@@ -24,16 +24,16 @@ _IMAGER_OPTIONS = (
 _FEWEST_STEPS = 3  # a landscape is 0 at both ends of the grid
 
 
-def is_imager(part: Any) -> bool:
-    return _is_persims(part, "PersistenceImager")
+def is_imager(transformer: Any) -> bool:
+    return _is_persims(transformer, "PersistenceImager")
 
 
-def is_landscaper(part: Any) -> bool:
-    return _is_persims(part, "PersistenceLandscaper")
+def is_landscaper(transformer: Any) -> bool:
+    return _is_persims(transformer, "PersistenceLandscaper")
 
 
-def _is_persims(part: Any, name: str) -> bool:
-    ancestors = type(part).__mro__
+def _is_persims(transformer: Any, name: str) -> bool:
+    ancestors = type(transformer).__mro__
     return any(x.__name__ == name and x.__module__.startswith("persim.") for x in ancestors)
 
 
@@ -42,7 +42,7 @@ def imager_options(imager: Any) -> dict[str, Any]:
 
 
 def set_imager_option(imager: Any, name: str, value: Any) -> None:
-    """Go through its `__init__`, which checks the value and looks up weights given by name."""
+    """Set an option of a `PersistenceImager` through its `__init__`, which checks the value."""
     if name not in _IMAGER_OPTIONS:
         raise ValueError(
             f"Invalid parameter {name!r} for PersistenceImager. It has {_IMAGER_OPTIONS}."
