@@ -20,6 +20,16 @@ def has_faces(sample: Any) -> bool:
     return hasattr(sample, "vertices") and hasattr(sample, "faces")
 
 
+def refuse_mesh(sample: Any, name: str) -> None:
+    """Refuse a pair of vertices and faces where a cloud is wanted."""
+    if not isinstance(sample, tuple | list) or not is_pair(sample):
+        return
+    faces = sample[1]
+    has_integers = isinstance(faces, np.ndarray) and faces.dtype.kind in "iu"
+    if has_integers and faces.shape[1:] in ((3,), (4,)):
+        raise ValueError(f"{name} looks like a mesh, (vertices, faces). Pass filtration=Mesh().")
+
+
 def split_mesh(sample: Any, name: str) -> tuple[Any, Any]:
     """Return the vertices and the faces of a mesh, unchecked."""
     if has_faces(sample):

@@ -11,6 +11,7 @@ _WAYS_TO_A_GRAPH = {  # by an attribute that gives the kind of object away
 }
 _WAYS_TO_A_CLOUD = {
     "get_adjacency_sparse": "For an igraph graph, pass graph.to_networkx() to filtration=Graph().",
+    "faces": "For a mesh, pass filtration=Mesh().",
 }
 
 WHAT_A_GRAPH_IS = (
@@ -55,6 +56,20 @@ def refuse_labelled_pair(sample: Any, name: str) -> None:
         raise TypeError(
             f"{name} looks like a pair of a sample and its label, {sample[1]!r:.30}. Pass the "
             "samples alone, [sample for sample, label in X], and the labels as y."
+        )
+
+
+def refuse_keyed_pairs(first: Any) -> None:
+    """Refuse an X whose first member is a (key, sample)."""
+    if type(first) is not tuple or len(first) != 2:
+        return
+    key, sample = first
+    n_axes = getattr(sample, "ndim", 0)
+    has_several_levels = isinstance(key, tuple) and all(map(is_one_value, key))
+    if (is_one_value(key) and n_axes >= 1) or (has_several_levels and key and n_axes >= 2):
+        raise TypeError(
+            "X looks like pairs of a key and a sample, as a loop over a groupby gives. Pass the "
+            "groupby itself, or dict(X)."
         )
 
 

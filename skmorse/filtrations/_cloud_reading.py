@@ -16,6 +16,7 @@ from skmorse._reading.clouds.types import NO_TYPES, Types, check_types, doubt_ab
 from skmorse._reading.crystals.cell import read_crystal
 from skmorse._reading.crystals.neighbours import nearest_distances
 from skmorse._reading.crystals.samples import refuse_crystal, split_crystal
+from skmorse._reading.meshes import refuse_mesh
 from skmorse._reading.pairs import read_table, split_pair
 from skmorse._reading.strangers import is_networkx
 from skmorse._reading.values import are_ordinary
@@ -82,6 +83,7 @@ class CloudReading(PointFiltration):
             sample, cell = split_crystal(sample, name)
         else:
             refuse_crystal(sample, name)
+            refuse_mesh(sample, name)
         table = self._table_of(sample, name)
         if table.n_rows and self.coordinates is None and table.has_fixed_columns:
             doubt_coordinates(table)

@@ -18,7 +18,7 @@ from skmorse._reading.clouds.objects import is_anndata, is_object
 from skmorse._reading.columnar import column_names, is_columnar, is_frame, members_of
 from skmorse._reading.groups import groups_of, is_groupby
 from skmorse._reading.meshes import has_faces
-from skmorse._reading.strangers import is_networkx, is_one_value
+from skmorse._reading.strangers import is_networkx, is_one_value, refuse_keyed_pairs
 from skmorse._support.checks import is_row_of_values, is_tensor
 
 NUMBERS_AT_ONCE = 1 << 18
@@ -68,6 +68,7 @@ class Source(NamedTuple):
 def source_of(X: Any) -> Source:
     """Return the source of the members of X, or say why X is no sequence of samples."""
     if type(X) is list and X:
+        refuse_keyed_pairs(X[0])
         return Source(len(X), lambda first: X[first:], is_lazy=False)
     if is_anndata(X):
         raise TypeError(

@@ -23,7 +23,8 @@ def split_crystal(sample: Any, name: str) -> tuple[Any, Any]:
     if not (is_pair(sample) or is_stack_of_two):
         raise ValueError(
             f"{name} has no cell, and periodic is True. A crystal is a pair (cloud, cell), with "
-            "the lattice vectors as the rows of the cell, or an object of ASE or pymatgen."
+            "the lattice vectors as the rows of the cell, or an object of ASE or pymatgen. X is a "
+            "sequence of crystals, so put a single one in a list."
         )
     cloud, cell = sample
     return cloud, cell

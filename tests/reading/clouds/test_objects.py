@@ -1,5 +1,7 @@
 """Molecules, crystals and slides of the libraries themselves, against their bare numbers."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -192,3 +194,17 @@ def test_a_long_table_is_told_to_be_grouped():
     assert "[X]" not in str(caught.value)
     with pytest.raises(ValueError, match=r"one cloud.*\[X\]"):
         estimator.fit(long_table().drop(columns="patient"))
+
+
+@pytest.mark.parametrize("keys", ["patient", ["patient", "kind"]])
+def test_the_pairs_of_a_groupby_are_called_so(keys):
+    with pytest.raises(TypeError, match="pairs of a key and a sample"):
+        FiberedStatistics().fit(list(long_table().groupby(keys)))
+
+
+def test_a_mesh_without_its_filtration_is_told_of_it():
+    vertices = np.random.default_rng(0).random((5, 3))
+    faces = np.array([[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 4]])
+    for mesh in [(vertices, faces), SimpleNamespace(vertices=vertices, faces=faces)]:
+        with pytest.raises((TypeError, ValueError), match=r"X\[0\].*filtration=Mesh\(\)"):
+            FiberedStatistics().fit([mesh])
