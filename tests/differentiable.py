@@ -20,6 +20,7 @@ from skmorse.functions import (
     FormanCurvature,
     HeatKernel,
     Height,
+    Smoothed,
 )
 from skmorse.lines import LineGrid
 
@@ -170,6 +171,16 @@ CASES = {
         Cubical([Column(-1, descending=True), Column(0)], channel_axis=-1),
         image(None, 3, 3, 3),
         degrees=(0, 1, 2),
+    ),
+    "slope": Case(
+        Cubical([Smoothed(0.2, (1,), relative=True), Column(0)]), image(None), degrees=(0,)
+    ),
+    "filters": Case(
+        Cubical(
+            [Smoothed(0.7, "magnitude"), Smoothed(1, "laplacian", channel=-1, descending=True)],
+            channel_axis=0,
+        ),
+        image(2, None, 4),
     ),
     "graph table": Case(Graph([Column(1, descending=True), Column(0)]), graph, with_table),
     "graph weights": Case(Graph([EdgeAttribute(), Degree()]), graph, matrix),

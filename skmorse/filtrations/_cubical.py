@@ -1,7 +1,7 @@
 """The cubical filtration of a series, an image or a volume."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -38,6 +38,7 @@ from skmorse._reading.images.pixels import (
     require_room,
 )
 from skmorse._reading.values import left_out
+from skmorse._reduction.algebra.sorting import starts_of
 from skmorse._reduction.algebra.unions import bounds_by_sample
 from skmorse._reduction.cubes.grid import Grid, bordered_grid, kind_of_grid
 from skmorse._reduction.cubes.paths import reduce_grid
@@ -48,7 +49,7 @@ from skmorse._support.kernel import Flags, Floats
 from skmorse._support.stored import public
 from skmorse.filtrations._built_in import BuiltInFiltration, Functions
 from skmorse.filtrations._route import Fact, Scene
-from skmorse.functions import Column, Height
+from skmorse.functions import Column, Height, Smoothed
 from skmorse.functions._base import name_of, names_of, sign_of
 from skmorse.functions._clouds import values_on_cloud
 from skmorse.lines._lines import Lines
@@ -60,7 +61,7 @@ class Image(NamedTuple):
     legend: Legend
     pixels: Pixels
     channel_axis: int | None  # counted from the first axis
-    by_name: dict[Any, int]  # the position of each channel that a Column names
+    by_name: dict[Any, int]  # the position of each channel that a function names
     label_facts: list[Fact]
 
     @property
@@ -104,8 +105,9 @@ class Cubical(BuiltInFiltration):
     ----------
     functions : function or list of functions, default=None
         ``Column(key)`` is a channel, by its position or by its name in a DataFrame.
-        ``Height(direction)`` is measured in pixel indices. A callable reads every channel: it gets
-        a copy of the image as floats, and returns a value for each pixel. None is every channel.
+        `Smoothed` is a channel under a Gaussian filter. ``Height(direction)`` is measured in pixel
+        indices. A callable reads every channel: it gets a copy of the image as floats, and returns
+        a value for each pixel. None is every channel.
     channel_axis : int, default=None
         The axis of a sample that has its channels. None is one channel, but the columns of a
         DataFrame are its channels if a ``Column`` names one.
@@ -119,7 +121,7 @@ class Cubical(BuiltInFiltration):
     [array([[3., 9.]])]
     """
 
-    _fitting_functions = (Column, Height)
+    _fitting_functions = (Column, Height, Smoothed)
 
     def __init__(self, functions: Functions = None, *, channel_axis: int | None = None) -> None:
         self.functions = functions
@@ -135,10 +137,13 @@ class Cubical(BuiltInFiltration):
             raise ValueError("Cubical has no scale, so it needs a function. None is every channel.")
         if self.channel_axis is not None and not is_integer(self.channel_axis):
             raise ValueError(f"channel_axis must be None or an integer, not {self.channel_axis!r}.")
+        for function in self._functions:
+            if isinstance(function, Smoothed):
+                function._check()
 
     def _read(self, sample: Any, name: str) -> Image:
         sample = plain(sample)
-        keys = [function.key for function in self._functions if isinstance(function, Column)]
+        keys = [_key_of(x) for x in self._functions if isinstance(x, Column | Smoothed)]
         names = [key for key in keys if not is_integer(key)]
         channel_axis = self.channel_axis
         if channel_axis is None and names and is_frame(sample):
@@ -147,6 +152,9 @@ class Cubical(BuiltInFiltration):
         form = read_form(sample, name, channel_axis)
         functions = self._functions_of(form.n_channels)
         _check_heights(functions, form, name)
+        for function in functions:
+            if isinstance(function, Smoothed) and form.array.size:
+                function._check_shape(form.shape, name)
         by_name = {key: form.position(key, name) for key in names}
         by_position = _read_by_position(functions, form, name)
         doubt_layout(form, name, is_each_channel_a_parameter=self.functions is None)
@@ -206,6 +214,8 @@ class Cubical(BuiltInFiltration):
                 sign = sign_of(function)
                 of_values = through_vertices(cells, axis, sign * channels[:, function.key])
                 of_channels[:, function.key] += sign * of_values
+            elif isinstance(function, Smoothed):
+                of_channels[:, function.channel] += _through_filter(function, samples, cells, axis)
 
         gradients = []
         ranges = pairwise(samples.vertex_starts.tolist())
@@ -233,22 +243,58 @@ class Cubical(BuiltInFiltration):
             return bordered_grid(values, shapes)
         for i, function in enumerate(functions):
             if isinstance(function, Column):
-                values[:, i] = _channel(function, filled)
+                values[:, i] = sign_of(function) * _channel(function, filled)
             elif isinstance(function, Height):
                 values[:, i] = _heights(function, filled)
-            else:
+            elif not isinstance(function, Smoothed):
                 results, dropped = zip(*(_call(function, image) for image in filled), strict=True)
                 values[:, i] = np.concatenate(results)
                 is_out |= np.concatenate(dropped)
+        for i, function in enumerate(functions):  # now that it is known what is left out
+            if isinstance(function, Smoothed):
+                values[:, i] = _in_stacks(
+                    function._values, filled, _channel(function, filled), is_out
+                )
         values[is_out] = np.inf
         values += 0.0  # turns -0.0 into 0.0
         return bordered_grid(values, shapes)
 
 
-def _channel(column: Column, images: list[Image]) -> Floats:
-    key = column.key
-    channels = [image.pixels.channels[:, image.by_name.get(key, key)] for image in images]
-    return sign_of(column) * np.concatenate(channels)
+def _key_of(function: Column | Smoothed) -> Any:
+    """Return the position or the name of the channel that a function reads."""
+    return function.key if isinstance(function, Column) else function.channel
+
+
+def _channel(function: Column | Smoothed, images: list[Image]) -> Floats:
+    key = _key_of(function)
+    return np.concatenate([x.pixels.channels[:, x.by_name.get(key, key)] for x in images])
+
+
+def _in_stacks(work: Callable[..., Floats], images: list[Image], *arrays: NDArray[Any]) -> Floats:
+    """Call `work` on the images of each shape at once. Each array has all pixels in turn."""
+    shapes = [image.pixels.shape for image in images]
+    if len(set(shapes)) == 1:
+        return work(*(array.reshape(-1, *shapes[0]) for array in arrays)).ravel()
+    starts = starts_of([image.n_vertices for image in images])
+    result = np.empty(starts[-1])
+    for shape in set(shapes):
+        firsts = starts[:-1][[own == shape for own in shapes]]
+        pixels = (firsts[:, None] + np.arange(math.prod(shape))).reshape(-1, *shape)
+        result[pixels] = work(*(array[pixels] for array in arrays))
+    return result
+
+
+def _through_filter(
+    function: Smoothed, samples: Samples, cells: list[CreditedCells], axis: int
+) -> Floats:
+    """Return the gradient of the channel that is filtered to give the parameter `axis`."""
+    images = [image for image in samples.readings if image.n_vertices]
+    if not images:
+        return np.empty(0)
+    channel = _channel(function, images)
+    is_out = np.concatenate([image.pixels.is_masked for image in images])
+    of_values = through_vertices(cells, axis, _in_stacks(function._values, images, channel, is_out))
+    return _in_stacks(function._backward, images, channel, is_out, of_values)
 
 
 def _heights(height: Height, images: list[Image]) -> Floats:
@@ -281,10 +327,10 @@ def _read_by_position(functions: list[Any], form: Form, name: str) -> list[int]:
     """Return the channels that are read for their position, whatever their name."""
     positions: set[int] = set()
     for function in functions:
-        if not isinstance(function, Column | Height):
+        if not isinstance(function, Column | Height | Smoothed):
             positions.update(range(form.n_channels))
-        elif isinstance(function, Column) and is_integer(function.key):
-            positions.add(form.position(function.key, name))
+        elif not isinstance(function, Height) and is_integer(_key_of(function)):
+            positions.add(form.position(_key_of(function), name))
     return sorted(positions)
 
 

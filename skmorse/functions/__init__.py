@@ -8,6 +8,7 @@ coordinates can be called in the same way; within a filtration they measure with
 from skmorse.functions._base import Column
 from skmorse.functions._clouds import DTM, Codensity, Eccentricity, Height
 from skmorse.functions._graphs import Degree, EdgeAttribute, FormanCurvature, HeatKernel
+from skmorse.functions._images import Smoothed
 from skmorse.functions._types import DistanceTo
 
 __all__ = [
@@ -21,4 +22,5 @@ __all__ = [
     "FormanCurvature",
     "HeatKernel",
     "Height",
+    "Smoothed",
 ]
