@@ -14,6 +14,7 @@ from skmorse._estimators.diagrams import FiberedDiagrams
 from skmorse._estimators.distance import FiberedDistance
 from skmorse._estimators.image import FiberedImage
 from skmorse._estimators.landscape import FiberedLandscape, MultiparameterLandscape
+from skmorse._estimators.quantiles import FiberedQuantiles
 from skmorse._estimators.reduction import MorseReduction
 from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._estimators.vectorizer import FiberedVectorizer
@@ -28,6 +29,7 @@ __all__ = [
     "FiberedDistance",
     "FiberedImage",
     "FiberedLandscape",
+    "FiberedQuantiles",
     "FiberedStatistics",
     "FiberedVectorizer",
     "MorseComplex",

@@ -90,6 +90,7 @@ def _feature_calls(points: Floats) -> Iterator[Call]:
         skmorse.FiberedDiagrams(),
         skmorse.FiberedImage(),
         skmorse.FiberedStatistics(),
+        skmorse.FiberedQuantiles(),
         skmorse.BettiSurface(),
         skmorse.MultiparameterLandscape(resolution=3),
     ):

@@ -7,7 +7,13 @@ import numpy as np
 from oracles import distance_matrix
 from strategies import numbers
 
-from skmorse import FiberedImage, FiberedLandscape, FiberedStatistics, MultiparameterLandscape
+from skmorse import (
+    FiberedImage,
+    FiberedLandscape,
+    FiberedQuantiles,
+    FiberedStatistics,
+    MultiparameterLandscape,
+)
 from skmorse.filtrations import Cubical, Delaunay, Graph, Mesh, Rips
 from skmorse.functions import (
     DTM,
@@ -199,6 +205,7 @@ ESTIMATORS = {
     "images": FiberedImage((3, 4), lines=FEW_LINES),
     "uniform images": FiberedImage(2, 0.4, "uniform", "drop", lines=FEW_LINES),
     "statistics": FiberedStatistics(lines=FEW_LINES),
+    "quantiles": FiberedQuantiles(lines=FEW_LINES),
 }
 
 

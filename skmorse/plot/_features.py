@@ -1,5 +1,6 @@
 """Pictures of an estimator's features. Each goes by the axes that the estimator says it has."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -63,12 +64,13 @@ def image(
 ) -> Axes:
     """Draw one row of an estimator's output as a heat map.
 
-    That is the persistence image of one line, the statistics of all lines (each as a share of its
-    largest size), or the Betti numbers over the first two parameters, with any others at their top.
+    That is the persistence image of one line, the statistics or quantiles of all lines (each as a
+    share of its largest size), or the Betti numbers over the first two parameters, with any others
+    at their top.
 
     Parameters
     ----------
-    estimator : FiberedImage, FiberedStatistics or BettiSurface
+    estimator : FiberedImage, FiberedStatistics, FiberedQuantiles or BettiSurface
         It must be fitted.
     features : array-like of shape (n_features,)
         One row of its output, or a mean or a difference of rows.
@@ -82,7 +84,7 @@ def image(
     axes = _axes_of(estimator, kinds)
     marks = estimator._marks()
     others = [name for name in axes if name != "line"]
-    is_table = len(others) == 1 and not isinstance(axes[others[0]], int)
+    is_table = bool(others) and not any(isinstance(axes[name], int) for name in others)
     if not is_table and not (others and others == list(marks)):
         raise _other_kind(estimator, kinds)
     values = _of_degree(estimator, features, degree)
@@ -217,9 +219,11 @@ def _heat_map(
 
 
 def _table(values: Floats, axes: FeatureAxes, label: str, ax: Axes | None) -> Axes:
-    """Draw features that run over the lines and over one axis whose places have names."""
-    title = list(axes)[-1]
-    names: Any = axes[title]
+    """Draw features that run over the lines and over axes whose places have names."""
+    named: dict[str, Any] = {name: axis for name, axis in axes.items() if name != "line"}
+    title = " and ".join(named)
+    names = [" ".join(parts) for parts in product(*named.values())]
+    values = values.reshape(len(values), -1)
     ax = axes_or_new(ax)
     largest = np.abs(values).max(axis=0)
     shares = (values / np.where(largest > 0, largest, 1)).T

@@ -27,7 +27,7 @@ class FiberedLayer(torch.nn.Module):
 
     Parameters
     ----------
-    estimator : FiberedLandscape, MultiparameterLandscape, FiberedImage or FiberedStatistics
+    estimator : an estimator of landscapes, images, statistics or quantiles
         Fitted, with `Rips`, `Delaunay`, `Cubical`, `Graph` or `Mesh`. The layer takes a copy
         without the training complexes. It uses the ``n_jobs``, but not ``memory`` or ``verbose``.
         A `ByType` of such an estimator serves too.
@@ -153,8 +153,8 @@ def _check_estimator(estimator: Any) -> None:
         members = estimator._estimators()
     if not members or not hasattr(members[0]._summary(), "backward"):
         raise TypeError(
-            "FiberedLayer takes a fitted FiberedLandscape, MultiparameterLandscape, FiberedImage "
-            f"or FiberedStatistics, not {estimator!r:.80}. For features of your own, start from "
-            "skmorse.torch.diagrams."
+            "FiberedLayer takes a fitted FiberedLandscape, MultiparameterLandscape, "
+            f"FiberedQuantiles, FiberedImage or FiberedStatistics, not {estimator!r:.80}. For "
+            "features of your own, start from skmorse.torch.diagrams."
         )
     members[0]._check_gradient()

@@ -40,6 +40,7 @@ TABULAR = [
     FiberedVectorizer(BettiCurve(5), **SMALL),
     FiberedDistance(**SMALL),
     skmorse.FiberedStatistics(**SMALL),
+    skmorse.FiberedQuantiles(**SMALL),
     skmorse.BettiSurface(6, filtration=Rips(Column(2))),
     MultiparameterLandscape(2, 6, filtration=Rips(Column(2))),
 ]
@@ -352,7 +353,7 @@ def test_a_progress_bar_only_when_verbose(clouds, capsys):
 def test_the_public_surface():
     assert " ".join(skmorse.__all__) == (
         "BettiSurface ByType FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape "
-        "FiberedStatistics FiberedVectorizer "
+        "FiberedQuantiles FiberedStatistics FiberedVectorizer "
         "MorseComplex MorseReduction MultiFiltration MultiparameterLandscape "
         "filtrations functions lines matching_distance"
     )

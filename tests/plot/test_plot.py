@@ -12,6 +12,7 @@ from skmorse import (
     BettiSurface,
     FiberedImage,
     FiberedLandscape,
+    FiberedQuantiles,
     FiberedStatistics,
     FiberedVectorizer,
     MultiparameterLandscape,
@@ -244,6 +245,15 @@ def test_a_bars_edge_is_marked_on_the_graph():
     nx.set_node_attributes(ring, {node: (i, i * i) for i, node in enumerate(ring)}, "pos")
     for sample in (ring, np.array([(i, i * i) for i in range(5)])):
         assert marked(plot.critical_cells(morse, sample, line)) == [[[1, 1], [2, 4]]]
+
+
+def test_quantiles_are_drawn_as_a_table():
+    estimator = FiberedQuantiles([0, 0.5]).set_output(transform="pandas")
+    row = estimator.fit_transform([np.random.default_rng(0).random((30, 3))]).iloc[0]
+    ax = plot.image(estimator, row, 0)
+    medians = row.filter(regex="h0.*death_q0.5")
+    assert ax.get_yticklabels()[3].get_text() == "death q0.5"
+    np.testing.assert_allclose(ax.images[0].get_array()[3], medians / medians.max())
 
 
 def test_statistics_and_betti_surfaces_and_their_importances():

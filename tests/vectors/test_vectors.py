@@ -17,12 +17,13 @@ from skmorse import (
     FiberedDiagrams,
     FiberedImage,
     FiberedLandscape,
+    FiberedQuantiles,
     FiberedStatistics,
     FiberedVectorizer,
     MultiFiltration,
     MultiparameterLandscape,
 )
-from skmorse.filtrations import Rips
+from skmorse.filtrations import Cubical, Rips
 from skmorse.functions import Column
 from skmorse.lines import LineGrid, Lines, ParallelLines
 
@@ -130,6 +131,42 @@ def test_statistics_equal_their_definitions_on_gudhis_bars(case, random):
                 expected |= {f"mean_{end}": mean, f"{end}_spread": variance**0.5}
             names = [f"h{degree}_line{line}_{name}" for name in expected]
             np.testing.assert_allclose(row[names], list(expected.values()), atol=1e-12)
+
+
+@given(filtrations(), generators)
+def test_quantiles_equal_numpys_of_gudhis_bars(case, random):
+    lines, box = diagonal_lines(random, case[1].shape[1])
+    levels = [0.5, 0, 1, 1 / 3, 0.25, random.random()]
+    estimator = FiberedQuantiles(levels, lines=lines, box=box)
+    values = estimator.fit_transform([MultiFiltration(*case)]).reshape(2, len(lines), 3, -1)
+    for degree, diagrams in enumerate(oracles.gudhi_diagrams(*case, lines, 2)):
+        for line, bars in enumerate(diagrams):
+            bars = finite(np.clip(bars, -lines.basepoints[line].min(), 2), 2)
+            table = np.column_stack([bars, bars[:, 1] - bars[:, 0]]) if len(bars) else [[0, 0, 0]]
+            expected = np.quantile(table, levels, axis=0, method="averaged_inverted_cdf")
+            np.testing.assert_allclose(values[degree, line], expected.T, atol=1e-12)
+
+
+@pytest.mark.parametrize("n_bars", [1, 10, 30, 333])
+def test_quantiles_of_many_bars_do_not_change_when_each_is_repeated(n_bars):
+    random = np.random.default_rng(n_bars)
+    bars = np.sort(random.normal(size=(n_bars, 2)))
+    options = {"lines": Lines([0], [1]), "box": [[-9], [9]], "homology_dimensions": 1}
+    estimator = FiberedQuantiles(filtration=Cubical(), **options).set_output(transform="pandas")
+    craters = np.full((n_bars, 4, 5), np.inf)
+    craters[:, :3] = bars[:, 0, None, None]
+    craters[:, 1, 1] = bars[:, 1]
+    rows = estimator.fit_transform([np.vstack([*craters] * k) for k in (1, 2, 3, 7)])
+    assert len(rows.drop_duplicates()) == 1
+    expected = np.quantile(np.diff(bars), 0.9, method="averaged_inverted_cdf")
+    assert rows["h1_line0_length_q0.9"][0] == pytest.approx(expected)
+    assert rows["h1_line0_death_q0.5"][0] == pytest.approx(np.median(bars[:, 1]))
+
+
+@pytest.mark.parametrize("quantiles", [[], [25, 50], [0.5, 0.5], [np.nan], [[0.5]], "median", None])
+def test_what_are_no_quantiles(quantiles):
+    with pytest.raises(ValueError, match="quantiles must"):
+        FiberedQuantiles(quantiles).fit([noisy_circle(5)])
 
 
 def test_a_bar_whose_share_underflows_adds_no_entropy():
