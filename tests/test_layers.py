@@ -22,6 +22,7 @@ LAYERS = [
     "_distances",
     "_vectors",
     "_estimators",
+    "plain",
     "dask",
     "io",
     "plot",

@@ -8,7 +8,7 @@ from sklearn.base import TransformerMixin, clone
 from skmorse._estimators.batches.agreement import Agreement
 from skmorse._estimators.batches.index import keeping_index
 from skmorse._estimators.cache.store import join_store_of_worker, share_store
-from skmorse._support.checks import check_choice, check_degrees, check_field, is_integer
+from skmorse._support.checks import check_choice, check_degrees, check_field, check_jobs
 from skmorse._support.docstrings import fill_in
 from skmorse._support.options import Options
 from skmorse.filtrations import Rips
@@ -113,10 +113,7 @@ class Transformer(SampleTransformer):
             )
         filtration = Rips() if self.filtration is None else self.filtration
         route_of(filtration)._check()
-        if self.n_jobs is not None and (not is_integer(self.n_jobs) or self.n_jobs == 0):
-            raise ValueError(
-                f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}."
-            )
+        check_jobs(self.n_jobs)
         degrees = check_degrees(self.homology_dimensions, "homology_dimensions")
         field = check_field(self.field)
         route_of(filtration)._check_field(field)

@@ -35,13 +35,13 @@ def check_subsets(subsets: Any, among: Any) -> None:
             f"subsets must be one of {', '.join(map(repr, _KINDS))}, or a list of lists of types, "
             f"not {subsets!r:.80}."
         )
-    _groups(among, [])
+    groups_among(among, [])
 
 
 def choose_subsets(subsets: Any, among: Any, counts: list[dict[Hashable, int]]) -> list[Subset]:
     """Return the subsets, given the number of points of each type in each training sample."""
     seen = {name for of_sample in counts for name in of_sample}
-    groups = _groups(among, counts)
+    groups = groups_among(among, counts)
     if not isinstance(subsets, str):
         listed = [check_types(own, "Each of subsets") for own in subsets]
         chosen = [_together(own, groups) for own in listed]
@@ -61,7 +61,8 @@ def choose_subsets(subsets: Any, among: Any, counts: list[dict[Hashable, int]]) 
     return _with_distinct_names(chosen)
 
 
-def _groups(among: Any, counts: list[dict[Hashable, int]]) -> Groups:
+def groups_among(among: Any, counts: list[dict[Hashable, int]]) -> Groups:
+    """Return what the option `among` stands for, given the types' counts in each sample."""
     if isinstance(among, Mapping) and among:
         return {name: check_types(types, f"among[{name!r}]") for name, types in among.items()}
     if is_integer(among):

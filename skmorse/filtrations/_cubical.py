@@ -227,6 +227,18 @@ class Cubical(BuiltInFiltration):
                 gradients.append(np.moveaxis(gradient, -1, image.channel_axis))
         return gradients
 
+    def _channels_read(self, image: Image) -> list[int]:
+        """Return the positions of the channels that the functions read, in their order."""
+        n_channels = image.pixels.channels.shape[1]
+        positions: list[int] = []
+        for function in self._functions_of(n_channels):
+            if isinstance(function, Column | Smoothed):
+                key = _key_of(function)
+                positions.append(image.by_name.get(key, key) % n_channels)
+            elif not isinstance(function, Height):
+                positions += range(n_channels)
+        return list(dict.fromkeys(positions))
+
     def _functions_of(self, n_channels: int) -> list[Any]:
         return self._functions or [Column(key) for key in range(n_channels)]
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from skmorse._support.checks import check_positive, is_integer
+from skmorse._support.checks import check_flag, check_positive, is_integer
 from skmorse._support.kernel import Flags, Floats
 from skmorse._support.stored import public
 from skmorse.functions._base import BuiltIn, Column, name_of, sign_of
@@ -91,9 +91,7 @@ class Smoothed(BuiltIn):
     def _check(self) -> None:
         """Check the options that can be checked without an image."""
         sigma = check_positive(self.sigma, "sigma")
-        if not isinstance(self.relative, bool | np.bool_):
-            raise ValueError(f"relative must be True or False, not {self.relative!r}.")
-        if self.relative and sigma > 1:
+        if check_flag(self.relative, "relative") and sigma > 1:
             raise ValueError(
                 f"With relative=True, sigma is a share of the length, at most 1, not {sigma:g}."
             )
