@@ -3,7 +3,7 @@
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
-from skmorse import filtrations, functions, lines
+from skmorse import filtrations, functions, lines, plain, recipes
 from skmorse._complexes.morse import MorseComplex
 from skmorse._complexes.multifiltration import MultiFiltration
 from skmorse._distances.matching import matching_distance
@@ -18,6 +18,8 @@ from skmorse._estimators.quantiles import FiberedQuantiles
 from skmorse._estimators.reduction import MorseReduction
 from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._estimators.vectorizer import FiberedVectorizer
+from skmorse._model.classifier import FiberedClassifier
+from skmorse._model.regressor import FiberedRegressor
 from skmorse._support.stored import _blank  # noqa: F401  (pickles name it here)
 
 __version__ = "0.4.0"
@@ -25,11 +27,13 @@ __version__ = "0.4.0"
 __all__ = [
     "BettiSurface",
     "ByType",
+    "FiberedClassifier",
     "FiberedDiagrams",
     "FiberedDistance",
     "FiberedImage",
     "FiberedLandscape",
     "FiberedQuantiles",
+    "FiberedRegressor",
     "FiberedStatistics",
     "FiberedVectorizer",
     "MorseComplex",
@@ -40,6 +44,8 @@ __all__ = [
     "functions",
     "lines",
     "matching_distance",
+    "plain",
+    "recipes",
 ]
 
 _ON_FIRST_USE = ("dask", "io", "plot", "torch")  # are imported, to keep the start-up short

@@ -78,6 +78,7 @@ def _feature_calls(points: Floats) -> Iterator[Call]:
         estimator.fit_transform(complexes())
 
     yield partial(fit_transform, skmorse.FiberedLandscape())
+    yield lambda: skmorse.plain.PairDistances().fit_transform([points[:5]])
     ours, theirs = np.sort(points[:200]).reshape(2, -1, 2)
     # As for thousands of similar bars.
     yield partial(bisect_above, Ends(ours, ours), Ends(theirs, theirs), 0.0)

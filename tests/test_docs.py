@@ -13,6 +13,7 @@ import skmorse
 ROOT = Path(__file__).parent.parent
 MODULES = [skmorse, skmorse.filtrations, skmorse.functions, skmorse.lines]
 MODULES += [skmorse.dask, skmorse.io, skmorse.plot]
+MODULES += [skmorse.plain, skmorse.recipes]
 PUBLIC = {name: getattr(module, name) for module in MODULES for name in module.__all__}
 PAGES = [
     page

@@ -23,6 +23,8 @@ LAYERS = [
     "_vectors",
     "_estimators",
     "plain",
+    "recipes",
+    "_model",
     "dask",
     "io",
     "plot",

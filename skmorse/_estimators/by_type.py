@@ -238,6 +238,10 @@ class ByType(SampleTransformer):
             rows[np.isnan(rows).any(axis=1)] = np.nan
         return rows
 
+    @property
+    def _is_of_one_kind(self) -> bool:
+        return self.estimator._is_of_one_kind
+
     def _estimators(self) -> list[Fibered]:
         return self.estimators_
 

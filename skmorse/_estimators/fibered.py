@@ -71,6 +71,7 @@ class Fibered(Transformer):
     _learns: ClassVar[bool] = False
     _has_features: ClassVar[bool] = True  # whether a row runs over the degrees and `_axes`
     _time_axis: ClassVar[str | None] = None  # the one of `_axes` that runs along each line
+    _is_of_one_kind: ClassVar[bool] = True  # whether all features have one unit, so need no scaling
     on_error = "raise"  # for subclasses that do not take the option
 
     def __init__(
@@ -352,10 +353,15 @@ class Fibered(Transformer):
     def _without_training_set(self, **options: Any) -> Self:
         """Return a copy that keeps no complexes, with other values for some of its options."""
         light = copy(self)
-        light.morse_complexes_ = []
-        light._digests = {}
+        light._forget_training_set()
         light.__dict__.update(options)
         return light
+
+    def _forget_training_set(self) -> None:
+        """Drop the complexes, if it has any. Unlike a copy, it stays with its store."""
+        if hasattr(self, "morse_complexes_"):
+            self.morse_complexes_ = []
+            self._digests = {}
 
     def _with_box_and_lines(self, box: Floats, lines: Lines) -> Self:
         """Return a copy of a fitted estimator that has another box, and as many other lines."""

@@ -55,6 +55,8 @@ class FiberedQuantiles(Fibered):
     [[0.0, 0.0, 1.0, 4.0, 1.0, 4.0]]
     """
 
+    _is_of_one_kind = False
+
     def __init__(
         self,
         quantiles: ArrayLike = USUAL_QUANTILES,

@@ -47,6 +47,8 @@ class FiberedStatistics(Fibered):
     [[1.0, 1.0, 1.0, 1.0, 0.0, 4.0, 0.0, 5.0, 0.0]]
     """
 
+    _is_of_one_kind = False
+
     def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
         return {"line": n_lines, "statistic": STATISTICS}
 

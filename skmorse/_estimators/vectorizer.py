@@ -74,6 +74,7 @@ class FiberedVectorizer(Fibered):
     """
 
     _learns = True
+    _is_of_one_kind = False
 
     def __init__(
         self,

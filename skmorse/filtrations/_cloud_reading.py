@@ -66,7 +66,7 @@ class CloudReading(PointFiltration):
     def _check_batch(self, members: list[Any], outline: Outline) -> None:
         if is_row_of_values(members[0]):
             read = [self.types, *(column.key for column in self._columns)]
-            named = np.array(self.coordinates, object).ravel().tolist()
+            named = np.array(self._named_coordinates, object).ravel().tolist()
             advice = CONDENSED if self._is_precomputed else NOT_A_CLOUD
             refuse_rows(members, outline.n_samples, outline.column_names, read + named, advice)
         trust_varying_sizes(members)
@@ -85,7 +85,7 @@ class CloudReading(PointFiltration):
             refuse_crystal(sample, name)
             refuse_mesh(sample, name)
         table = self._table_of(sample, name)
-        if table.n_rows and self.coordinates is None and table.has_fixed_columns:
+        if table.n_rows and self._named_coordinates is None and table.has_fixed_columns:
             doubt_coordinates(table)
             if self._is_euclidean:  # who chose a metric has not forgotten the filtration
                 doubt_picture(sample, table)
@@ -122,7 +122,7 @@ class CloudReading(PointFiltration):
         if self._is_precomputed:
             return Table(cloud, name, sparse=True, advice=CONDENSED)
         if is_object(cloud):
-            return table_of_object(cloud, name, self.coordinates)
+            return table_of_object(cloud, name, self._named_coordinates)
         return Table(cloud, name)
 
     def _nodes_as_points(self, graph: Any, name: str) -> list[Any]:

@@ -12,13 +12,25 @@ from skmorse._gradients.spaces import Spaces, places_of, spaces_of
 from skmorse._gradients.sums import through_pairs
 from skmorse._reading.clouds.space import Space
 from skmorse._reading.clouds.table import Table
+from skmorse._reading.clouds.types import read_types
 from skmorse._reading.values import doubt_no_data_in_columns
 from skmorse._support.kernel import Floats, Ints
+from skmorse._support.options import Options
+from skmorse._support.stored import public
 from skmorse.filtrations._built_in import BuiltInFiltration
 from skmorse.filtrations._cloud import Cloud
 from skmorse.functions import Column, DistanceTo
 from skmorse.functions._base import BuiltIn, sign_of
 from skmorse.functions._clouds import CloudFunction, values_on_cloud
+from skmorse.functions._elements import LogAtomicNumber
+
+
+@public("skmorse.recipes")
+class AllBut(Options):
+    """As ``coordinates``, this is None, but keeps some more columns from being coordinates."""
+
+    def __init__(self, columns: Sequence[Hashable]) -> None:
+        self.columns = columns
 
 
 class PointFiltration(BuiltInFiltration):
@@ -40,6 +52,10 @@ class PointFiltration(BuiltInFiltration):
         return not all(isinstance(function, BuiltIn) for function in self._functions)
 
     @property
+    def _named_coordinates(self) -> Any:
+        return None if isinstance(self.coordinates, AllBut) else self.coordinates
+
+    @property
     def _columns(self) -> list[Column]:
         return [function for function in self._functions if isinstance(function, Column)]
 
@@ -55,7 +71,9 @@ class PointFiltration(BuiltInFiltration):
         given = [of_columns.position(column.key) for column in self._columns]
         of_types = self._position_of_types(of_columns)
         taken = [*given, *([] if of_types is None else [of_types])] if of_columns is table else []
-        coordinates = table.coordinates(self.coordinates, taken)
+        if isinstance(self.coordinates, AllBut):
+            taken += [table.position(key) for key in self.coordinates.columns]
+        coordinates = table.coordinates(self._named_coordinates, taken)
         if not coordinates:
             raise ValueError(
                 f"{table.name} has no coordinates left: it has {table.n_columns} columns."
@@ -67,7 +85,7 @@ class PointFiltration(BuiltInFiltration):
             return self._empty_cloud()
         coordinates, given = self._positions(table)
         values = self._column_values(table, given)
-        if self.coordinates is None:
+        if self._named_coordinates is None:
             points = table.numbers(coordinates)
         else:
             points = table.numbers(coordinates, "coordinates= names it, so it must be numeric.")
@@ -89,9 +107,14 @@ class PointFiltration(BuiltInFiltration):
     def _column_values(self, table: Table, given: list[int]) -> Floats:
         if not given:
             return np.empty((table.n_rows, 0))
-        values = table.values(given)
+        columns = self._columns
+        if any(isinstance(column, LogAtomicNumber) for column in columns):
+            pairs = zip(columns, given, strict=True)
+            values = np.column_stack([_values_of(column, table, at) for column, at in pairs])
+        else:
+            values = table.values(given)
         doubt_no_data_in_columns(values, table.name)
-        values *= [sign_of(column) for column in self._columns]
+        values *= [sign_of(column) for column in columns]
         return values
 
     def _space(self, cloud: Cloud) -> Space:
@@ -219,3 +242,9 @@ class PointFiltration(BuiltInFiltration):
             np.add.at(of_matrix.T, coordinates, of_distances)
             np.add.at(by_column.T, columns, of_columns)
         return of_matrix, of_table
+
+
+def _values_of(column: Column, table: Table, position: int) -> Floats:
+    if isinstance(column, LogAtomicNumber):
+        return column._of_types(read_types(table, position))
+    return table.values([position])[:, 0]

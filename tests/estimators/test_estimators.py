@@ -352,9 +352,13 @@ def test_a_progress_bar_only_when_verbose(clouds, capsys):
 
 def test_the_public_surface():
     assert " ".join(skmorse.__all__) == (
-        "BettiSurface ByType FiberedDiagrams FiberedDistance FiberedImage FiberedLandscape "
-        "FiberedQuantiles FiberedStatistics FiberedVectorizer "
+        "BettiSurface ByType FiberedClassifier FiberedDiagrams FiberedDistance FiberedImage "
+        "FiberedLandscape FiberedQuantiles FiberedRegressor FiberedStatistics FiberedVectorizer "
         "MorseComplex MorseReduction MultiFiltration MultiparameterLandscape "
-        "filtrations functions lines matching_distance"
+        "filtrations functions lines matching_distance plain recipes"
+    )
+    assert " ".join(skmorse.plain.__all__) == "NearestDistances PairDistances RawValues"
+    assert " ".join(skmorse.recipes.__all__) == (
+        "clouds crystals graphs images molecules series tissue"
     )
     assert " ".join(skmorse.io.__all__) == "load read_rivet read_scc save write_rivet write_scc"

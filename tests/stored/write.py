@@ -10,6 +10,7 @@ import numpy as np
 from gudhi.representations import BettiCurve
 
 import skmorse
+from skmorse import plain, recipes
 from skmorse._support.stored import FORMAT_VERSION
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Mesh, Rips
 from skmorse.functions import (
@@ -23,6 +24,7 @@ from skmorse.functions import (
     FormanCurvature,
     HeatKernel,
     Height,
+    Smoothed,
 )
 from skmorse.lines import LineGrid, Lines, ParallelLines, RandomLines, RepresentativeLines
 
@@ -59,9 +61,24 @@ on_other_samples = [
     (skmorse.ByType(skmorse.FiberedStatistics(Rips(types=3), on_error="nan", **few)), typed),
     (skmorse.FiberedStatistics(Alpha(periodic=True), lines=lines[1]), crystals),
     (skmorse.FiberedStatistics(Mesh(), lines=lines[1]), meshes),
+    (skmorse.FiberedQuantiles([0.5], filtration=Cubical(Smoothed()), lines=lines[1]), clouds),
+    (plain.PairDistances(Rips(types=3), n_bins=3), typed),
+    (plain.PairDistances(Rips(Column(3)), n_bins=2, by="columns"), typed),
+    (plain.NearestDistances(Rips(types=3), log=True), typed),
+    (plain.RawValues(max_pixels=6), clouds),
 ]
+# Between them, these views have each private class of the recipes.
+elements = dict(recipes.molecules(types=3, columns=[2]))["elements"]
+elements.set_params(estimator__resolution=2, lines=lines[0])
+slopes = dict(recipes.images())["slopes"]
+degree = dict(recipes.graphs())["degree"]
+matrices = [np.tri(size) for size in (3, 4, 6)]
+classifier = skmorse.FiberedClassifier([("elements", elements), ("slopes", slopes)])
+regressor = skmorse.FiberedRegressor([("degree", degree)])
 content = {
     "on other samples": [(x.fit(X[:2]), X, x.transform(X)) for x, X in on_other_samples],
+    "classifier": (classifier.fit(typed, list("aab")), typed, classifier.predict_proba(typed)),
+    "regressor": (regressor.fit(matrices, [1, 2, 4]), matrices, regressor.predict(matrices)),
     "clouds": clouds,
     "estimators": [(x.fit(clouds[:2]), x.transform(clouds)) for x in estimators],
     "reduction": skmorse.MorseReduction(field=3),

@@ -79,6 +79,14 @@ def test_complexes_lines_and_atlases(version):
                 assert_same_diagrams(source.diagrams(lines[::9], degree), expected[degree], 1e-12)
 
 
+@pytest.mark.parametrize("version", range(3, FORMAT_VERSION + 1))
+def test_models_predict_as_they_did(version):
+    content = stored(version)
+    for name, method in ("classifier", "predict_proba"), ("regressor", "predict"):
+        model, X, expected = content[name]
+        np.testing.assert_allclose(getattr(model, method)(X), expected, atol=1e-6)
+
+
 def test_pickles_name_no_file_that_may_move():
     words = {word for _, word, _ in pickletools.genops(pickle.dumps(stored(FORMAT_VERSION)))}
     assert {word for word in words if str(word).startswith("skmorse")} == {
@@ -86,6 +94,8 @@ def test_pickles_name_no_file_that_may_move():
         "skmorse.filtrations",
         "skmorse.functions",
         "skmorse.lines",
+        "skmorse.plain",
+        "skmorse.recipes",
         "skmorse._complexes.atlas",
     }
 

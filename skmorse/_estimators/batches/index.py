@@ -6,6 +6,7 @@ from operator import is_
 from typing import Any
 
 from skmorse._reading.groups import is_groupby, keys_of
+from skmorse._support.doubts import doubt
 
 
 class IndexedList(list):
@@ -49,6 +50,19 @@ def keeping_index(transform: Callable[..., Any]) -> Callable[..., Any]:
         return output
 
     return method
+
+
+def doubt_order(X: Any, y: Any) -> None:
+    """Warn if a pandas y has the keys of X, but in another order."""
+    if not hasattr(y, "iloc") or (keys := _index_of(X)) is None:
+        return
+    if list(keys) != list(y.index) and len(keys) == len(y) and set(keys) == set(y.index):
+        doubt(
+            "order of y",
+            "The index of y has the keys of X in another order, and targets go by position. To go "
+            "by key, pass y.loc[keys], with the keys in the order of X's samples. If the positions "
+            "are right, pass y.to_numpy().",
+        )
 
 
 def _index_of(X: Any) -> Any:

@@ -88,6 +88,11 @@ def source_of(X: Any) -> Source:
     return source
 
 
+def reusable(X: Any) -> Any:
+    """Return X, or a list of its members if it can be gone through only once."""
+    return list(X) if isinstance(X, Iterator) and not hasattr(X, "__getitem__") else X
+
+
 def _lazy_source(X: Any) -> Source | None:
     if isinstance(X, list | tuple | str | bytes | Mapping) or not hasattr(X, "__getitem__"):
         return None

@@ -1,0 +1,1 @@
+"""From the features of several views to a prediction, with nothing left to tune."""

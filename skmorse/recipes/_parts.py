@@ -1,0 +1,150 @@
+"""Variants of public classes that the recipes need."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._estimators.quantiles import USUAL_QUANTILES, quantile_names
+from skmorse._fibers.barcodes import Barcodes
+from skmorse._fibers.summaries import Summary
+from skmorse._reduction.algebra.sorting import sample_of_rows
+from skmorse._support.checks import check_integer
+from skmorse._support.kernel import Floats, Ints
+from skmorse._support.stored import public
+from skmorse._vectors.quantiles import QUANTITIES, Quantiles
+from skmorse._vectors.statistics import STATISTICS, Statistics
+from skmorse.filtrations import Filtration
+from skmorse.functions import Smoothed
+from skmorse.functions._images import Orders
+from skmorse.lines._lines import time_spans
+
+_LEVELS = np.array(USUAL_QUANTILES, np.float64)
+
+
+@public("skmorse.recipes")
+class StatisticsAndQuantiles(Fibered):
+    """The features of `FiberedStatistics` and of `FiberedQuantiles`, from one pass.
+
+    Parameters
+    ----------
+    {shared parameters}
+    {lines}
+    {box}
+    {on_error}
+    """
+
+    _is_of_one_kind = False
+
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
+        quantiles = [f"{name}_{level}" for name in QUANTITIES for level in quantile_names(_LEVELS)]
+        return {"line": n_lines, "statistic": [*STATISTICS, *quantiles]}
+
+    def _summary(self) -> Summary:
+        return _Both(time_spans(self.lines_, self.box_))
+
+
+@dataclass(frozen=True)
+class _Both:
+    spans: Floats
+
+    @property
+    def horizons(self) -> Floats:
+        return self.spans[:, 1]
+
+    def __call__(self, barcodes: Barcodes, lines: Ints) -> Floats:
+        statistics = Statistics(self.spans)(barcodes, lines)
+        quantiles = Quantiles(self.spans, _LEVELS)(barcodes, lines)
+        return np.hstack([statistics, quantiles.reshape(len(statistics), -1)])
+
+
+@public("skmorse.recipes")
+class BettiCurves(Fibered):
+    """The number of living bars at the upper ends of equal parts of each line's span.
+
+    On slices that is like `BettiSurface`, but its lines can be chosen.
+
+    Parameters
+    ----------
+    resolution : int, default=10
+        The number of parts.
+    {shared parameters}
+    {lines}
+    {box}
+    {on_error}
+    """
+
+    _time_axis = "t"
+
+    def __init__(
+        self,
+        resolution: int = 10,
+        *,
+        filtration: Filtration | None = None,
+        lines: Any = None,
+        box: ArrayLike | None = None,
+        keep_complexes: bool = True,
+        homology_dimensions: int | Sequence[int] = (0, 1),
+        field: int = 2,
+        n_jobs: int | None = None,
+        memory: Any = None,
+        verbose: bool | int = False,
+        on_error: str = "raise",
+    ) -> None:
+        super().__init__(
+            filtration,
+            lines=lines,
+            box=box,
+            keep_complexes=keep_complexes,
+            homology_dimensions=homology_dimensions,
+            field=field,
+            n_jobs=n_jobs,
+            memory=memory,
+            verbose=verbose,
+            on_error=on_error,
+        )
+        self.resolution = resolution
+
+    def _axes(self, n_lines: int, n_parameters: int) -> FeatureAxes:
+        return {"line": n_lines, "t": check_integer(self.resolution, "resolution")}
+
+    def _marks(self) -> dict[str, Floats]:
+        start, end = time_spans(self.lines_, self.box_).T
+        return {"t": np.linspace(start, end, self.resolution + 1, axis=1)[:, 1:]}
+
+    def _summary(self) -> Summary:
+        return partial(_count_living, self._marks()["t"])
+
+
+def _count_living(times: Floats, barcodes: Barcodes, lines: Ints) -> Ints:
+    """Return [fiber, time], where `times` has a row for each line."""
+    fibers = sample_of_rows(barcodes.first)
+    counts = np.empty((barcodes.n_fibers, times.shape[1]), np.int64)
+    line_of_bar = lines[fibers % len(lines)]
+    births, deaths = barcodes.bars.T
+    for i, of_lines in enumerate(times.T):
+        time = of_lines[line_of_bar]
+        is_alive = (births <= time) & (time < deaths)
+        counts[:, i] = np.bincount(fibers[is_alive], minlength=len(counts))
+    return counts
+
+
+@public("skmorse.recipes")
+class SmoothedInPlane(Smoothed):
+    """A `Smoothed` whose two orders are of the last two axes, so that it fits volumes too."""
+
+    def _check_shape(self, shape: tuple[int, ...], name: str) -> None:
+        if len(shape) < 2:
+            raise ValueError(
+                f"{name} has pixels of shape {shape}, and this recipe is for images. If they are "
+                "flattened, reshape them, as in X.reshape(-1, 8, 8). Otherwise take "
+                "recipes.series(), or check n_channels."
+            )
+        super()._check_shape(shape[-2:], name)
+
+    def _terms(self, n_axes: int) -> list[Orders]:
+        return [(0,) * (n_axes - 2) + self._orders]
