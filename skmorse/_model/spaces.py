@@ -9,6 +9,7 @@ import numpy as np
 
 from skmorse._model.ridge import blocks_of_rows
 from skmorse._support.kernel import Floats, Ints
+from skmorse._support.limits import require_memory
 
 _ROUNDING = 1e-12  # a column that varies by less, relative to its values, is constant
 _FLOOR = 0.1  # of the mean spread, so that nearly constant columns do not take over
@@ -50,6 +51,11 @@ def squared_distances(space: Space, rows: Floats) -> Floats:
     """Return those from some rows to the landmarks, as [row, landmark]."""
     landmarks = space["landmarks"]
     of_landmarks = np.einsum("ij,ij->i", landmarks, landmarks)
+    require_memory(
+        2 * 8.0 * len(rows) * len(landmarks),  # of one view, and summed over all
+        f"The distances of {len(rows):,} samples to {len(landmarks):,} training samples",
+        "Pass fewer samples at a time.",
+    )
     distances = np.empty((len(rows), len(landmarks)))
     for block in blocks_of_rows(len(rows)):
         with np.errstate(over="ignore"):

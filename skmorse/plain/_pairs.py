@@ -30,6 +30,7 @@ from skmorse.plain._histograms import (
 
 _N_DIFFERENCES = 12
 _N_MEANS = 6
+_FAR = 1e100  # the largest size of a distance or a value, and the inverse of the least reach
 _BYTES_PER_BIN = 10_000  # with its names, in some dozens of histograms
 _OUTLYING = 0.1  # the share of the samples whose values may lie beyond each end of a range
 
@@ -143,6 +144,11 @@ class PairDistances(PlainOnClouds):
         is_one_for_all = len(self._groups) == 1 and seen <= set(self._groups[0])
         self._has_total = not is_one_for_all
         self.max_distance_ = self._given_reach() or typical([x.reach for x in surveys], 0.5)
+        if not 1 / _FAR < self.max_distance_ < _FAR:
+            raise ValueError(
+                f"The distances reach to {self.max_distance_:.3g}, so their weights do not fit a "
+                "float. Use a unit that is nearer to them."
+            )
         spacing = spacing_of_nodes(self.max_distance_, int(self.n_bins))
         self.distances_ = spacing * np.arange(self.n_bins)
         self._ranges = None if self.by == "types" else _common_ranges(surveys, len(self._columns()))
@@ -174,6 +180,7 @@ def _survey_of(filtration: CloudFiltration, wants_reach: bool, cloud: Cloud) -> 
 def _common_ranges(surveys: list[_Survey], n_columns: int) -> Floats:
     """Return the lower end and the width of the range of each column, without outlying samples."""
     found = [survey.ranges for survey in surveys if survey.ranges is not None]
+    found = [ends.clip(-_FAR, _FAR) for ends in found]
     lowest, highest = np.stack(found or [np.zeros((2, n_columns))], axis=1)
     lower = np.quantile(lowest, _OUTLYING, axis=0)
     widths = np.quantile(highest, 1 - _OUTLYING, axis=0) - lower
@@ -207,7 +214,8 @@ class _Histograms:
     def by_columns(self, ranges: Floats, cloud: Cloud) -> Floats:
         """Differences go by their roots, so that small ones are told apart best."""
         lower, widths = ranges
-        all_shares = ((cloud.columns - lower) / widths).T
+        with np.errstate(over="ignore"):
+            all_shares = ((cloud.columns - lower) / widths).T.clip(-_FAR, _FAR)
         histograms = np.zeros((len(all_shares), _N_DIFFERENCES + _N_MEANS, self.n_bins))
         for pairs in self._pairs(cloud):
             for shares, own in zip(all_shares, histograms, strict=True):

@@ -132,6 +132,15 @@ def test_matrices_of_distances_and_only_some_types(kind):
     np.testing.assert_allclose(found, expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*missing data")
+def test_huge_values_of_a_column_go_to_the_outermost_histograms():
+    cloud = np.array([[0, 1e308], [1, -1e308], [2, 1e308]])
+    estimator = PairDistances(Rips(Column(1)), by="columns", max_distance=3)
+    for training in (cloud, cloud * [1, 1e-320]):
+        histograms = estimator.fit([training]).transform([cloud]).reshape(18, -1)
+        assert np.flatnonzero(histograms.sum(axis=1)).tolist() == [0, 11, 12, 17]
+
+
 def test_a_cloud_too_large_for_rips_has_nearest_distances():
     grid = np.indices((400, 400), float).reshape(2, -1).T
     assert NearestDistances(quantiles=[0, 1]).fit_transform([grid]).tolist() == [[160_000, 1, 1]]
@@ -222,6 +231,7 @@ def test_a_collection_of_dask(kind):
         (PairDistances(n_bins=0), "n_bins must"),
         (PairDistances(n_bins=10**12), "would take about"),
         (PairDistances(max_distance=-1), "max_distance must"),
+        (PairDistances(max_distance=5e-324), "do not fit a float"),
         (PairDistances(by="columns"), "has a Column"),
         (PairDistances(among=["C"]), "the samples have none"),
         (NearestDistances(quantiles=[2]), "quantiles must"),
