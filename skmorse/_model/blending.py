@@ -6,7 +6,7 @@ from scipy.special import log_softmax
 
 from skmorse._support.kernel import Floats
 
-_CAUTION = 3.0  # samples' worth of pull towards equal weights
+_CAUTION = 10.0  # samples' worth of pull towards equal weights
 _LOG_SHARPNESS = (-5.0, 5.0)  # the range that is searched
 
 

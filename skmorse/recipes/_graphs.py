@@ -5,7 +5,7 @@ from typing import Any
 
 from skmorse.filtrations import Graph
 from skmorse.functions import Column, Degree, FormanCurvature, HeatKernel
-from skmorse.lines import ParallelLines
+from skmorse.lines import LineGrid, ParallelLines
 from skmorse.recipes._common import Views, both_ways, named_columns, prefixed
 from skmorse.recipes._parts import BettiCurves
 from skmorse.recipes._view import View
@@ -64,4 +64,4 @@ def _alone(**functions: Any) -> View:
 def _each_with(second: Any, **functions: Any) -> View:
     named = (prefixed(name, both_ways(Graph, x, second)) for name, x in functions.items())
     filtrations = [pair for pairs in named for pair in pairs]
-    return View(BettiCurves(10), filtrations, lines=ParallelLines(10, [1, 0]), scaling="root")
+    return View(BettiCurves(10), filtrations, lines=LineGrid(3, 4), scaling="root")

@@ -108,7 +108,7 @@ def test_the_weights_are_those_of_a_general_optimizer(random, n_members, n_sampl
     residuals = [
         shared + random.normal(0, 2 * random.random(), shared.shape) for _ in range(n_members)
     ]
-    ridge_factor = 3 / n_samples * min(np.square(own).sum() for own in residuals)
+    ridge_factor = 10 / n_samples * min(np.square(own).sum() for own in residuals)
 
     def loss(weights):
         return (
