@@ -151,10 +151,7 @@ class Cubical(BuiltInFiltration):
 
         form = read_form(sample, name, channel_axis)
         functions = self._functions_of(form.n_channels)
-        _check_heights(functions, form, name)
-        for function in functions:
-            if isinstance(function, Smoothed) and form.array.size:
-                function._check_shape(form.shape, name)
+        self._check_form(form, name)
         by_name = {key: form.position(key, name) for key in names}
         by_position = _read_by_position(functions, form, name)
         doubt_layout(form, name, is_each_channel_a_parameter=self.functions is None)
@@ -162,6 +159,13 @@ class Cubical(BuiltInFiltration):
         pixels = read_values(form, sorted({*by_position, *by_name.values()}), name)
         legend = Legend(tuple(names_of(functions, "channel")), False, "pixels", form.shape)
         return Image(legend, pixels, form.channel_axis, by_name, _label_facts(form, by_position))
+
+    def _check_form(self, form: Form, name: str) -> None:
+        """Refuse an image whose shape does not fit the functions."""
+        _check_heights(self._functions, form, name)
+        for function in self._functions:
+            if isinstance(function, Smoothed) and form.array.size:
+                function._check_shape(form.shape, name)
 
     def _likeness(self, sample: NDArray[Any]) -> Hashable:
         return sample.shape

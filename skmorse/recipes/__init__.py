@@ -13,6 +13,7 @@ from skmorse.functions._elements import LogAtomicNumber as LogAtomicNumber
 from skmorse.recipes._graphs import graphs
 from skmorse.recipes._grids import images, series
 from skmorse.recipes._parts import BettiCurves as BettiCurves
+from skmorse.recipes._parts import CheckedCubical as CheckedCubical
 from skmorse.recipes._parts import SmoothedInPlane as SmoothedInPlane
 from skmorse.recipes._parts import StatisticsAndQuantiles as StatisticsAndQuantiles
 from skmorse.recipes._points import clouds, crystals, molecules, tissue

@@ -8,12 +8,11 @@ from sklearn.base import clone
 
 from skmorse._estimators.statistics import FiberedStatistics
 from skmorse._support.checks import check_integer
-from skmorse.filtrations import Cubical
 from skmorse.functions import Column, Height, Smoothed
 from skmorse.lines import LineGrid, ParallelLines
 from skmorse.plain import RawValues
 from skmorse.recipes._common import Views, all_ways, both_ways, prefixed
-from skmorse.recipes._parts import SmoothedInPlane, StatisticsAndQuantiles
+from skmorse.recipes._parts import CheckedCubical, SmoothedInPlane, StatisticsAndQuantiles
 from skmorse.recipes._view import View
 
 Ways = Callable[..., list[tuple[str, Any]]]
@@ -22,9 +21,14 @@ Ways = Callable[..., list[tuple[str, Any]]]
 class _Channels:
     """Makes the same filtrations for each channel of a sample."""
 
-    def __init__(self, n_channels: int | None, channel_axis: int) -> None:
+    def __init__(self, n_channels: int | None, channel_axis: int, is_series: bool) -> None:
         self._count = 1 if n_channels is None else check_integer(n_channels, "n_channels")
-        self._cubical = partial(Cubical, channel_axis=None if n_channels is None else channel_axis)
+        self._cubical = partial(
+            CheckedCubical,
+            channel_axis=None if n_channels is None else channel_axis,
+            n_channels=self._count,
+            is_series=is_series,
+        )
 
     def filtrations(self, ways: Ways, *functions: Any) -> list[tuple[str, Any]]:
         """Return those of some functions in several directions, on each channel in turn."""
@@ -37,7 +41,7 @@ class _Channels:
         return found
 
     def raw_values(self) -> RawValues:
-        return RawValues(self._cubical([Column(channel) for channel in range(self._count)]))
+        return RawValues(self._cubical([Column(i) for i in range(self._count)]))
 
 
 def _on_channel(function: Any, channel: int) -> Any:
@@ -76,7 +80,7 @@ def series(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
     >>> model.predict(waves[10:]).tolist()
     ['slow', 'quick']
     """
-    channels = _Channels(n_channels, channel_axis)
+    channels = _Channels(n_channels, channel_axis, is_series=True)
     value = Column(0)
     time = Height([1])
 
@@ -136,7 +140,7 @@ def images(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
     >>> model.predict(digits.images[60:66]).tolist() == digits.target[60:66].tolist()
     True
     """
-    channels = _Channels(n_channels, channel_axis)
+    channels = _Channels(n_channels, channel_axis, is_series=False)
 
     def view(filtrations: list[tuple[str, Any]], n_lines: int = 1) -> View:
         return View(StatisticsAndQuantiles(), filtrations, lines=ParallelLines(n_lines))
@@ -149,13 +153,13 @@ def images(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
         return [pair for pairs in named for pair in pairs]
 
     return [
-        ("slopes", view(of_derivatives(x=(0, 1), y=(1, 0)))),  # first, as it refuses a series
-        ("bends", view(of_derivatives(xx=(0, 2), xy=(1, 1), yy=(2, 0)))),
         ("value", view(of(Column(0)))),
         ("smooth", view(of(Smoothed(2)))),
         ("fine_laplacian", view(of(Smoothed(1, "laplacian")))),
         ("coarse_laplacian", view(of(Smoothed(2, "laplacian")))),
         ("edges", view(of(Smoothed(1, "magnitude")))),
+        ("slopes", view(of_derivatives(x=(0, 1), y=(1, 0)))),
+        ("bends", view(of_derivatives(xx=(0, 2), xy=(1, 1), yy=(2, 0)))),
         ("value_laplacian", view(of(Column(0), Smoothed(1, "laplacian")), n_lines=10)),
         ("raw", channels.raw_values()),
     ]

@@ -12,13 +12,17 @@ from skmorse._estimators.fibered import FeatureAxes, Fibered
 from skmorse._estimators.quantiles import USUAL_QUANTILES, quantile_names
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.summaries import Summary
+from skmorse._reading.images.layouts import likely_channel_axis
+from skmorse._reading.images.pixels import Form
 from skmorse._reduction.algebra.sorting import sample_of_rows
 from skmorse._support.checks import check_integer
+from skmorse._support.doubts import doubt
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import public
 from skmorse._vectors.quantiles import QUANTITIES, Quantiles
 from skmorse._vectors.statistics import STATISTICS, Statistics
-from skmorse.filtrations import Filtration
+from skmorse.filtrations import Cubical, Filtration
+from skmorse.filtrations._built_in import Functions
 from skmorse.functions import Smoothed
 from skmorse.functions._images import Orders
 from skmorse.lines._lines import time_spans
@@ -138,13 +142,51 @@ class SmoothedInPlane(Smoothed):
     """A `Smoothed` whose two orders are of the last two axes, so that it fits volumes too."""
 
     def _check_shape(self, shape: tuple[int, ...], name: str) -> None:
-        if len(shape) < 2:
-            raise ValueError(
-                f"{name} has pixels of shape {shape}, and this recipe is for images. If they are "
-                "flattened, reshape them, as in X.reshape(-1, 8, 8). Otherwise take "
-                "recipes.series(), or check n_channels."
-            )
         super()._check_shape(shape[-2:], name)
 
     def _terms(self, n_axes: int) -> list[Orders]:
         return [(0,) * (n_axes - 2) + self._orders]
+
+
+@public("skmorse.recipes")
+class CheckedCubical(Cubical):
+    """A `Cubical` that refuses samples which its recipe is not for, in the recipe's own terms."""
+
+    def __init__(
+        self,
+        functions: Functions = None,
+        *,
+        channel_axis: int | None = None,
+        n_channels: int = 1,
+        is_series: bool = False,
+    ) -> None:
+        super().__init__(functions, channel_axis=channel_axis)
+        self.n_channels = n_channels
+        self.is_series = is_series
+
+    def _check_form(self, form: Form, name: str) -> None:
+        opening = f"{name} has pixels of shape {form.shape}"
+        if form.n_channels != self.n_channels:
+            raise ValueError(
+                f"{name} has {form.n_channels} channels on its axis {form.channel_axis}, but "
+                f"n_channels is {self.n_channels}. Check n_channels and channel_axis."
+            )
+        if self.is_series and len(form.shape) > 1:
+            raise ValueError(
+                f"{opening}, and this recipe is for series. If one axis has channels, pass "
+                "n_channels and channel_axis. For images, take recipes.images()."
+            )
+        if not self.is_series and len(form.shape) == 1:
+            raise ValueError(
+                f"{opening}, and this recipe is for images. If they are flattened, reshape them, "
+                "as in X.reshape(-1, 8, 8). For series, take recipes.series()."
+            )
+        if form.channel_axis is None and len(form.shape) == 3:
+            axis = likely_channel_axis(form)
+            if axis is not None:
+                doubt(
+                    "channel_axis",
+                    f"{opening}, and is read as a volume. If it has colours or other channels, "
+                    f"pass n_channels={form.shape[axis]} and channel_axis={axis} to the recipe.",
+                )
+        super()._check_form(form, name)

@@ -40,7 +40,7 @@ def clouds(
     Parameters
     ----------
     columns : list of int or str, default=()
-        The columns that have measurements.
+        The columns that have measurements. They are no coordinates.
     coordinates : list of int or str, default=None
         The coordinate columns. None is all others.
     max_scale : float, default=None
@@ -201,7 +201,10 @@ def tissue(*, types: Hashable, coordinates: Any = None, among: Any = 5) -> Views
 
 def _coordinates(coordinates: Any, columns: dict[str, Hashable]) -> Any:
     """Return the option under which no filtration takes one of the columns for a coordinate."""
-    return AllBut(list(columns.values())) if coordinates is None and columns else coordinates
+    keys = list(columns.values())
+    if isinstance(coordinates, list | tuple | range):
+        return [key for key in coordinates if key not in keys]
+    return AllBut(keys) if coordinates is None and keys else coordinates
 
 
 def _element(types: Hashable | None) -> LogAtomicNumber:

@@ -136,7 +136,9 @@ def test_a_column_that_a_recipe_is_told_of_is_no_coordinate():
         ),
     ):
         named = FeatureUnion(recipe(coordinates=[0, 1], **options)).fit_transform(X)
-        np.testing.assert_array_equal(FeatureUnion(recipe(**options)).fit_transform(X), named)
+        for coordinates in (None, range(4)):
+            union = FeatureUnion(recipe(coordinates=coordinates, **options))
+            np.testing.assert_array_equal(union.fit_transform(X), named)
 
 
 def test_the_names_of_views_can_be_searched_whatever_the_columns():
@@ -189,6 +191,13 @@ def test_tissue_from_anndata():
 def test_data_of_another_kind_is_refused():
     with pytest.raises(ValueError, match=r"X\[0\].*this recipe is for images.*reshape"):
         FiberedClassifier(recipes.images()).fit(np.ones((2, 64)), [0, 1])
+    with pytest.raises(ValueError, match="this recipe is for series.*pass n_channels"):
+        FiberedClassifier(recipes.series()).fit(np.ones((2, 30, 3)), [0, 1])
+    with pytest.raises(ValueError, match="3 channels on its axis 1, but n_channels is 2"):
+        FiberedClassifier(recipes.series(n_channels=2)).fit(np.ones((2, 30, 3)), [0, 1])
+    with pytest.warns(UserWarning, match="pass n_channels=3 and channel_axis=-1") as caught:
+        FiberedClassifier(recipes.images()).fit(np.ones((2, 9, 9, 3)), [0, 1])
+    assert len(caught) == 1
     with pytest.raises(ValueError, match=r"X\[0\] has no types"):
         FiberedClassifier(recipes.molecules()).fit(np.ones((2, 5, 4)), [0, 1])
 

@@ -20,7 +20,7 @@ def doubt_layout(form: Form, name: str, is_each_channel_a_parameter: bool) -> No
 
 
 def _doubt_missing_channels(form: Form, name: str) -> None:
-    axis = _likely_channel_axis(form)
+    axis = likely_channel_axis(form)
     if axis is None:
         return
     kind = "a volume" if len(form.shape) == 3 else "an image, not as a series"
@@ -32,7 +32,7 @@ def _doubt_missing_channels(form: Form, name: str) -> None:
     )
 
 
-def _likely_channel_axis(form: Form) -> int | None:
+def likely_channel_axis(form: Form) -> int | None:
     """Return 0 or -1 if that axis is so short, beside the others, that it looks like channels."""
     shape = form.shape
     if len(shape) == 1:
