@@ -32,7 +32,7 @@ from skmorse.filtrations._own import route_of
 from skmorse.filtrations._route import Outline, Route
 from skmorse.functions import DistanceTo
 from skmorse.lines._families import lay_out
-from skmorse.lines._lines import Lines
+from skmorse.lines._lines import Lines, in_box
 
 
 @public("skmorse")
@@ -141,6 +141,10 @@ class ByType(SampleTransformer):
             box,
             lambda: chain.from_iterable(x._training_complexes(fit) for x, fit in pairs),
         )
+        names = first.parameter_names_
+        if subsets[0].distance_to is not None:
+            names = (*names[:-1], "distance to the other type")
+        lines = in_box(lines, box, names)
         if with_output:
             _require_output(len(wholes.readings), len(subsets) * first._count_features(len(lines)))
         outputs = self._for_each(estimators, lambda i: estimators[i]._end_fit(fits[i], box, lines))
@@ -150,9 +154,7 @@ class ByType(SampleTransformer):
         self._layout = agreement.layout
         self._prefixes = [subset.name for subset in subsets]
         self.subsets_ = [subset.groups for subset in subsets]
-        self.parameter_names_ = first.parameter_names_
-        if subsets[0].distance_to is not None:
-            self.parameter_names_ = (*first.parameter_names_[:-1], "distance to the other type")
+        self.parameter_names_ = names
         self.box_ = box
         self.lines_ = lines
         self.estimators_ = estimators

@@ -36,7 +36,7 @@ from skmorse.filtrations._base import Filtration
 from skmorse.filtrations._own import route_of
 from skmorse.lines import LineGrid
 from skmorse.lines._families import count_lines, doubt_duplicates, lay_out
-from skmorse.lines._lines import Lines, distinct_lines
+from skmorse.lines._lines import Lines, distinct_lines, in_box
 
 FeatureAxes = dict[str, int | Sequence[str]]
 """What the features of one degree run over: for each axis its length, or a name for each place."""
@@ -191,7 +191,7 @@ class Fibered(Transformer):
         begun = self._begin_fit(X, with_output)
         box = self._chosen_box(begun.extents, begun.has_scale)
         lines = lay_out(self._lines(), box, lambda: self._training_complexes(begun))
-        return self._end_fit(begun, box, lines)
+        return self._end_fit(begun, box, in_box(lines, box, self.parameter_names_))
 
     def _chosen_box(self, extents: Floats, has_scale: bool) -> Floats:
         if self.box is None:

@@ -12,11 +12,19 @@ from skmorse._support.checks import check_finite, is_integer, read_only
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.stored import current, public, versioned
 from skmorse._support.tensors import is_followed
+from skmorse.lines._words import formula_text, line_text
 
 
 class ExactLine(NamedTuple):
     basepoint: tuple[Fraction, ...]
     direction: tuple[Fraction, ...]
+
+
+class Frame(NamedTuple):
+    """The box of the estimator that some lines belong to, and the names of its axes."""
+
+    box: Floats
+    names: tuple[str, ...]
 
 
 @public("skmorse.lines")
@@ -26,6 +34,9 @@ class Lines:
     A grade ``u``, which has a value for each parameter, enters a line at
     ``t = max_i (u_i - basepoint_i) / direction_i``. A zero component of the direction makes a slice
     at a fixed value: ``u`` enters only if ``u_i <= basepoint_i``.
+
+    One line of a fitted estimator, such as ``estimator.lines_[5]``, prints where it enters and
+    leaves the box.
 
     Parameters
     ----------
@@ -42,6 +53,8 @@ class Lines:
     >>> lines = Lines([[0, 0], [0, 1], [0, 2]], [1, 0.5])
     >>> len(lines), lines[1:].basepoints.tolist()
     (3, [[0.0, 1.0], [0.0, 2.0]])
+    >>> lines[2]
+    <Line: (0, 2) + t (1, 0.5)>
     """
 
     def __init__(
@@ -72,6 +85,7 @@ class Lines:
         self._spans = b"", np.empty((0, 2))
         # Whether the numbers were copied out of autograd's sight, which `skmorse.torch` refuses.
         self._drops_derivatives = is_followed([basepoints, directions, weights])
+        self._frame: Frame | None = None  # only for printing and drawing
 
     @property
     def basepoints(self) -> Floats:
@@ -107,10 +121,17 @@ class Lines:
         lines = Lines(self._basepoints[rows], self._directions[rows], self._weights[rows])
         lines._exact = {i: self._exact[row] for i, row in enumerate(rows) if row in self._exact}
         lines._drops_derivatives = self._drops_derivatives
+        lines._frame = self._frame
         return lines
 
     def __repr__(self) -> str:
-        return f"<Lines: {len(self)} in {self._basepoints.shape[1]} parameters>"
+        if len(self) != 1:
+            return f"<Lines: {len(self)} in {self._basepoints.shape[1]} parameters>"
+        basepoint, direction = self._basepoints[0], self._directions[0]
+        if self._frame is None:
+            return f"<Line: {formula_text(basepoint, direction)}>"
+        (span,) = time_spans(self, self._frame.box)
+        return f"<Line: {line_text(self._frame.names, basepoint, direction, span)}>"
 
     def __getstate__(self) -> dict[str, Any]:
         exact = {
@@ -123,6 +144,7 @@ class Lines:
                 "directions": self._directions,
                 "weights": self._weights,
                 "exact": exact,
+                "frame": None if self._frame is None else self._frame._asdict(),
             }
         )
 
@@ -131,6 +153,8 @@ class Lines:
         Lines.__init__(self, state["basepoints"], state["directions"], state["weights"])
         for i, (basepoint, direction) in state["exact"].items():
             self._exact[i] = ExactLine(_as_fractions(basepoint), _as_fractions(direction))
+        if state.get("frame") is not None:  # formats 1 and 2 have none
+            self._frame = Frame(**state["frame"])
 
 
 def _as_ratios(vector: tuple[Fraction, ...]) -> list[tuple[int, int]]:
@@ -144,6 +168,13 @@ def _as_fractions(ratios: list[tuple[int, int]]) -> tuple[Fraction, ...]:
 def with_exact_lines(lines: Lines, exact: dict[int, ExactLine]) -> Lines:
     result = lines[:]
     result._exact = exact
+    return result
+
+
+def in_box(lines: Lines, box: Floats, names: tuple[str, ...]) -> Lines:
+    """Return the same lines, as ones that print where they run in a box."""
+    result = object.__new__(Lines)
+    vars(result).update(vars(lines), _frame=Frame(box, names))
     return result
 
 

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -93,3 +95,19 @@ def test_lines_copy_their_input_and_cannot_be_changed():
 def test_bad_lines(arguments, message):
     with pytest.raises(ValueError, match=message):
         Lines(*arguments)
+
+
+def test_a_line_prints_where_it_runs():
+    given = Lines([[0, 10], [0, 30]], [[2, 40], [1, 0]])
+    assert repr(given[0]) == "<Line: (0, 10) + t (2, 40)>"
+    fitted = FiberedDiagrams(lines=given, box=[[0, 0], [4000, 50]]).fit([np.eye(3)])
+    for lines in fitted.lines_, pickle.loads(pickle.dumps(fitted)).lines_:
+        assert repr(lines[0]) == "<Line: scale 0 to 2, DTM 10 to 50>"
+        assert repr(lines[1]) == "<Line: scale 0 to 4000, DTM at 30>"
+        assert repr(lines) == "<Lines: 2 in 2 parameters>"
+    assert repr(given[0]) == "<Line: (0, 10) + t (2, 40)>"  # the caller's are as they were
+
+
+def test_the_ends_of_a_stretch_get_the_digits_that_tell_them_apart():
+    fitted = FiberedDiagrams(box=[[0, 1.00001], [1, 1.00003]], lines=Lines([0, 0], [0, 1]))
+    assert "DTM 1.00001 to 1.00003" in repr(fitted.fit([np.eye(3)]).lines_)
