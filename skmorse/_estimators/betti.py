@@ -94,6 +94,9 @@ class BettiSurface(Fibered):
         edges = np.column_stack([self.box_[0], self.grid_])
         return dict(zip(grid_axes(len(edges)), edges, strict=True))
 
+    def _nodes(self) -> dict[str, Floats]:
+        return dict(zip(grid_axes(len(self.grid_)), self.grid_, strict=True))
+
     def _prepare(self) -> None:
         self.grid_: Floats = upper_ends(self.box_, int(self.resolution))
 

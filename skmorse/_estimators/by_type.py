@@ -17,6 +17,7 @@ from skmorse._estimators.batches.reader import Reader
 from skmorse._estimators.batches.samples import Pass, Readings
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._estimators.cache.store import without_new_stores
+from skmorse._estimators.description import describe
 from skmorse._estimators.fibered import Fibered
 from skmorse._estimators.subsets import Subset, check_subsets, choose_subsets
 from skmorse._support.checks import check_choice
@@ -115,6 +116,20 @@ class ByType(SampleTransformer):
             for name in estimator.get_feature_names_out()
         ]
         return np.array(names, object)
+
+    def describe_features(self) -> dict[str, list[Any]]:
+        """Return what each feature means, as a table that ``pandas.DataFrame`` takes.
+
+        It has the headings of the estimator's own ``describe_features``, and under ``"types"`` each
+        feature's item of ``subsets_``. `skmorse.plot.feature` then shows one feature on a sample.
+        """
+        table: dict[str, list[Any]] = {"name": self.get_feature_names_out().tolist(), "types": []}
+        for subset, estimator in zip(self.subsets_, self.estimators_, strict=True):
+            own = describe(estimator, self.parameter_names_)
+            table["types"] += [subset] * len(own.pop("name"))
+            for heading, values in own.items():
+                table.setdefault(heading, []).extend(values)
+        return table
 
     @one_call()
     def _fit(self, X: Any, with_output: bool) -> Any:

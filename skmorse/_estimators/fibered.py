@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._complexes.box import check_box, learn_box, with_headroom
@@ -24,7 +25,9 @@ from skmorse._estimators.batches.samples import Pass, Samples
 from skmorse._estimators.batches.work import Arrangement, Reduce, Restrict
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._estimators.cache.store import store_of
+from skmorse._estimators.description import describe
 from skmorse._estimators.line_classes import classes_of_lines
+from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.summaries import Summary
 from skmorse._reading.images.layouts import doubt_degrees
 from skmorse._support.checks import check_choice
@@ -126,7 +129,7 @@ class Fibered(Transformer):
         return self._transform(X)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """Return a name for each feature, such as ``h1_line3_landscape0_t7``."""
+        """Return a name for each feature: its degree, as in ``h1``, and its place on each axis."""
         degrees, axes = feature_layout(self)
         parts = [
             [f"{name}{i}" for i in range(axis)] if isinstance(axis, int) else axis
@@ -134,6 +137,29 @@ class Fibered(Transformer):
         ]
         names = product([f"h{degree}" for degree in degrees], *parts)
         return np.array(["_".join(name) for name in names], object)
+
+    @available_if(lambda estimator: estimator._has_features)
+    def describe_features(self) -> dict[str, list[Any]]:
+        """Return what each feature means, as a table that ``pandas.DataFrame`` takes.
+
+        `skmorse.plot.feature` then shows one of them on a sample.
+
+        Returns
+        -------
+        dict of lists
+            Each list has an item for each feature, in the order of the output.
+
+            - ``"name"``, as in `get_feature_names_out`.
+            - ``"degree"``: 0 for clusters, 1 for loops and 2 for voids.
+            - ``"line"``, an index into ``lines_``.
+            - The other axes of a row, such as ``"statistic"``, ``"quantile"`` or ``"t"``.
+            - For each parameter, as in ``"scale from"`` and ``"scale to"``, its values where the
+              line enters and leaves the box, in the data's own units.
+            - If a feature is taken at one place, as those of landscapes, images and grids are, each
+              parameter's value there, as in ``"scale at"``.
+        """
+        check_is_fitted(self)
+        return describe(self, self.parameter_names_)
 
     @cached_property
     def line_classes_(self) -> Ints:
@@ -151,6 +177,26 @@ class Fibered(Transformer):
         over lines, there is a row of those for each line.
         """
         return {}
+
+    def _nodes(self) -> dict[str, Floats]:
+        """Return the `_marks` with one value for each feature: a bin has its centre."""
+        _, axes = feature_layout(self)
+        lengths = dict(zip(axes, lengths_of(axes), strict=True))
+        nodes = self._marks()
+        for name, marks in nodes.items():
+            if marks.shape[-1] > lengths[name]:
+                nodes[name] = (marks[..., :-1] + marks[..., 1:]) / 2
+        return nodes
+
+    def _indices(self) -> dict[str, Ints]:
+        """Return each feature's position among the degrees, and on each of `_axes`."""
+        degrees, axes = feature_layout(self)
+        grids = np.indices((len(degrees), *lengths_of(axes)))
+        return dict(zip(["degree", *axes], grids.reshape(len(grids), -1), strict=True))
+
+    def _vectors(self, barcodes: Barcodes, position: int, line: int) -> NDArray[Any]:
+        """Return a row of features for each diagram of one line, in the degree at a position."""
+        return self._summary()(barcodes, np.array([line])).reshape(barcodes.n_fibers, -1)
 
     def _by_axes(self, row: Floats) -> Floats:
         """Return a value for each feature as an array of [degree, *axes]."""

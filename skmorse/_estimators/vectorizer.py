@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from skmorse._estimators.fibered import FeatureAxes, Fibered
+from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.summaries import Summary
 from skmorse._support.checks import check_choice, is_integer
-from skmorse._support.kernel import Floats
+from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
 from skmorse._vectors.foreign import (
@@ -143,6 +144,18 @@ class FiberedVectorizer(Fibered):
         check_vectorizer(self.vectorizer)
         resolution = getattr(self.vectorizer, "resolution", 1)
         return {"line": n_lines, "x": int(resolution) if is_integer(resolution) else 1}  # a guess
+
+    def _indices(self) -> dict[str, Ints]:
+        fibers = np.repeat(np.arange(len(self._widths)), self._widths)
+        positions, lines = np.divmod(fibers, len(self.lines_))
+        entries = np.arange(len(fibers)) - fibers.searchsorted(fibers)
+        return {"degree": positions, "line": lines, "x": entries}
+
+    def _vectors(self, barcodes: Barcodes, position: int, line: int) -> Floats:
+        diagrams = self._summary()(barcodes, np.array([line]))
+        block = np.zeros((len(diagrams), self._widths[position * len(self.lines_) + line]))
+        self._write_vectors(self.vectorizers_[position][line], diagrams, block)
+        return np.nan_to_num(block)
 
     def _by_axes(self, row: Floats) -> Floats:
         """Return [degree, line, 1], with the sum of each vector, since their lengths differ."""
