@@ -16,9 +16,11 @@ from skmorse._gradients.cells import CreditedCells, Samples
 from skmorse._gradients.spaces import Spaces
 from skmorse._reading.clouds.objects import is_object
 from skmorse._reading.clouds.space import EVERY_SCALE, Space
+from skmorse._reading.crystals.samples import split_crystal
 from skmorse._reading.labels import row_labels
 from skmorse._reading.pairs import split_pair
 from skmorse._reduction.algebra.chains import with_functions
+from skmorse._support.checks import check_finite
 from skmorse._support.docstrings import fill_in
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations._built_in import Functions
@@ -173,13 +175,19 @@ class CloudFiltration(CloudReading):
 
     def _scene(self, sample: Any, cloud: Cloud) -> Scene:
         whole = cloud.whole or cloud
+        cell = None
+        if self.periodic:
+            sample, given = split_crystal(sample, "sample")
+            cell = check_finite(given, "cell")
+            cell = np.diag(cell) if cell.ndim == 1 else cell
         labels = None
         if not is_object(sample):
             matrix, table = split_pair(sample, "sample")
             labels = row_labels(matrix) or row_labels(table)
+        scene = Scene(whole.n_vertices, labels, types=whole.types, named_types=self._wanted_types)
         if self._is_precomputed:
-            return Scene(whole.n_vertices, labels, distances=whole.points, types=whole.types)
-        return Scene(whole.n_vertices, labels, points=whole.points, types=whole.types)
+            return scene._replace(distances=whole.points)
+        return scene._replace(points=whole.points, cell=cell)
 
     def _check_gradient(self) -> None:
         self._refuse_crystals("An endless crystal has no gradient")

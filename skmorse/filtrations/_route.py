@@ -70,6 +70,8 @@ class Scene(NamedTuple):
     pixels: Pixels | None = None
     triangles: Ints | None = None  # of a surface through the points
     types: Types | None = None  # of the points
+    named_types: Collection[Hashable] = ()  # those that the filtration's options single out
+    cell: Floats | None = None  # the lattice vectors of a crystal, as rows
 
 
 class Route:

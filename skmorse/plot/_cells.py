@@ -12,6 +12,7 @@ from skmorse._complexes.morse import MorseComplex
 from skmorse._support.checks import is_integer
 from skmorse._support.kernel import NONE, Floats
 from skmorse.lines._lines import Lines
+from skmorse.lines._words import point_text
 from skmorse.plot._common import as_morse, axes_or_new, legend_beside
 from skmorse.plot._samples import sample_picture
 
@@ -27,13 +28,15 @@ def critical_cells(
 ) -> Axes:
     """Draw a sample with the two critical cells that start and end one bar.
 
-    In a cloud or a graph, critical vertices that have not entered when the bar ends are faint. A
-    volume is seen along its first axis, and a graph is laid out by its nodes' attribute "pos", if
+    Those are the vertex, edge or triangle whose entry gives birth to the bar, and the one that ends
+    it. In a cloud or a graph, critical vertices that have not entered when the bar ends are faint.
+    A volume is seen along its first axis, and a graph is laid out by its nodes' attribute "pos", if
     they have one.
 
     Parameters
     ----------
     morse : MorseComplex
+        A reduced sample.
     points : cloud, image or graph
         The sample that was reduced. For a cloud or a graph it may be any embedding of the rows or
         nodes instead, in their order: a complex has no labels. Of a table, the first two columns
@@ -41,10 +44,25 @@ def critical_cells(
     line : Lines
         One line, such as ``estimator.lines_[3]``.
     degree : int, default=1
+        0 for a cluster, 1 for a loop and 2 for a void.
     bar : int, default=None
         A row of that line's diagram. None is the longest bar.
     ax : matplotlib Axes, default=None
         None makes a new figure.
+
+    See Also
+    --------
+    cycles : The whole cluster, loop or void of a bar.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import plot
+    >>> from skmorse.filtrations import Rips
+    >>> from skmorse.lines import Lines
+    >>> ring = np.random.default_rng(0).normal(size=(120, 2))
+    >>> ring /= np.linalg.norm(ring, axis=1, keepdims=True) ** 0.8
+    >>> ax = plot.critical_cells(Rips().reduce(ring), ring, Lines([0, 0.3], [1, 0.1]))
     """
     morse = as_morse(morse)
     line = check_one_line(line, morse._n_parameters)
@@ -67,12 +85,13 @@ def critical_cells(
 
     ax = axes_or_new(ax)
     picture.draw(ax, late)
+    along = morse.parameter_names, line.basepoints[0], line.directions[0]
     corners = places[list(morse.cells[birth_cell])]
-    _draw_cell(ax, corners, f"birth at t = {birth:.3g}", color="C2", zorder=4)
+    _draw_cell(ax, corners, f"birth at {point_text(*along, birth)}", color="C2", zorder=4)
     if death_cell != NONE:
         corners = places[list(morse.cells[death_cell])]
-        _draw_cell(ax, corners, f"death at t = {death:.3g}", color="C3", zorder=3)
-    legend_beside(ax)
+        _draw_cell(ax, corners, f"death at {point_text(*along, death)}", color="C3", zorder=3)
+    legend_beside(ax, 1)
     return ax
 
 

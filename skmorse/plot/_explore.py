@@ -44,15 +44,30 @@ def explore(
     degree : int, default=None
         None shows every degree in the diagram, and the highest along the line.
     box : array-like of shape (2, n_parameters), default=None
-        What to show. None covers the critical values.
+        What to show. None is as in `betti_numbers`.
     ax : matplotlib Axes, default=None
         The parameter plane. It gives up room for the diagram and the sliders.
+
+    See Also
+    --------
+    parameter_plane : The same plane, with fixed lines.
+    diagram : The diagram of one line.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skmorse import plot
+    >>> from skmorse.filtrations import Rips
+    >>> ring = np.random.default_rng(0).normal(size=(120, 2))
+    >>> ring /= np.linalg.norm(ring, axis=1, keepdims=True) ** 0.8
+    >>> ax = plot.explore(Rips().reduce(ring))
     """
     morse = as_morse(morse)
     degrees = [check_degree(d, morse.max_degree) for d in degrees_to_draw(morse, degree)]
     view = view_of(morse, box)
     n_further_parameters = view.shape[1] - 2
-    ax = axes_or_new(ax, size=(10, 4.5 + 0.6 * n_further_parameters))
+    size = (10, 4.5 + 0.6 * n_further_parameters)
+    ax = axes_or_new(ax, size, layout=None)  # a layout would be done again at each move
     parameter_plane(morse, box=view, ax=ax)
     explorer = _Explorer(morse, degrees, view, ax)
     # A canvas holds methods only weakly; these functions keep the explorer alive with its figure.
@@ -63,6 +78,8 @@ def explore(
 
 
 class _Explorer:
+    """The line in the plane, its handles and sliders, and the diagram that follows them."""
+
     def __init__(self, morse: MorseComplex, degrees: list[int], view: Floats, ax: Axes) -> None:
         self._morse = morse
         self._degrees = degrees

@@ -1,6 +1,6 @@
 """Clouds, images, graphs and meshes as backgrounds on which cells can be marked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Hashable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from skmorse._complexes.legend import Legend
 from skmorse._reading.clouds.objects import is_object, table_of_object
 from skmorse._reading.clouds.precomputed import sparse_distances
 from skmorse._reading.clouds.table import Table
+from skmorse._reading.clouds.types import Types, read_types
 from skmorse._reading.columnar import plain
 from skmorse._reading.graphs.read import GivenGraph
 from skmorse._reading.images.arrays import as_floats
@@ -22,6 +23,7 @@ from skmorse._reading.pairs import is_pair
 from skmorse._support.checks import check_finite
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations import Mesh, Rips
+from skmorse.plot._types import draw_types, has_letters, types_to_colour
 
 NO_EDGES = np.empty((0, 2), int)
 
@@ -29,12 +31,15 @@ _N_LANDMARKS = 50
 
 
 class Picture(NamedTuple):
+    """A sample that is ready to be drawn."""
+
     places: Floats  # of each vertex
     draw: Callable[[Axes, Ints], None]  # given the vertices to make faint
+    ring_size: float = 0  # of a ring around a point that shows its type; 0 if none does
 
 
 def sample_picture(sample: Any, legend: Legend) -> Picture:
-    """Return the picture of a sample of which only the legend of its complex is known."""
+    """Return the picture of a sample without its filtration, by what its complex says of it."""
     if legend.vertices == "pixels":
         return image_picture(_channels_last(sample, legend.shape))
     shape: Any = () if is_pair(sample) else getattr(plain(sample), "shape", ())
@@ -54,7 +59,10 @@ def sample_picture(sample: Any, legend: Legend) -> Picture:
     else:
         table = Table(sample, "points")
     columns = list(range(min(table.n_columns, 2)))
-    return points_picture(first_axes(table.numbers(columns), 2), NO_EDGES)
+    places = first_axes(table.numbers(columns), 2)
+    if table.default_types is None or table.n_rows == 0:
+        return points_picture(places, NO_EDGES)
+    return typed_picture(places, read_types(table, table.position(table.default_types)), ())
 
 
 def first_axes(coordinates: Floats, n_axes: int) -> Floats:
@@ -65,6 +73,18 @@ def first_axes(coordinates: Floats, n_axes: int) -> Floats:
 
 def points_picture(places: Floats, edges: Ints) -> Picture:
     return Picture(places, partial(_draw_points, places, edges))
+
+
+def typed_picture(places: Floats, types: Types, named: Collection[Hashable]) -> Picture:
+    """Return the picture of points with types, of which the `named` ones are to stand out."""
+    n_coloured = int(types.among(types_to_colour(types, named)).sum())
+    size = 2.5 * dot_size(n_coloured)
+
+    def draw(ax: Axes, faint: Ints) -> None:
+        draw_types(ax, places, types, named, np.isin(np.arange(len(places)), faint), size)
+        ax.set_aspect("equal", "datalim")
+
+    return Picture(places, draw, ring_size=300 if has_letters(types) else 3.5 * size)
 
 
 def surface_picture(places: Floats, triangles: Ints) -> Picture:
@@ -101,6 +121,7 @@ def add_segments(ax: Any, segments: Floats, **style: Any) -> None:
 
 
 def dot_size(n_points: int) -> float:
+    """Return the area of a point's dot, which is smaller where there are many."""
     return min(8, 8000 / max(n_points, 1))
 
 
@@ -161,7 +182,10 @@ def _channels_last(sample: Any, shape: tuple[int, ...]) -> Any:
 
 
 def image_picture(channels: Any, along: int = 0, slices: slice = slice(None)) -> Picture:
-    """`channels` is masked, and has them last. A volume shows the mean of slices along an axis."""
+    """Return the picture of a series, an image or a volume: a masked array with channels last.
+
+    A volume is drawn as the mean of some `slices` along one axis.
+    """
     shape = channels.shape[:-1]
     indices = np.indices(shape, float).reshape(len(shape), -1)
     if len(shape) == 1:

@@ -101,6 +101,15 @@ def test_the_guides_vectorizer_has_its_importances_drawn():
     assert ax.collections[0].get_array().tolist() == [9, 18, 36]
 
 
+def test_the_guides_vectorizer_describes_and_shows_its_features():
+    count = defined_in("architecture.md", "FiberedCount")(lines=LineGrid(1, 3)).fit(X)
+    table = count.describe_features()
+    assert (table["degree"], table["line"]) == ([0, 0, 0, 1, 1, 1], [0, 1, 2] * 2)
+    ax = plot.feature(count, "h0_line1", X[0])
+    assert ax.figure.axes[0].get_title().startswith(f"h0_line1 = {count.transform(X)[0, 1]:g}\n")
+    assert len(ax.get_legend().texts) == 3
+
+
 @pytest.mark.parametrize("kind", [Stretched, ByBuild, ByReduce, ByBoth, Inheriting])
 def test_the_estimators_go_through_the_users_methods(kind):
     expected = FiberedStatistics().fit([2 * x for x in X[:3]])

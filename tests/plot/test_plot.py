@@ -6,10 +6,12 @@ import pytest
 from gudhi.representations import BettiCurve
 from matplotlib import pyplot
 from matplotlib.backend_bases import MouseEvent
+from matplotlib.colors import LogNorm
 from strategies import noisy_circle
 
 from skmorse import (
     BettiSurface,
+    ByType,
     FiberedImage,
     FiberedLandscape,
     FiberedQuantiles,
@@ -18,9 +20,9 @@ from skmorse import (
     MultiparameterLandscape,
     plot,
 )
-from skmorse.filtrations import Cubical, Graph, Rips
+from skmorse.filtrations import Alpha, Cubical, Graph, Rips
 from skmorse.functions import DTM, Column, EdgeAttribute, Height
-from skmorse.lines import Lines
+from skmorse.lines import Lines, ParallelLines
 
 POINTS = noisy_circle(50)
 LINE = Lines([0, 0.2], [1, 0.5])
@@ -185,6 +187,7 @@ def test_next_to_nothing_can_be_drawn(cloud):
         (lambda morse: plot.critical_cells(morse, POINTS, LINE, bar=99), "bar must be"),
         (lambda morse: plot.landscape(FiberedLandscape().fit([morse]), [1]), "7200 features"),
         (lambda morse: plot.image(FiberedLandscape().fit([morse]), [1]), "fitted FiberedImage"),
+        (lambda morse: plot.image(ByType(FiberedImage()), [1]), "one of its estimators_"),
     ],
 )
 def test_bad_arguments(morse, draw, message):
@@ -277,3 +280,97 @@ def test_statistics_and_betti_surfaces_and_their_importances():
     ax = plot.feature_importances(surface, importances, parameters=(2, 0))
     assert np.argwhere(ax.collections[0].get_array()).tolist() == [[1, 3]]
     assert ax.get_xlabel() == "column 2"
+
+
+def test_the_strongest_lines_have_their_numbers():
+    statistics = FiberedStatistics().fit([POINTS])
+    lines = np.array(statistics.describe_features()["line"])
+    ax = plot.feature_importances(statistics, 1.0 * (lines == 7) + 2.0 * (lines == 30))
+    assert [text.get_text() for text in ax.texts] == ["30", "7"]
+    for text, line in zip(ax.texts, (30, 7), strict=True):
+        times = (text.xy - statistics.lines_.basepoints[line]) / statistics.lines_.directions[line]
+        assert times[0] == pytest.approx(times[1])
+    assert len(plot.feature_importances(statistics, lines).texts) == 5
+
+
+def bar_chart(ax):
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    return dict(zip(names, [bar.get_width() for bar in ax.patches], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "name", "summed"),
+    [
+        (FiberedStatistics(), "h1_line{}_norm", "h1_norm"),
+        (FiberedQuantiles(), "h0_line{}_death_q0.5", "h0_death_q0.5"),
+        (FiberedVectorizer(BettiCurve(4)), "h1_line{}_x2", "h1_x2"),
+    ],
+)
+def test_with_one_parameter_importances_are_summed_over_the_lines(estimator, name, summed):
+    names = estimator.set_params(filtration=Rips([])).fit([POINTS]).get_feature_names_out()
+    importances = 2.0 * (names == name.format(0)) - (names == name.format(5))
+    sums = bar_chart(plot.feature_importances(estimator, importances))
+    assert next(iter(sums.items())) == (summed, 3)
+    assert sum(sums.values()) == 3
+
+
+@pytest.mark.parametrize(
+    ("estimator", "name", "scale"),
+    [
+        (FiberedLandscape(2, 4), "h1_line0_landscape1_t2", 5),
+        (FiberedImage(4), "h1_line0_birth2_persistence0", 5),
+        (BettiSurface(4), "h1_x0at2", 6),
+        (MultiparameterLandscape(2, 5), "h1_landscape1_x0at1", 2),
+    ],
+)
+def test_with_one_parameter_an_importance_lands_on_its_scale(estimator, name, scale):
+    estimator.set_params(filtration=Rips([]), box=[0, 8]).fit([POINTS])
+    ax = plot.feature_importances(estimator, 3.0 * (estimator.get_feature_names_out() == name))
+    clusters, loops = (curve.get_xydata() for curve in ax.lines)
+    assert not clusters[:, 1].any()
+    assert loops[loops[:, 1] > 0].tolist() == [[scale, 3]]
+
+
+@pytest.mark.parametrize("functions", [[], DTM()])
+def test_importances_are_summed_by_subset_of_the_types(functions):
+    typed = np.column_stack([POINTS, np.arange(50) % 2])
+    by_type = ByType(FiberedStatistics(Rips(functions, types=2), lines=ParallelLines(1)))
+    table = by_type.fit([typed]).describe_features()
+    importances = np.array([name.startswith("0+1__") for name in table["name"]]) + 1.0
+    given = pyplot.subplots()[1]
+    assert plot.feature_importances(by_type, importances, degree=1, ax=given) is given
+    assert bar_chart(given) == {"0+1": 18, "0": 9, "1": 9, "all": 9}
+    of_lines = given.figure.axes[1]
+    if functions:
+        assert of_lines.collections[0].get_array().tolist() == [45]
+    else:
+        assert bar_chart(of_lines)["h1_norm"] == 5
+
+
+def test_large_counts_get_a_logarithmic_scale(morse):
+    assert isinstance(plot.betti_numbers(morse, 0).images[0].norm, LogNorm)
+    assert not isinstance(plot.betti_numbers(morse, 1).images[0].norm, LogNorm)
+
+
+def test_many_critical_values_are_a_shade_in_the_estimators_box():
+    features = FiberedStatistics(Alpha()).fit([np.random.default_rng(0).random((500, 2))])
+    (morse,) = features.morse_complexes_
+    shade = plot.parameter_plane(morse, features.lines_[:3]).collections[0]
+    lower, upper = features.box_
+    is_inside = ((morse.grades >= lower) & (morse.grades <= upper)).all(axis=1)
+    assert shade.get_array().sum() == is_inside.sum() > 600
+
+
+def test_equal_bars_are_counted_in_a_diagram():
+    cubes = np.indices((3, 3, 3)).reshape(3, -1).T, [3, 3, 3]
+    ax = plot.diagram(Alpha(periodic=True).reduce(cubes, 2), Lines([0], [1]))
+    assert [text.get_text()[1:] for text in ax.texts] == ["27", "54", "27"]
+    assert ax.get_xlabel() == "birth (scale)"
+
+
+def test_an_axis_in_t_has_a_second_scale_in_the_units_of_the_data(morse):
+    ax = plot.diagram(morse, Lines([1, 0.2], [4, 2]))
+    ax.figure.canvas.draw()
+    top, _ = ax.child_axes
+    assert (ax.get_xlabel(), top.get_xlabel()) == ("birth (t)", "birth (scale)")
+    np.testing.assert_allclose(top.get_xlim(), 1 + 4 * np.array(ax.get_xlim()))

@@ -2,6 +2,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from ase.build import molecule
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 from oracles import distance_matrix
@@ -10,7 +11,7 @@ from strategies import noisy_circle
 
 from skmorse import plot
 from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rips
-from skmorse.functions import Column, Degree
+from skmorse.functions import Column, Degree, DistanceTo
 from skmorse.lines import Lines
 
 RING = noisy_circle(50)
@@ -50,7 +51,7 @@ def test_the_longest_loop_is_drawn_with_its_bar_in_the_legend(kind):
     row, (birth, death), loop = longest(kind(), RING, LINE)
     ax = plot.cycles(kind(), RING, LINE)
     np.testing.assert_array_equal(segments(ax), RING[loop])
-    assert legend(ax) == [f"bar {row}: {birth:.3g} to {death:.3g}"]
+    assert legend(ax) == [f"bar {row}: scale {birth:.3g} to {death:.3g}"]
 
 
 def test_a_column_is_no_coordinate_and_late_points_are_faint():
@@ -109,7 +110,7 @@ def test_a_graph_takes_a_layout_of_networkx():
     (loop,) = Graph(Degree()).cycles(graph, ALONE)
     ax = plot.cycles(Graph(Degree()), graph, ALONE, positions=places)
     np.testing.assert_array_equal(segments(ax), np.array([places[x] for x in "dcba"])[loop])
-    assert legend(ax) == ["bar 0: 2 to ∞"]
+    assert legend(ax) == ["bar 0: Degree 2 to ∞"]
     with pytest.raises(ValueError, match="no place for the node 'd'"):
         plot.cycles(Graph(Degree()), graph, ALONE, positions={"a": (0, 0)})
 
@@ -192,6 +193,56 @@ def test_without_bars_the_sample_is_drawn_alone():
 
 def test_the_legend_stays_short():
     assert len(legend(plot.cycles(Rips(), RING, LINE, 0, range(50)))) == 12
+
+
+def test_a_legend_has_the_ends_of_a_bar_in_the_units_of_the_data():
+    rectangle = [[0, 0, 0], [3, 0, 0], [3, 4, 0], [0, 4, 0]]  # its loop lasts from 4 to 5
+    slanted = Lines([0, 100], [10, 20])
+    ax = plot.cycles(Rips(Column(2)), rectangle, slanted)
+    assert legend(ax) == ["bar 0: scale 4 to 5, column 2 from 108 to 110"]
+    ax = plot.critical_cells(Rips(Column(2)).reduce(rectangle), rectangle, slanted)
+    assert legend(ax)[0] == "birth at scale = 4, column 2 = 108"
+
+
+def test_the_default_cluster_is_the_longest_that_dies():
+    points = np.array([[0, 0], [1, 0], [2, 0], [9, 0], [10, 0]])
+    (mark,) = marks(plot.cycles(Rips([]), points, ALONE, 0))
+    assert mark.get_offsets().tolist() == [[9, 0], [10, 0]]
+    assert len(marks(plot.cycles(Rips([]), points[:1], ALONE, 0))) == 1  # for want of another
+
+
+def test_types_get_colours_and_those_that_the_filtration_names_stand_out():
+    kinds = np.resize(["tumour", "T cell", "stroma", "vessel"], 50)
+    cells = pd.DataFrame(RING).assign(kind=kinds)
+
+    def coloured(filtration):
+        ax = plot.cycles(filtration, cells, LINE)
+        (of_types,) = ax.artists
+        colours = {sign.get_label(): sign.get_color() for sign in of_types.legend_handles}
+        places = {
+            name: [
+                place
+                for dots in ax.collections
+                if dots.get_alpha() and to_rgb(colour) == tuple(dots.get_facecolor()[0, :3])
+                for place in dots.get_offsets().tolist()
+            ]
+            for name, colour in colours.items()
+        }
+        return {name: sorted(own) for name, own in places.items()}
+
+    by_kind = {kind: sorted(RING[kinds == kind].tolist()) for kind in set(kinds)}
+    assert coloured(Rips(types="kind")) == by_kind
+    singled_out = coloured(Rips(DistanceTo("tumour"), types="kind", only="T cell"))
+    assert list(singled_out) == ["T cell", "tumour", "all others"]
+    assert singled_out["tumour"] == by_kind["tumour"]
+
+
+@pytest.mark.parametrize("projection", [None, "3d"])
+def test_the_atoms_of_a_molecule_have_their_letters(projection):
+    pyridine = molecule("C5H5N")
+    ax = pyplot.figure().add_subplot(projection=projection)
+    plot.cycles(Rips([]), pyridine, ALONE, ax=ax)
+    assert [text.get_text() for text in ax.texts] == pyridine.get_chemical_symbols()
 
 
 def test_errors_leave_no_figure():
