@@ -17,7 +17,7 @@ from skmorse._estimators.batches.reader import Reader
 from skmorse._estimators.batches.samples import Pass, Readings
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._estimators.cache.store import without_new_stores
-from skmorse._estimators.description import describe
+from skmorse._estimators.description import describe, side_by_side
 from skmorse._estimators.fibered import Fibered
 from skmorse._estimators.subsets import Subset, check_subsets, choose_subsets
 from skmorse._support.checks import check_choice
@@ -123,13 +123,9 @@ class ByType(SampleTransformer):
         It has the headings of the estimator's own ``describe_features``, and under ``"types"`` each
         feature's item of ``subsets_``. `skmorse.plot.feature` then shows one feature on a sample.
         """
-        table: dict[str, list[Any]] = {"name": self.get_feature_names_out().tolist(), "types": []}
-        for subset, estimator in zip(self.subsets_, self.estimators_, strict=True):
-            own = describe(estimator, self.parameter_names_)
-            table["types"] += [subset] * len(own.pop("name"))
-            for heading, values in own.items():
-                table.setdefault(heading, []).extend(values)
-        return table
+        names = self.get_feature_names_out().tolist()
+        tables = (describe(estimator, self.parameter_names_) for estimator in self.estimators_)
+        return side_by_side(names, "types", zip(self.subsets_, tables, strict=True))
 
     @one_call()
     def _fit(self, X: Any, with_output: bool) -> Any:
@@ -258,6 +254,10 @@ class ByType(SampleTransformer):
     @property
     def _is_of_one_kind(self) -> bool:
         return self.estimator._is_of_one_kind
+
+    def _parts(self) -> list[tuple[str, Fibered]]:
+        """Return the estimators whose rows lie side by side in its own, with their names."""
+        return list(zip(self._prefixes, self.estimators_, strict=True))
 
     def _estimators(self) -> list[Fibered]:
         return self.estimators_

@@ -1,6 +1,6 @@
 """What each column of an estimator's output stands for, by the estimator's own axes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from skmorse.lines._lines import time_spans
 if TYPE_CHECKING:
     from skmorse._estimators.fibered import Fibered
 
+Table = dict[str, list[Any]]
+
 
 class Sources(NamedTuple):
     """Where the columns come from. Each array has an item for each column."""
@@ -21,7 +23,7 @@ class Sources(NamedTuple):
     entries: Ints  # positions in the flattened summary of that degree and line
 
 
-def describe(estimator: "Fibered", parameter_names: Sequence[str]) -> dict[str, list[Any]]:
+def describe(estimator: "Fibered", parameter_names: Sequence[str]) -> Table:
     """Return the table of `describe_features`, as a list for each heading."""
     names = estimator.get_feature_names_out()
     degrees, lines, _ = sources_of(estimator)
@@ -38,6 +40,23 @@ def describe(estimator: "Fibered", parameter_names: Sequence[str]) -> dict[str, 
         if points is not None:
             table[f"{name} at"] = points[:, axis]
     return {heading: values.tolist() for heading, values in table.items()}
+
+
+def side_by_side(names: Sequence[str], heading: str, parts: Iterable[tuple[Any, Table]]) -> Table:
+    """Join the tables of estimators whose rows lie side by side, under new names for the features.
+
+    Each table comes with a label, which goes under `heading`. Where a table lacks a heading of
+    another, it has None.
+    """
+    joined: Table = {"name": list(names), heading: []}
+    for label, table in parts:
+        n_before = len(joined[heading])
+        n_own = len(table["name"])
+        joined[heading] += [label] * n_own
+        for key in joined | table:
+            if key not in ("name", heading):
+                joined.setdefault(key, [None] * n_before).extend(table.get(key, [None] * n_own))
+    return joined
 
 
 def sources_of(estimator: "Fibered") -> Sources:

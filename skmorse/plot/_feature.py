@@ -24,7 +24,7 @@ from skmorse.plot._common import (
     two_axes,
 )
 from skmorse.plot._evidence import drawing_of_bars
-from skmorse.plot._layouts import parts_of
+from skmorse.plot._layouts import check_estimator, parts_of
 from skmorse.plot._marks import colour_of_bar
 from skmorse.plot._plane import bar_segments, step_aside
 from skmorse.plot._scenes import count_axes
@@ -61,7 +61,8 @@ def feature(
     Parameters
     ----------
     estimator : any of skmorse's whose rows are features
-        It must be fitted. It may be a `ByType`.
+        It must be fitted. It may be a `ByType`, or a view of a model, as in
+        ``dict(model.features_)["pairs"]``.
     feature : str or int
         A name from ``get_feature_names_out()``, or the index of a column.
     sample : as the estimator takes it
@@ -71,7 +72,7 @@ def feature(
     parameters : (int, int), default=None
         The plane onto which the line is projected. None takes two that grow along it, if it can.
     positions : array-like of shape (n_vertices, n_axes), default=None
-        An embedding to draw on, as in `cycles`. A sample that is a complex needs one.
+        An embedding to draw on, as in `cycles`. Without one, a complex gets its diagram.
     ax : matplotlib Axes, default=None
         For the sample. It gives up half of its room for the line. None makes a new figure.
 
@@ -89,10 +90,10 @@ def feature(
     >>> features = FiberedStatistics().fit(X)
     >>> ax = plot.feature(features, "h1_line3_total_length", X[0])
     """
-    parts = parts_of(estimator)
+    check_estimator(estimator)
     names = estimator.get_feature_names_out().tolist()
     column = _column_of(feature, names)
-    part, own_column = _part_with(column, parts)
+    part, own_column = _source_of(estimator, column)
     max_bars = check_integer(max_bars, "max_bars")
     n_parameters = len(part.parameter_names_)
     plane = None if parameters is None else check_plane(parameters, n_parameters)
@@ -108,8 +109,11 @@ def feature(
         _draw_barcode(left, part, found, point)
     else:
         _draw_plane(left, part, found, point, plane or _plane_for(part.lines_[found.line]))
-    title = f"{names[column]} = {number_text(found.value)}"
-    left.set_title(f"{title}\n{plural_of(found.degree)} on line {found.line}", fontsize="medium")
+    value = number_text(found.value)
+    if scaling := getattr(estimator, "scaling", None):  # of a recipe's view
+        value += f" before its {scaling} is taken"
+    title = f"{names[column]}\n{plural_of(found.degree)} on line {found.line}: {value}"
+    left.set_title(title, fontsize="medium")
     note_below(ax, [_note_on_choice(found), *draw_bars(ax)])
     return ax
 
@@ -130,14 +134,12 @@ def _column_of(feature: Any, names: list[str]) -> int:
     return names.index(feature)
 
 
-def _part_with(column: int, parts: list[Fibered]) -> tuple[Fibered, int]:
-    """Return the one of some estimators side by side that has a column, and its index there."""
-    for part in parts:
-        width = len(part.get_feature_names_out())
-        if column < width:
-            break
-        column -= width
-    return part, column
+def _source_of(estimator: Any, column: int) -> tuple[Fibered, int]:
+    """Return the innermost estimator that makes a column, and the column's index there."""
+    if isinstance(estimator, Fibered):
+        return estimator, column
+    _, part, columns = next(x for x in parts_of(estimator) if column < x[2].stop)
+    return _source_of(part, column - columns.start)
 
 
 def _note_on_choice(found: Explanation) -> str:

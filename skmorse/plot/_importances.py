@@ -22,7 +22,17 @@ from skmorse.plot._common import (
     points_on,
     two_axes,
 )
-from skmorse.plot._layouts import check_row, colour_scale, heat_map, parts_of, position_of
+from skmorse.plot._layouts import (
+    check_estimator,
+    check_row,
+    colour_scale,
+    heat_map,
+    parts_of,
+    position_of,
+)
+
+Rows = list[tuple[Fibered, Floats]]
+"""Estimators with the same lines, each with the importances of its features."""
 
 _NUMBERED_LINES = 5
 _MOST_ROWS = 15  # of a bar chart
@@ -44,7 +54,8 @@ def feature_importances(
 
     With one parameter there is no plane. The sums are then drawn along that parameter, or, for
     features of the whole line, as a bar for each statistic. A `ByType` gets a second picture, with
-    the sum for each subset of the types.
+    the sum for each subset of the types. A recipe's view of several filtrations has only the sum
+    for each, since their lines differ.
 
     Parameters
     ----------
@@ -76,31 +87,47 @@ def feature_importances(
     >>> forest = forest.fit(features.fit_transform(X), np.arange(20) < 10)
     >>> ax = plot.feature_importances(features, forest.feature_importances_)
     """
-    parts = parts_of(estimator)
+    check_estimator(estimator)
     by_class = np.atleast_2d(check_finite(importances, "importances"))
-    sizes = check_row(estimator, np.abs(by_class).sum(axis=0))
-    widths = [len(part.get_feature_names_out()) for part in parts]
-    rows = np.split(sizes, np.cumsum(widths)[:-1])
-    rows = [row * _is_of_degree(part, degree) for part, row in zip(parts, rows, strict=True)]
-    n_parameters = len(estimator.parameter_names_)
-    plane = None if n_parameters == 1 else check_plane(parameters, n_parameters)
+    sizes = check_row(estimator, np.abs(by_class).sum(axis=0)) * _is_of_degree(estimator, degree)
+    if isinstance(estimator, Fibered):
+        plane = _plane_or_none(estimator, parameters)
+        ax = axes_or_new(ax)
+        _draw_lines(ax, estimator, [(estimator, sizes)], plane)
+        return ax
 
-    if parts[0] is estimator:
-        ax = of_lines = axes_or_new(ax)
-    else:
-        of_lines, ax = two_axes(ax)
-        _bar_chart(ax, dict(zip(estimator._prefixes, map(np.sum, rows), strict=True)))
-    if plane is None:
-        _draw_one_parameter(of_lines, parts, rows)
-    else:
-        total = sum(part._by_axes(row).sum(axis=0) for part, row in zip(parts, rows, strict=True))
-        _draw_plane(of_lines, parts[0], total, plane)
-        frame_plane(of_lines, estimator.box_, plane, estimator.parameter_names_)
+    parts = parts_of(estimator)
+    if hasattr(estimator, "lines_"):  # which all its parts have
+        plane = _plane_or_none(estimator, parameters)
+        left, ax = two_axes(ax)
+        _draw_lines(left, estimator, [(part, sizes[own]) for _, part, own in parts], plane)
+    elif len(parts) == 1:
+        return feature_importances(parts[0][1], sizes, parameters=parameters, ax=ax)
+    ax = axes_or_new(ax)
+    _bar_chart(ax, {name: sizes[own].sum() for name, _, own in parts})
     return ax
 
 
-def _is_of_degree(estimator: Fibered, degree: int | None) -> Flags:
+def _plane_or_none(estimator: Any, parameters: Any) -> list[int] | None:
+    n_parameters = len(estimator.parameter_names_)
+    return None if n_parameters == 1 else check_plane(parameters, n_parameters)
+
+
+def _draw_lines(ax: Axes, estimator: Any, rows: Rows, plane: list[int] | None) -> None:
+    """Draw the summed importances of some estimators that have the lines of `estimator`."""
+    if plane is None:
+        _draw_one_parameter(ax, rows)
+        return
+    total = sum(part._by_axes(row).sum(axis=0) for part, row in rows)
+    _draw_plane(ax, rows[0][0], total, plane)
+    frame_plane(ax, estimator.box_, plane, estimator.parameter_names_)
+
+
+def _is_of_degree(estimator: Any, degree: int | None) -> Flags:
     """Return which features are of a degree; for None, all."""
+    if not isinstance(estimator, Fibered):
+        of_parts = [_is_of_degree(part, degree) for _, part in estimator._parts()]
+        return np.concatenate([np.empty(0, bool), *of_parts])
     positions = estimator._indices()["degree"]
     if degree is None:
         return np.ones(len(positions), bool)
@@ -164,29 +191,30 @@ def _number_lines(ax: Axes, estimator: Fibered, totals: Floats, plane: list[int]
         ax.annotate(str(line), place, ha="center", va="center", fontsize="small", bbox=box)
 
 
-def _draw_one_parameter(ax: Axes, parts: list[Fibered], rows: list[Floats]) -> None:
+def _draw_one_parameter(ax: Axes, rows: Rows) -> None:
     """Sum over the lines, which are all one: by the place on it, or else by the other axes."""
-    points = points_of_features(parts[0])
+    first, _ = rows[0]
+    points = points_of_features(first)
     if points is None:
-        _bar_chart(ax, _sums_by_name(parts, rows))
+        _bar_chart(ax, _sums_by_name(rows))
         return
-    degrees, axes = feature_layout(parts[0])
-    along = parts[0]._time_axis or grid_axes(1)[0]
-    steps = parts[0]._indices()[along]
+    degrees, axes = feature_layout(first)
+    along = first._time_axis or grid_axes(1)[0]
+    steps = first._indices()[along]
     _, first_of_step = np.unique(steps, return_index=True)
-    total = sum(part._by_axes(row) for part, row in zip(parts, rows, strict=True))
+    total = sum(part._by_axes(row) for part, row in rows)
     curves = _summed(total, ["degree", *axes], ["degree", along])
     for degree, curve in zip(degrees, curves, strict=True):
         label = name_of_degree(degree)
         ax.plot(points[first_of_step, 0], curve, ".-", color=colour_of(degree), label=label)
-    ax.set(xlabel=parts[0].parameter_names_[0], ylabel="importance")
+    ax.set(xlabel=first.parameter_names_[0], ylabel="importance")
     ax.legend(fontsize="small")
 
 
-def _sums_by_name(parts: list[Fibered], rows: list[Floats]) -> dict[str, float]:
+def _sums_by_name(rows: Rows) -> dict[str, float]:
     """Sum the importances of features whose names differ only in their line."""
     sums: dict[str, float] = defaultdict(float)
-    for part, row in zip(parts, rows, strict=True):
+    for part, row in rows:
         names = part.get_feature_names_out()
         for name, line, size in zip(names, part._indices()["line"], row, strict=True):
             sums[name.replace(f"_line{line}", "", 1)] += size

@@ -14,24 +14,34 @@ from skmorse._support.kernel import Floats
 from skmorse.plot._common import axes_or_new, frame_plane
 
 
-def has_features(estimator: Any) -> bool:
-    """Tell whether it is one of skmorse's estimators, and its rows run over degrees and axes."""
-    return isinstance(estimator, SampleTransformer) and hasattr(estimator, "describe_features")
-
-
-def parts_of(estimator: Any) -> list[Fibered]:
-    """Return the fitted estimators whose rows, side by side, make up those of `estimator`."""
-    if not has_features(estimator):
+def check_estimator(estimator: Any) -> None:
+    """Refuse all but a fitted estimator of skmorse's that can describe its features."""
+    if not (isinstance(estimator, SampleTransformer) and hasattr(estimator, "describe_features")):
         raise other_kind(estimator, "estimator of features, such as FiberedStatistics")
     check_is_fitted(estimator)
-    return estimator._estimators()
+
+
+def parts_of(estimator: Any) -> list[tuple[str, Any, slice]]:
+    """Return the name and the columns of each estimator that has its row inside that of another."""
+    parts = []
+    start = 0
+    for name, part in estimator._parts():
+        stop = start + len(part.get_feature_names_out())
+        parts.append((name, part, slice(start, stop)))
+        start = stop
+    return parts
 
 
 def other_kind(estimator: Any, kinds: str) -> TypeError:
+    """Return the error for an estimator that a plot does not take, with the way out if any."""
     way_out = ""
     if hasattr(estimator, "steps"):
         way_out = " Pass that step of the pipeline, such as pipeline[0]."
-    elif hasattr(estimator, "subsets"):
+    elif hasattr(estimator, "transformer_list"):
+        way_out = " Pass one of its members, as in union[name], and that one's own feature."
+    elif hasattr(estimator, "features_"):
+        way_out = " Pass one of its views, as in dict(model.features_)[name]."
+    elif hasattr(estimator, "_parts"):
         way_out = " Pass one of its estimators_, with that one's part of the row."
     return TypeError(
         f"estimator must be a fitted {kinds}, not a {type(estimator).__name__}.{way_out}"

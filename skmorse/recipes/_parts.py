@@ -65,6 +65,13 @@ class _Both:
         quantiles = Quantiles(self.spans, _LEVELS)(barcodes, lines)
         return np.hstack([statistics, quantiles.reshape(len(statistics), -1)])
 
+    def backward(self, barcodes: Barcodes, lines: Ints, gradient: Floats) -> Floats:
+        """Return the gradient of the bars, by which `plot.feature` finds the bar of a quantile."""
+        of_statistics = np.ascontiguousarray(gradient[:, : len(STATISTICS)])
+        of_quantiles = gradient[:, len(STATISTICS) :]
+        of_bars = Statistics(self.spans).backward(barcodes, lines, of_statistics)
+        return of_bars + Quantiles(self.spans, _LEVELS).backward(barcodes, lines, of_quantiles)
+
 
 @public("skmorse.recipes")
 class BettiCurves(Fibered):

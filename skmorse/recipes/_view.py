@@ -11,6 +11,7 @@ from skmorse._estimators.base import SampleTransformer
 from skmorse._estimators.batches.source import reusable
 from skmorse._estimators.by_type import ByType
 from skmorse._estimators.cache.store import without_new_stores
+from skmorse._estimators.description import side_by_side
 from skmorse._support.checks import check_choice, check_flag
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats
@@ -84,6 +85,21 @@ class View(SampleTransformer, NamedOptions):
             for name in estimator.get_feature_names_out()
         ]
         return np.array(names, object)
+
+    def describe_features(self) -> dict[str, list[Any]]:
+        """Return what each feature means, as a table that ``pandas.DataFrame`` takes.
+
+        It has the headings of the estimator's own ``describe_features``, and under ``"filtration"``
+        each feature's name in ``estimators_``. A parameter that a filtration lacks has None.
+        `skmorse.plot.feature` then shows one feature on a sample.
+        """
+        names = self.get_feature_names_out().tolist()
+        tables = ((name, estimator.describe_features()) for name, estimator in self.estimators_)
+        return side_by_side(names, "filtration", tables)
+
+    def _parts(self) -> list[tuple[str, Any]]:
+        """Return the estimators whose rows lie side by side in its own, with their names."""
+        return self.estimators_
 
     @one_call()
     def _fit(self, X: Any, with_output: bool) -> Any:

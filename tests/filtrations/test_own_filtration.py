@@ -106,7 +106,7 @@ def test_the_guides_vectorizer_describes_and_shows_its_features():
     table = count.describe_features()
     assert (table["degree"], table["line"]) == ([0, 0, 0, 1, 1, 1], [0, 1, 2] * 2)
     ax = plot.feature(count, "h0_line1", X[0])
-    assert ax.figure.axes[0].get_title().startswith(f"h0_line1 = {count.transform(X)[0, 1]:g}\n")
+    assert ax.figure.axes[0].get_title().endswith(f"line 1: {count.transform(X)[0, 1]:g}")
     assert len(ax.get_legend().texts) == 3
 
 

@@ -2,15 +2,16 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from ase.build import bulk
+from ase.build import bulk, molecule
 from matplotlib import pyplot
 from sklearn.exceptions import NotFittedError
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import make_pipeline, make_union
 from strategies import noisy_circle
 
 from skmorse import (
     BettiSurface,
     ByType,
+    FiberedClassifier,
     FiberedDiagrams,
     FiberedImage,
     FiberedLandscape,
@@ -19,6 +20,7 @@ from skmorse import (
     MultiFiltration,
     MultiparameterLandscape,
     plot,
+    recipes,
 )
 from skmorse.filtrations import Alpha, Cubical, Filtration, Graph, Rips
 from skmorse.functions import DTM, Column, Height
@@ -64,7 +66,7 @@ def test_the_line_its_bar_and_the_loop_are_drawn(feature):
     line, beside = (artist.get_xydata() for artist in plane.lines)
     assert line.tolist() == [[0, 0.5], [2, 1]]
     np.testing.assert_allclose(beside, LINE.basepoints + np.outer(bar, [1, 0.25]), atol=0.03)
-    assert plane.get_title() == f"h1_line0_longest = {bar[1] - bar[0]:.3g}\nloops on line 0"
+    assert plane.get_title() == f"h1_line0_longest\nloops on line 0: {bar[1] - bar[0]:.3g}"
 
 
 @pytest.mark.parametrize("functions", [[], [DTM()], [DTM(), Height([1, 0])]])
@@ -83,7 +85,7 @@ def test_every_estimator_with_any_number_of_parameters(estimator, functions):
     estimator.set_params(filtration=Rips(functions), homology_dimensions=1)
     (row,) = estimator.fit_transform([RING])
     ax = plot.feature(estimator, row.argmax(), RING)
-    assert f"= {row.max():.3g}\n" in ax.figure.axes[0].get_title()
+    assert ax.figure.axes[0].get_title().endswith(f": {row.max():.3g}")
     assert marks(ax)
 
 
@@ -127,6 +129,50 @@ def test_by_type_shows_the_loop_of_that_subset():
     )
     ax = plot.feature(by_type, "out__h1_line0_longest", cells[:50])
     assert note(ax) == "This sample has no loops on this line."
+
+
+@pytest.mark.parametrize(
+    ("recipe", "make"),
+    [
+        (recipes.clouds(columns=[2]), lambda n: np.column_stack([RING[:n], np.arange(n)])),
+        (recipes.tissue(types=2), lambda n: np.column_stack([RING[:n], np.arange(n) % 2])),
+        (recipes.molecules(), lambda n: molecule("C5H5N" if n % 2 else "CH3CH2OH")),
+        (recipes.crystals(), lambda n: bulk("SiC", "zincblende", 4 + n / 100)),
+        (recipes.images()[:3], lambda n: np.outer(RING[: n // 4, 0], RING[:8, 1])),
+        (recipes.series()[:2], lambda n: RING[:n, 0]),
+        (recipes.graphs()[2:], lambda n: nx.wheel_graph(n // 4)),
+    ],
+)
+def test_each_view_of_a_model_describes_and_shows_its_features(recipe, make):
+    X = [make(n) for n in (30, 35, 40, 45)]
+    model = FiberedClassifier(recipe).fit(X, [0, 1, 0, 1])
+    views = [view for _, view in model.features_ if hasattr(view, "describe_features")]
+    assert views
+    for view in views:
+        table = pd.DataFrame(view.describe_features())
+        assert table.name.tolist() == view.get_feature_names_out().tolist()
+        assert all(map(str.startswith, table.name, table.filtration))
+        (row,) = view.transform(X[:1])
+        column = len(row) - 1 - row[::-1].argmax()  # the last of equal ones, so of a later part
+        ax = plot.feature(view, column, X[0])
+        name, summary = ax.figure.axes[0].get_title().split("\n")
+        assert name == table.name[column]
+        assert marks(ax)
+        if view.scaling != "share":
+            value = float(summary.split(": ")[1].split()[0])
+            assert value == pytest.approx(row[column] ** (2 if view.scaling else 1), rel=0.01)
+        assert plot.feature_importances(view, row).has_data()
+        pyplot.close("all")
+    with pytest.raises(TypeError, match=r"dict\(model.features_\)"):
+        plot.feature(model, 0, X[0])
+
+
+def test_a_view_has_none_for_the_parameters_of_its_other_filtrations_and_knows_its_quantiles():
+    cloud = np.column_stack([RING, np.arange(50)])
+    view = dict(recipes.clouds(columns=[2]))["column_2"].fit([cloud])
+    table = pd.DataFrame(view.describe_features())
+    assert (table["-column 2 to"].isna() == (table.filtration == "low")).all()
+    assert len(marks(plot.feature(view, "high__h0_line17_death_q0.5", cloud))) <= 2
 
 
 def test_images_series_and_graphs():
@@ -202,6 +248,7 @@ def test_errors_leave_no_figure():
         (FiberedStatistics(), 0, RING, {}, NotFittedError, "not fitted"),
         (FiberedDiagrams().fit([RING]), 0, RING, {}, TypeError, "estimator of features"),
         (make_pipeline(fitted), 0, charged, {}, TypeError, "step of the pipeline"),
+        (make_union(fitted), 0, charged, {}, TypeError, "one of its members"),
     ]:
         with pytest.raises(error, match=message):
             plot.feature(estimator, feature, sample, **options)
