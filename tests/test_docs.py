@@ -1,6 +1,7 @@
 """Everything that the docs show runs: docstrings, code blocks and example scripts."""
 
 import doctest
+import inspect
 import re
 import runpy
 from pathlib import Path
@@ -34,11 +35,31 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_docstrings(name):
     assert PUBLIC[name].__doc__
-    assert "{shared" not in PUBLIC[name].__doc__
+    assert not re.search(r"^ *\{[a-z_ ]+\}$", PUBLIC[name].__doc__, re.MULTILINE)  # a mark is left
     runner = doctest.DocTestRunner()
     for test in doctest.DocTestFinder().find(PUBLIC[name], name, module=False, globs={}):
         runner.run(test)
     assert runner.failures == 0
+
+
+def section(thing, title):
+    """Return the entries of a docstring's section, by what stands before their colons."""
+    found = re.search(
+        rf"^{title}\n-+\n(.*?)(\n\n[\w ]+\n-+\n|\Z)", inspect.getdoc(thing), re.M | re.S
+    )
+    entries = re.findall(r"^(\w[\w., ]*?)(?: :.*)?$", found[1], re.M) if found else []
+    return [name for entry in entries for name in entry.split(", ")]
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if callable(PUBLIC[name])])
+def test_options_are_documented_in_the_order_of_the_signature(name):
+    thing = PUBLIC[name]
+    assert section(thing, "Parameters") == list(inspect.signature(thing).parameters)
+    for _, method in inspect.getmembers(thing, inspect.isfunction):
+        if method.__doc__ and method.__module__.startswith("skmorse"):
+            options = [x for x in inspect.signature(method).parameters if x != "self"]
+            documented = section(method, "Parameters")
+            assert documented == [option for option in options if option in documented]
 
 
 @without_warnings

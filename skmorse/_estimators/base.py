@@ -17,12 +17,12 @@ from skmorse.filtrations._own import route_of
 from skmorse.lines._families import Family
 from skmorse.lines._lines import Lines
 
-_SHARED_PARAMETERS = """filtration : Filtration, default=None
+_FILTRATION_PARAMETER = """filtration : Filtration, default=None
         How a sample grows, and by which functions, from `skmorse.filtrations`. Pass it by name.
         None is ``Rips()``. Samples that are a `MultiFiltration` or a `MorseComplex` are taken as
-        they are.
-    homology_dimensions : int or sequence of int, default=(0, 1)
-        What to count, in the order of the output: 0 is clusters, 1 loops and 2 cavities.
+        they are."""
+_SHARED_PARAMETERS = """homology_dimensions : int or sequence of int, default=(0, 1)
+        What to count, in the order of the output: 0 is clusters, 1 loops and 2 voids.
     field : int, default=2
         The prime p of the coefficients Z/p.
     n_jobs : int, default=None
@@ -52,12 +52,13 @@ _SHARED_ATTRIBUTES = """morse_complexes_ : list of MorseComplex
     lines_ : Lines
         The lines, in the data's own units.
     line_classes_ : ndarray of shape (n_samples, n_lines)
-        For each kept sample and each line, the first line that is equivalent to it, as in
-        `MorseComplex.line_classes`. It is computed when it is first read."""
+        For each kept sample and each line, the first line on which the same cells start and end the
+        bars, as in `MorseComplex.line_classes`. It is computed when it is first read."""
 _PARAGRAPHS = {
-    "{shared parameters}": _SHARED_PARAMETERS,
+    "{filtration}": _FILTRATION_PARAMETER,
     "{lines}": _LINES_PARAMETER,
     "{box}": _BOX_PARAMETER,
+    "{shared parameters}": _SHARED_PARAMETERS,
     "{on_error}": _ON_ERROR_PARAMETER,
     "{shared attributes}": _SHARED_ATTRIBUTES,
 }

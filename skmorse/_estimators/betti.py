@@ -33,8 +33,9 @@ class BettiSurface(Fibered):
     ----------
     resolution : int, default=10
         The number of bins on each axis.
-    {shared parameters}
+    {filtration}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes

@@ -23,9 +23,10 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
 
     Parameters
     ----------
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
 
     Attributes
     ----------

@@ -50,9 +50,10 @@ class FiberedDistance(Fibered):
         "keep", but "clip" for "sliced_wasserstein", which cannot keep them.
     aggregate : {"max", "mean"}, default="max"
         How the distances on all degrees and lines become one.
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
 
     Attributes
     ----------

@@ -41,9 +41,10 @@ class FiberedImage(Fibered):
         The mass of a bar's Gaussian. A callable is given arrays of births and of persistences.
     infinite_bars : {"clip", "drop"}, default="clip"
         Whether a bar that never dies ends where the line leaves the box, or is left out.
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes

@@ -40,9 +40,10 @@ class FiberedLandscape(Fibered):
         The number of values of t on each line.
     infinite_bars : {"keep", "clip", "drop"}, default="keep"
         Whether a bar that never dies stays so, ends where the line leaves the box, or is left out.
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes
@@ -136,8 +137,9 @@ class MultiparameterLandscape(Fibered):
         The number of landscapes.
     resolution : int, default=50
         Each axis is sampled at ``linspace(lower, upper, resolution)``.
-    {shared parameters}
+    {filtration}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes

@@ -35,9 +35,10 @@ class FiberedQuantiles(Fibered):
     ----------
     quantiles : sequence of float in [0, 1], default=(0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
         0 is the least value, 0.5 the median and 1 the greatest.
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes

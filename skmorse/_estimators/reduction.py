@@ -32,6 +32,7 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
 
     Parameters
     ----------
+    {filtration}
     {shared parameters}
 
     Examples

@@ -27,9 +27,10 @@ class FiberedStatistics(Fibered):
 
     Parameters
     ----------
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes

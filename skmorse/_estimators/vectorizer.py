@@ -53,9 +53,10 @@ class FiberedVectorizer(Fibered):
     infinite_bars : {"clip", "drop", "keep"}, default="clip"
         Whether a bar that never dies ends where the line leaves the box, is left out, or stays so.
         Most vectorizers cannot take such bars, and are refused if they meet one.
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
 
     Attributes

@@ -42,6 +42,10 @@ def save(path: PathLike, complexes: Iterable[Stored] | Stored) -> None:
 def load(path: PathLike) -> list[Stored]:
     """Return the list of complexes that `save` wrote. Nothing in the file is executed.
 
+    Parameters
+    ----------
+    path : str or path
+
     Raises
     ------
     ValueError

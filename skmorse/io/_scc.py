@@ -164,6 +164,11 @@ def write_scc(path: PathLike, sample: MorseComplex | MultiFiltration) -> None:
 
     A complex with a ``max_degree`` has the right homology only up to that degree; a comment in the
     file says so. The file appears whole or not at all.
+
+    Parameters
+    ----------
+    path : str or path
+    sample : MultiFiltration or MorseComplex
     """
     blocks = cells_to_write(sample)[::-1]
     lines = ["scc2020"]

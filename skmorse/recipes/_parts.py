@@ -36,9 +36,10 @@ class StatisticsAndQuantiles(Fibered):
 
     Parameters
     ----------
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
     """
 
@@ -83,9 +84,10 @@ class BettiCurves(Fibered):
     ----------
     resolution : int, default=10
         The number of parts.
-    {shared parameters}
+    {filtration}
     {lines}
     {box}
+    {shared parameters}
     {on_error}
     """
 
