@@ -34,7 +34,7 @@ from skmorse.lines._lines import Lines, check_lines, entry_times
 
 @public("skmorse")
 class MultiFiltration:
-    """A growing shape of your own, such as a mesh, as a sample. It is immutable.
+    """A growing shape of your own, as a sample. It is immutable.
 
     It is a simplicial complex: a list of vertices, edges, triangles and so on, the simplices. Each
     enters at one grade, which has a value for each parameter.

@@ -98,15 +98,6 @@ class Filtration(Options):
         list of integer arrays of shape (n_cells, n_vertices)
             One for each bar. A row is a cell, by its rows of a cloud, positions of nodes or flat
             indices of pixels. The edges of a loop are (from, to), in the order of a walk.
-
-        Examples
-        --------
-        >>> from skmorse.filtrations import Rips
-        >>> from skmorse.lines import Lines
-        >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
-        >>> (loop,) = Rips(functions=[]).cycles(rectangle, Lines([0], [1]))
-        >>> sorted(loop[:, 0].tolist())
-        [0, 1, 2, 3]
         """
         _, located = locate_in_build(self, sample, line, degree)
         return chosen_cycles(located, bars)

@@ -119,6 +119,9 @@ class Cubical(BuiltInFiltration):
     >>> crater = [[1, 2, 1], [2, 9, 3], [1, 2, 1]]
     >>> Cubical().reduce(crater).diagrams(Lines([0], [1]), degree=1)
     [array([[3., 9.]])]
+    >>> (rim,) = Cubical().cycles(crater, Lines([0], [1]))
+    >>> sorted(rim[:, 0].tolist())  # the flat indices of its pixels
+    [0, 1, 2, 3, 5, 6, 7, 8]
     """
 
     _fitting_functions = (Column, Height, Smoothed)

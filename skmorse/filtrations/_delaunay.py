@@ -71,6 +71,9 @@ class Delaunay(CloudFiltration):
     >>> cloud = [[0, 0, 0], [3, 0, 0], [3, 4, 0], [0, 4, 0], [1, 2, 9]]  # the last is an outlier
     >>> Delaunay(Column(2)).reduce(cloud).diagrams(Lines([0, 0], [1, 0]), degree=1)
     [array([[4., 5.]])]
+    >>> (loop,) = Delaunay(Column(2)).cycles(cloud, Lines([0, 0], [1, 0]))
+    >>> sorted(loop[:, 0].tolist())  # the rows of its points
+    [0, 1, 2, 3]
     """
 
     def _check(self) -> None:

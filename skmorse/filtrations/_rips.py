@@ -74,6 +74,9 @@ class Rips(CloudFiltration):
     >>> rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
     >>> Rips(functions=[]).reduce(rectangle).diagrams(Lines([0], [1]), degree=1)
     [array([[4., 5.]])]
+    >>> (loop,) = Rips(functions=[]).cycles(rectangle, Lines([0], [1]))
+    >>> sorted(loop[:, 0].tolist())  # the rows of its points
+    [0, 1, 2, 3]
     """
 
     def __init__(

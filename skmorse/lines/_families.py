@@ -136,7 +136,8 @@ class RandomLines(Family):
 class RepresentativeLines(Family):
     """Lines that are chosen to cross the training samples in different ways.
 
-    They come from distinct classes of the training set's critical values, rounded to a grid. Unlike
+    The places at which the training samples' bars can start or end are rounded to a grid. Two lines
+    are equivalent if they pass all of those in the same way, and no two that are chosen are. Unlike
     the other families, this one depends on which cells the reduction kept, so a release with a
     better reduction may choose other lines. A fitted estimator keeps its own.
 
@@ -144,7 +145,7 @@ class RepresentativeLines(Family):
     ----------
     n_lines : int, default=36
         The number of lines. They are picked, as far apart as possible, from ``16 * n_lines`` evenly
-        spread candidates; two share a class only if the candidates have too few classes.
+        spread candidates; two are equivalent only if the candidates leave no other choice.
     n_bins : int, default=10
         The critical values of all training samples are rounded up to this many bins on each axis of
         the box.
