@@ -4,6 +4,7 @@ import doctest
 import inspect
 import re
 import runpy
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,16 @@ def test_options_are_documented_in_the_order_of_the_signature(name):
             options = [x for x in inspect.signature(method).parameters if x != "self"]
             documented = section(method, "Parameters")
             assert documented == [option for option in options if option in documented]
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if callable(PUBLIC[name])])
+def test_see_also_names_what_exists(name):
+    home = next(module for module in MODULES if name in module.__all__)
+    related = section(PUBLIC[name], "See Also")
+    assert related
+    for other in related:
+        is_full = other.startswith("skmorse.")
+        assert attrgetter(other.removeprefix("skmorse."))(skmorse if is_full else home)
 
 
 @without_warnings

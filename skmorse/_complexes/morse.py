@@ -50,6 +50,11 @@ class MorseComplex:
     grade it has the homology of the filtration that it came from, up to ``max_degree``. Get one
     from the ``reduce`` of a filtration, from `MorseReduction` or from `skmorse.io`.
 
+    See Also
+    --------
+    MorseReduction : Reduce many samples.
+    skmorse.plot.parameter_plane, skmorse.plot.explore : Pictures of a complex.
+
     Examples
     --------
     >>> from skmorse.filtrations import Rips

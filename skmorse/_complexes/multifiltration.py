@@ -51,6 +51,11 @@ class MultiFiltration:
         unless every simplex enters there with its last vertex, as under a function on a mesh. A
         learned box covers a function's whole range, but a scale only up to the last bar.
 
+    See Also
+    --------
+    skmorse.filtrations.Filtration : A rule that makes one from each sample.
+    skmorse.filtrations.Mesh : A surface, by values on its vertices.
+
     Examples
     --------
     >>> from skmorse import MultiFiltration

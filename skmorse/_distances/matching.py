@@ -71,6 +71,10 @@ def matching_distance(
     line : Lines
         One line, of weight 1, on which the bottleneck distance is ``lower``.
 
+    See Also
+    --------
+    FiberedDistance : Distances of many samples, over some lines.
+
     Examples
     --------
     >>> from skmorse import MultiFiltration, matching_distance

@@ -44,6 +44,11 @@ class BettiSurface(Fibered):
         The upper ends of the bins.
     {shared attributes}
 
+    See Also
+    --------
+    MorseComplex.betti_numbers : The same on a grid of your own.
+    skmorse.plot.image : One row, as a heat map.
+
     Examples
     --------
     >>> import numpy as np

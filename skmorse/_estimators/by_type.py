@@ -74,6 +74,12 @@ class ByType(SampleTransformer):
     lines_ : Lines
         The lines, in the data's own units.
 
+    See Also
+    --------
+    skmorse.functions.DistanceTo : The distance to a type, as a parameter.
+    skmorse.plot.feature_importances : Which subsets a model uses.
+    skmorse.recipes.tissue, skmorse.recipes.molecules : Views that are made with it.
+
     Examples
     --------
     >>> import numpy as np

@@ -32,6 +32,11 @@ class FiberedDiagrams(RaggedOutput, Fibered, auto_wrap_output_keys=None):  # typ
     ----------
     {shared attributes}
 
+    See Also
+    --------
+    FiberedVectorizer : Features of those diagrams, by another library.
+    skmorse.plot.diagram : The picture of one.
+
     Examples
     --------
     >>> from skmorse import FiberedDiagrams

@@ -59,6 +59,10 @@ class FiberedDistance(Fibered):
     ----------
     {shared attributes}
 
+    See Also
+    --------
+    matching_distance : The distance of two samples over all lines.
+
     Examples
     --------
     >>> import numpy as np

@@ -57,6 +57,12 @@ class FiberedImage(Fibered):
         The standard deviation on each line.
     {shared attributes}
 
+    See Also
+    --------
+    FiberedLandscape : The longest bars, as curves.
+    skmorse.plot.image : One image of a row.
+    skmorse.plot.feature : One of its features, on a sample.
+
     Examples
     --------
     >>> import numpy as np

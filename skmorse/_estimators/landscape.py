@@ -52,6 +52,11 @@ class FiberedLandscape(Fibered):
         The values of t: the midpoints of equal parts of each line's way through the box.
     {shared attributes}
 
+    See Also
+    --------
+    MultiparameterLandscape : Landscapes on a grid over the box.
+    skmorse.plot.landscape : The landscapes of one line.
+
     Examples
     --------
     >>> import numpy as np
@@ -145,6 +150,11 @@ class MultiparameterLandscape(Fibered):
     Attributes
     ----------
     {shared attributes}
+
+    See Also
+    --------
+    FiberedLandscape : Landscapes along any lines.
+    skmorse.plot.landscape : One landscape, as a heat map.
 
     Examples
     --------

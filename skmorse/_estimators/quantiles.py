@@ -45,6 +45,11 @@ class FiberedQuantiles(Fibered):
     ----------
     {shared attributes}
 
+    See Also
+    --------
+    FiberedStatistics : Numbers in which long bars count most.
+    skmorse.plot.feature : One of its features, on a sample.
+
     Examples
     --------
     >>> from skmorse import FiberedQuantiles

@@ -35,6 +35,11 @@ class MorseReduction(RaggedOutput, Transformer, auto_wrap_output_keys=None):  # 
     {filtration}
     {shared parameters}
 
+    See Also
+    --------
+    MorseComplex : What a sample becomes.
+    skmorse.io.save : Store the result.
+
     Examples
     --------
     >>> from skmorse import MorseReduction

@@ -37,6 +37,12 @@ class FiberedStatistics(Fibered):
     ----------
     {shared attributes}
 
+    See Also
+    --------
+    FiberedQuantiles : Numbers in which every bar counts the same.
+    FiberedImage : All bars, as a histogram.
+    skmorse.plot.feature : One of its features, on a sample.
+
     Examples
     --------
     >>> from skmorse import FiberedStatistics

@@ -65,6 +65,11 @@ class FiberedVectorizer(Fibered):
         ``vectorizers_[position of degree][line]``.
     {shared attributes}
 
+    See Also
+    --------
+    FiberedDiagrams : The diagrams themselves.
+    FiberedImage, FiberedLandscape : Built in, and quicker.
+
     Examples
     --------
     >>> import numpy as np

@@ -45,6 +45,12 @@ class FiberedClassifier(ClassifierMixin, Model):
         of a useless view may be below chance, since a class is rarer without the sample at hand.
     {model attributes}
 
+    See Also
+    --------
+    FiberedRegressor : The same for numbers.
+    skmorse.recipes : The views to start from.
+    skmorse.plot.feature : What one feature of a view measures.
+
     Examples
     --------
     >>> import numpy as np

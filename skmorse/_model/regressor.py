@@ -35,6 +35,12 @@ class FiberedRegressor(RegressorMixin, Model):
         a little high, since the width and the penalty were chosen by it.
     {model attributes}
 
+    See Also
+    --------
+    FiberedClassifier : The same for classes.
+    skmorse.recipes : The views to start from.
+    skmorse.plot.feature : What one feature of a view measures.
+
     Examples
     --------
     >>> import numpy as np

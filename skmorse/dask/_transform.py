@@ -28,6 +28,10 @@ def transform(estimator: Any, X: Any) -> Any:
     -------
     dask array of shape (n_samples, n_features)
 
+    See Also
+    --------
+    skmorse.FiberedStatistics.transform : The rows in memory, also from a Dask collection.
+
     Examples
     --------
     >>> import dask.array

@@ -53,6 +53,11 @@ class Alpha(CloudFiltration):
         box. The bars are then those of the endless crystal, for one cell. It takes no
         function, and suits pores and large cells.
 
+    See Also
+    --------
+    Delaunay : With one function, and not upset by outliers.
+    Rips : For any dimension or metric.
+
     Examples
     --------
     >>> from skmorse.filtrations import Alpha

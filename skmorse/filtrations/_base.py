@@ -28,6 +28,10 @@ class Filtration(Options):
     The estimators call `reduce`, which calls `build`. Either may be overridden, also in a subclass
     of `Rips` or another of the package's. Such a class has no gradient.
 
+    See Also
+    --------
+    skmorse.MultiFiltration : What `build` returns.
+
     Examples
     --------
     >>> import numpy as np

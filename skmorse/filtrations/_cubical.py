@@ -112,6 +112,11 @@ class Cubical(BuiltInFiltration):
         The axis of a sample that has its channels. None is one channel, but the columns of a
         DataFrame are its channels if a ``Column`` names one.
 
+    See Also
+    --------
+    skmorse.functions.Smoothed : Filters on the pixels.
+    skmorse.recipes.images, skmorse.recipes.series : Views that are made with it.
+
     Examples
     --------
     >>> from skmorse.filtrations import Cubical

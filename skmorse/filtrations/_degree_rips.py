@@ -57,6 +57,11 @@ class DegreeRips(Rips):
         As in `Rips`.
     {columns}
 
+    See Also
+    --------
+    Rips : The same without the numbers of neighbours.
+    skmorse.functions.DTM : Another way to let crowded points in first.
+
     Examples
     --------
     The point in the middle of a rectangle is the first that has 4 neighbours.

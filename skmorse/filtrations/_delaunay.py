@@ -63,6 +63,11 @@ class Delaunay(CloudFiltration):
     ----------
     Alonso, Kerber, Lam and Lesnick, "Delaunay Bifiltrations of Functions on Point Clouds".
 
+    See Also
+    --------
+    Alpha : With any number of functions, and for crystals.
+    Rips : For any dimension or metric.
+
     Examples
     --------
     >>> from skmorse.filtrations import Delaunay

@@ -96,6 +96,12 @@ class Graph(BuiltInFiltration):
         Whether each triangle, and each larger set of nodes that are all joined, is filled in when
         its last edge enters. If not, no loop ever dies.
 
+    See Also
+    --------
+    skmorse.functions.Degree, skmorse.functions.HeatKernel : Functions on nodes.
+    skmorse.functions.EdgeAttribute, skmorse.functions.FormanCurvature : On edges.
+    skmorse.recipes.graphs : Views that are made with it.
+
     Examples
     --------
     >>> from skmorse.filtrations import Graph

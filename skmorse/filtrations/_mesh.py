@@ -75,6 +75,10 @@ class Mesh(PointFiltration):
     coordinates : list of int or str, default=None
         The coordinate columns. None is all that no `Column` reads.
 
+    See Also
+    --------
+    skmorse.MultiFiltration : Any complex, with a grade for each simplex.
+
     Examples
     --------
     The surface of a tetrahedron encloses a void once its top has entered.

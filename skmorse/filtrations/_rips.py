@@ -67,6 +67,11 @@ class Rips(CloudFiltration):
         box. The bars are then those of the endless crystal, for one cell. This needs a
         ``max_scale``. The functions may be `Column` and `DistanceTo`, and None is none.
 
+    See Also
+    --------
+    Delaunay : Quicker for thousands of points in the plane or in space.
+    DegreeRips : Crowded points first, with no function to choose.
+
     Examples
     --------
     >>> from skmorse.filtrations import Rips

@@ -50,6 +50,11 @@ class Column(BuiltIn):
         The position of the column or channel, or the name of the column or attribute.
     descending : bool, default=False
         Whether high values enter first. The parameter is then the negated column.
+
+    See Also
+    --------
+    DistanceTo : A value that comes from the types.
+    EdgeAttribute : Values that come with the edges of a graph.
     """
 
     def __init__(self, key: Hashable, descending: bool = False) -> None:

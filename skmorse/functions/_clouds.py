@@ -66,6 +66,11 @@ class DTM(CloudFunction):
         The share. The mean is over the ``ceil(mass * n_points)`` nearest points, of which the point
         itself is the first, as in gudhi.
 
+    See Also
+    --------
+    Codensity : A smoother measure of density.
+    skmorse.filtrations.DegreeRips : Density at the scale itself.
+
     Examples
     --------
     >>> from skmorse.functions import DTM
@@ -114,6 +119,10 @@ class Codensity(CloudFunction):
         The standard deviation of the kernel. None is Scott's rule for each cloud:
         ``n_points ** (-1 / (dimension + 4))`` times the root mean variance of a coordinate, where
         precomputed distances count as two dimensions.
+
+    See Also
+    --------
+    DTM : A measure of density that needs only the nearest points.
     """
 
     _takes_stacks = True
@@ -172,7 +181,12 @@ def _scotts_rule(mean_square: float, n_points: int, dimension: int) -> float:
 
 @public("skmorse.functions")
 class Eccentricity(CloudFunction):
-    """The mean distance to all points of the cloud. It is low at the centre."""
+    """The mean distance to all points of the cloud. It is low at the centre.
+
+    See Also
+    --------
+    Height : The position along one direction.
+    """
 
     _takes_stacks = True
 
@@ -191,6 +205,10 @@ class Height(CloudFunction):
     ----------
     direction : array-like of shape (n_coordinates,)
         It is not normalised.
+
+    See Also
+    --------
+    Eccentricity : A position that does not change when the sample is turned.
     """
 
     _takes_stacks = True

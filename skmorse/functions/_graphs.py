@@ -34,6 +34,10 @@ class Degree(GraphFunction):
     ----------
     descending : bool, default=False
         Whether hubs enter first. The parameter is then the negated degree.
+
+    See Also
+    --------
+    HeatKernel : A value for each node that looks further.
     """
 
     def __init__(self, descending: bool = False) -> None:
@@ -58,6 +62,10 @@ class HeatKernel(GraphFunction):
         A longer time looks further around the node.
     descending : bool, default=False
         Whether high values enter first. The parameter is then the negated signature.
+
+    See Also
+    --------
+    Degree : The simplest value for each node.
     """
 
     def __init__(self, time: float = 10.0, descending: bool = False) -> None:
@@ -78,6 +86,10 @@ class FormanCurvature(GraphFunction, OnEdges):
     ----------
     descending : bool, default=False
         Whether high values enter first. The parameter is then the negated curvature.
+
+    See Also
+    --------
+    EdgeAttribute : Values that come with the edges.
     """
 
     def __init__(self, descending: bool = False) -> None:
@@ -99,6 +111,11 @@ class EdgeAttribute(OnEdges):
         The name of the attribute in a networkx graph. The entries of a matrix are its "weight".
     descending : bool, default=False
         Whether high values enter first. The parameter is then the negated attribute.
+
+    See Also
+    --------
+    Column : Values that come with the nodes.
+    FormanCurvature : A value for each edge, from the graph alone.
     """
 
     def __init__(self, key: Hashable = "weight", descending: bool = False) -> None:

@@ -51,6 +51,11 @@ class Smoothed(BuiltIn):
     descending : bool, default=False
         Whether high values enter first. The parameter is then the negated value.
 
+    See Also
+    --------
+    Column : A channel as it is.
+    skmorse.filtrations.Cubical : The filtration that takes it.
+
     Examples
     --------
     >>> from skmorse.filtrations import Cubical

@@ -23,6 +23,11 @@ class DistanceTo(BuiltIn):
     descending : bool, default=False
         Whether far points enter first. The parameter is then the negated distance.
 
+    See Also
+    --------
+    skmorse.ByType : This function for each two types, under "neighbours".
+    skmorse.plain.NearestDistances : The same distances, without topology.
+
     Examples
     --------
     >>> import pandas as pd

@@ -18,6 +18,10 @@ def save(path: PathLike, complexes: Iterable[Stored] | Stored) -> None:
     complexes : sequence of MorseComplex or MultiFiltration
         One complex stands for a list of one.
 
+    See Also
+    --------
+    load : Read the file again.
+
     Examples
     --------
     >>> import pathlib, tempfile
@@ -50,5 +54,9 @@ def load(path: PathLike) -> list[Stored]:
     ------
     ValueError
         If the file is damaged, is no such file, or has the format of a later release.
+
+    See Also
+    --------
+    save : Write such a file.
     """
     return read_archive(path)

@@ -76,6 +76,10 @@ def read_rivet(
     ------
     ValueError
         With the line's number, if the file is malformed or cut off.
+
+    See Also
+    --------
+    write_rivet : Write such a file.
     """
     if max_degree is not None:
         max_degree = check_integer(max_degree, "max_degree", 0)
@@ -104,6 +108,10 @@ def write_rivet(path: PathLike, sample: MorseComplex | MultiFiltration, *, degre
         second, which must be over Z/2, becomes a firep.
     degree : int, default=1
         A firep has the homology of one degree: this one. `read_rivet` finds it in degree 1.
+
+    See Also
+    --------
+    read_rivet : Read such a file.
     """
     cells = cells_to_write(sample)
     names = sample._legend.names

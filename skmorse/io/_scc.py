@@ -56,6 +56,10 @@ def read_scc(path: PathLike, shift: int | None = None) -> MorseComplex:
     -----
     UserWarning
         If the last block has no lines. The homology in its dimension then means nothing.
+
+    See Also
+    --------
+    write_scc : Write such a file.
     """
     if shift is not None and not (is_integer(shift) and abs(shift) <= _MAX_SHIFT):
         raise ValueError(f"shift must be None or a small integer, not {shift!r}.")
@@ -169,6 +173,10 @@ def write_scc(path: PathLike, sample: MorseComplex | MultiFiltration) -> None:
     ----------
     path : str or path
     sample : MultiFiltration or MorseComplex
+
+    See Also
+    --------
+    read_scc : Read such a file.
     """
     blocks = cells_to_write(sample)[::-1]
     lines = ["scc2020"]

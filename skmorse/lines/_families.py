@@ -58,6 +58,11 @@ class ParallelLines(Family):
     direction : array-like of shape (n_parameters,), default=None
         The direction in the box rescaled to a unit cube; None is its diagonal. Zero components give
         slices: ``(1, 0)`` lets only the scale grow, at ``n_lines`` thresholds of the function.
+
+    See Also
+    --------
+    LineGrid : Several directions.
+    Lines : Lines of your own.
     """
 
     def __init__(self, n_lines: int = 12, direction: ArrayLike | None = None) -> None:
@@ -91,6 +96,11 @@ class LineGrid(Family):
         which is one of them if their number is odd.
     n_offsets : int, default=12
         The number of lines in each direction. Lines of one direction are adjacent in the output.
+
+    See Also
+    --------
+    ParallelLines : One direction, which may hold a parameter fixed.
+    Lines : Lines of your own.
     """
 
     def __init__(self, n_directions: int = 3, n_offsets: int = 12) -> None:
@@ -121,6 +131,10 @@ class RandomLines(Family):
         The number of lines.
     random_state : int, RandomState instance or None, default=None
         The seed, as in scikit-learn. Give an int for the same lines in every ``fit``.
+
+    See Also
+    --------
+    LineGrid : Evenly spread lines.
     """
 
     def __init__(self, n_lines: int = 36, random_state: Any = None) -> None:
@@ -149,6 +163,10 @@ class RepresentativeLines(Family):
     n_bins : int, default=10
         The critical values of all training samples are rounded up to this many bins on each axis of
         the box.
+
+    See Also
+    --------
+    LineGrid : Lines that do not depend on the samples.
     """
 
     def __init__(self, n_lines: int = 36, n_bins: int = 10) -> None:

@@ -47,6 +47,10 @@ class Lines:
     weights : array-like of shape (n_lines,), default=None
         What the estimators multiply each line's features by. None is 1 for every line.
 
+    See Also
+    --------
+    LineGrid, ParallelLines : Lines that an estimator spreads over its box.
+
     Examples
     --------
     >>> from skmorse.lines import Lines

@@ -55,6 +55,10 @@ class NearestDistances(PlainOnClouds):
         What stands for the distances of a sample that has no such two points. It is about the
         largest distance in the training samples.
 
+    See Also
+    --------
+    PairDistances : The distances of all pairs.
+
     Examples
     --------
     >>> from skmorse.filtrations import Rips

@@ -82,6 +82,10 @@ class PairDistances(PlainOnClouds):
     max_distance_ : float
         Where the last bin ends.
 
+    See Also
+    --------
+    NearestDistances : Only the distances to the nearest points.
+
     Examples
     --------
     >>> from skmorse.plain import PairDistances

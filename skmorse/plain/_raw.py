@@ -42,6 +42,10 @@ class RawValues(Plain):
         The one shape, less the channels. It has the training samples' median length on each axis,
         or is shrunk from that.
 
+    See Also
+    --------
+    skmorse.recipes.images, skmorse.recipes.series : Topological views to put beside it.
+
     Examples
     --------
     >>> from skmorse.plain import RawValues

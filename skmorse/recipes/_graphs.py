@@ -29,6 +29,11 @@ def graphs(*, columns: Sequence[Hashable] = ()) -> Views:
         Node attributes of networkx graphs, or columns of the tables in pairs ``(matrix, table)``.
         They are numbers or ordered categories.
 
+    See Also
+    --------
+    skmorse.filtrations.Graph : How a graph is read.
+    skmorse.FiberedClassifier : The model that takes these views.
+
     Examples
     --------
     >>> import networkx as nx

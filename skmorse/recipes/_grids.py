@@ -70,6 +70,11 @@ def series(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
     channel_axis : int, default=-1
         The axis of a sample that has its channels, if ``n_channels`` is given.
 
+    See Also
+    --------
+    images : For samples of two or three axes.
+    skmorse.FiberedClassifier : The model that takes these views.
+
     Examples
     --------
     >>> import numpy as np
@@ -130,6 +135,11 @@ def images(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
         a grey image, without an axis for channels.
     channel_axis : int, default=-1
         The axis of a sample that has its channels, if ``n_channels`` is given.
+
+    See Also
+    --------
+    series : For samples of one axis.
+    skmorse.FiberedClassifier : The model that takes these views.
 
     Examples
     --------

@@ -46,6 +46,10 @@ def clouds(
     max_scale : float, default=None
         The largest distance that is looked at. Clouds of more than a few thousand points need it.
 
+    See Also
+    --------
+    tissue, molecules : For points that have types.
+
     Examples
     --------
     >>> from skmorse import recipes
@@ -91,6 +95,11 @@ def molecules(
         The columns that have other values for each atom, such as its charge.
     coordinates : list of int or str, default=None
         The coordinate columns. None is all others, or the positions of an object.
+
+    See Also
+    --------
+    crystals : For atoms in a cell that repeats.
+    skmorse.FiberedRegressor : The model that takes these views.
 
     Examples
     --------
@@ -138,6 +147,11 @@ def crystals(*, types: Hashable | None = None, coordinates: Columns | None = Non
     coordinates : list of int or str, default=None
         The coordinate columns. None is all others, or the positions of an object.
 
+    See Also
+    --------
+    molecules : For atoms without a cell.
+    skmorse.FiberedRegressor : The model that takes these views.
+
     Examples
     --------
     >>> from skmorse import FiberedRegressor, recipes
@@ -178,6 +192,11 @@ def tissue(*, types: Hashable, coordinates: Any = None, among: Any = 5) -> Views
         The coordinate columns. None is all others, or ``obsm["spatial"]``.
     among : int, list of types or dict, default=5
         The types to look at, as for `ByType`. A number is so many of the most common.
+
+    See Also
+    --------
+    clouds : For points with measurements.
+    skmorse.FiberedClassifier : The model that takes these views.
 
     Examples
     --------

@@ -42,6 +42,10 @@ def diagrams(filtration: Filtration, X: Any, lines: Any, degree: int = 1) -> Dia
     mask : boolean tensor of shape (n_samples, n_lines, most bars)
         Which bars are real.
 
+    See Also
+    --------
+    FiberedLayer : Features of those bars.
+
     Examples
     --------
     >>> import torch

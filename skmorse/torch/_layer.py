@@ -32,6 +32,10 @@ class FiberedLayer(torch.nn.Module):
         without the training complexes. It uses the ``n_jobs``, but not ``memory`` or ``verbose``.
         A `ByType` of such an estimator serves too.
 
+    See Also
+    --------
+    diagrams : The bars themselves, for a loss of your own.
+
     Examples
     --------
     >>> import torch
