@@ -35,6 +35,7 @@ Rows = list[tuple[Fibered, Floats]]
 """Estimators with the same lines, each with the importances of its features."""
 
 _NUMBERED_LINES = 5
+_SHIFTS = np.array([0.15, -0.15, 0.3, -0.3, 0])  # of a number from its peak, in lengths of its line
 _MOST_ROWS = 15  # of a bar chart
 
 
@@ -146,7 +147,7 @@ def _draw_plane(ax: Axes, estimator: Fibered, total: Any, plane: list[int]) -> N
     else:
         along = _summed(total, names, ["line", estimator._time_axis])
     _colour_lines(ax, estimator, along, plane)
-    _number_lines(ax, estimator, along.sum(axis=1), plane)
+    _number_lines(ax, estimator, along, plane)
 
 
 def _summed(values: Any, names: list[str], kept: list[str]) -> Floats:
@@ -175,14 +176,17 @@ def _colour_lines(ax: Axes, estimator: Fibered, along: Floats, plane: list[int])
     ax.figure.colorbar(drawn, ax=ax, label="importance")
 
 
-def _number_lines(ax: Axes, estimator: Fibered, totals: Floats, plane: list[int]) -> None:
-    """Write the numbers of the strongest lines on them, each as far from the others as it can."""
+def _number_lines(ax: Axes, estimator: Fibered, along: Floats, plane: list[int]) -> None:
+    """Write the numbers of the strongest lines on them, near their most important pieces."""
+    totals = along.sum(axis=1)
     spans = time_spans(estimator.lines_, estimator.box_)
     widths = np.ptp(estimator.box_, axis=0)[plane]
     strongest = np.argsort(-totals, kind="stable")[:_NUMBERED_LINES]
     taken = np.full((1, 2), np.inf)
     for line in strongest[totals[strongest] > 0]:
-        times = np.interp([0.7, 0.5, 0.85, 0.3, 0.15], [0, 1], spans[line])
+        peak = (along[line].argmax() + 0.5) / along.shape[1]
+        shares = np.clip(peak + _SHIFTS, 0.05, 0.95)
+        times = np.interp(shares, [0, 1], spans[line])
         places = points_on(estimator.lines_, line, times, plane)
         gaps = np.linalg.norm((places[:, None] - taken) / widths, axis=2).min(axis=1)
         place = places[np.minimum(gaps, 0.1).argmax()]  # the first that has room enough
