@@ -9,46 +9,46 @@ number of nodes. They go in as networkx graphs.
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
-from sklearn.ensemble import RandomForestClassifier
-from sklearn.model_selection import cross_val_score
-from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
-from skmorse import BettiSurface, plot
-from skmorse.filtrations import Graph
+from skmorse import FiberedClassifier, plot, recipes
 
 MODELS = {
     "uniform": lambda seed: nx.k_core(nx.gnm_random_graph(41, 80, seed), 1),  # no lone nodes
     "small world": lambda seed: nx.watts_strogatz_graph(40, 4, 0.3, seed),
     "preferential": lambda seed: nx.barabasi_albert_graph(42, 2, seed),
 }
-graphs = [make(seed) for seed in range(30) for make in MODELS.values()]
-labels = list(MODELS) * 30
+graphs = [make(seed) for seed in range(12) for make in MODELS.values()]
+labels = list(MODELS) * 12
 
 # %%
-# The default parameters are `FormanCurvature`, which is low on edges between hubs, and
-# `HeatKernel`, which is how much of the heat put on a node stays there. ``cliques=True`` fills
-# triangles, so that they do not count as loops. `BettiSurface` counts the clusters and loops on a
-# grid of the two thresholds. The plain baseline is a histogram of the numbers of neighbours.
+# The recipe lets nodes and edges enter by their `Degree`, by `HeatKernel`, which is how much of the
+# heat put on a node stays there, and by `FormanCurvature`, which is low on edges between hubs. It
+# has no plain view, but any transformer can be one. Each score is of graphs that were left out.
 
-features = BettiSurface(filtration=Graph(cliques=True))
-forest = RandomForestClassifier(random_state=0)
-histograms = [np.bincount([n for _, n in graph.degree], minlength=42) for graph in graphs]
-choices = {
-    "numbers of neighbours": (forest, histograms),
-    "skmorse": (make_pipeline(features, forest), graphs),
-}
-for name, (model, X) in choices.items():
-    print(f"Accuracy, {name}: {cross_val_score(model, X, labels, cv=3).mean():.2f}")
+
+def histograms(X):
+    """Return the number of nodes with 0, 1, 2, ... neighbours."""
+    return np.array([np.bincount([n for _, n in graph.degree], minlength=42) for graph in X])
+
+
+model = FiberedClassifier([*recipes.graphs(), ("histogram", FunctionTransformer(histograms))])
+model.fit(graphs, labels)
+for name, accuracy in model.scores_.items():
+    print(f"Accuracy, {name}: {accuracy:.2f}")
 
 # %%
-# Below each graph is the mean number of loops of its model. The hubs of the preferential model
-# close loops at a low curvature. The uniform model ends with the most, since it has few triangles.
+# A feature counts the clusters or loops at one place on its line. This takes the one on which the
+# preferential model is furthest above the uniform one. Its hubs close loops at a low curvature.
 
-rows = features.fit_transform(graphs)
-figure, axes = plt.subplots(2, 3, figsize=(11, 6), layout="constrained")
-for i, name in enumerate(MODELS):
-    places = nx.spring_layout(graphs[i], seed=0)
-    nx.draw(graphs[i], places, ax=axes[0, i], node_size=20, edge_color="0.6")
-    axes[0, i].set(title=name)
-    plot.image(features, rows[i::3].mean(axis=0), degree=1, ax=axes[1, i])
+view = dict(model.features_)["curvature"]
+rows = view.transform(graphs)
+is_of_loops = np.equal(view.describe_features()["degree"], 1)
+best = np.argmax((rows[2::3].mean(axis=0) - rows[::3].mean(axis=0)) * is_of_loops)
+
+figure, axes = plt.subplots(2, figsize=(11, 8.5), layout="constrained")
+for ax, index in zip(axes, (2, 0), strict=True):
+    ax.set(title=labels[index], xticks=[], yticks=[])
+    places = nx.spring_layout(graphs[index], seed=0)
+    plot.feature(view, best, graphs[index], positions=places, ax=ax)
 plt.show()

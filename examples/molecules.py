@@ -1,82 +1,45 @@
 """
-Is the nitrogen in the ring, or in the chain?
-=============================================
+How much heat does it take to form a molecule?
+==============================================
 
-A molecule is a table of atoms. If the carbons enter first and the other elements after them, the
-bars tell which elements a ring is made of. The molecules are simulated, without hydrogens: each is
-a ring with a chain, and has one nitrogen and one oxygen.
+The samples are the small molecules of the G2 set, which ship inside the package ASE with their
+measured enthalpies of formation. They go in as ASE's ``Atoms``; those of RDKit or pymatgen would do
+as well.
 """
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
-from sklearn.ensemble import RandomForestClassifier
-from sklearn.model_selection import cross_val_score
-from sklearn.pipeline import make_pipeline
+from ase.collections import g2
+from ase.data import g2_1, g2_2
 
-from skmorse import FiberedStatistics, plot
-from skmorse.filtrations import Rips
-from skmorse.functions import Column
-from skmorse.lines import Lines
+from skmorse import FiberedRegressor, plot, recipes
 
-random = np.random.default_rng(0)
-ELEMENTS = pd.CategoricalDtype(["C", "N", "O"], ordered=True)  # they count as 0, 1 and 2
-
-
-def molecule(nitrogen_in_ring):
-    """Return a ring of five or six atoms, with a zigzag chain that ends in oxygen."""
-    n_ring, n_chain = random.integers(5, 7), random.integers(3, 6)
-    angles = 2 * np.pi * np.arange(n_ring) / n_ring
-    radius = 0.7 / np.sin(np.pi / n_ring)  # for bonds of 1.4 Å
-    ring = radius * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(n_ring)])
-    chain = [[radius + 1.5 + 1.25 * i, 0.8 * (i % 2), 0] for i in range(n_chain)]
-    places = np.vstack([ring, chain]) + random.normal(0, 0.04, (n_ring + n_chain, 3))
-
-    elements = ["C"] * (len(places) - 1) + ["O"]
-    choices = range(n_ring) if nitrogen_in_ring else range(n_ring, len(places) - 1)
-    elements[random.choice(choices)] = "N"
-    atoms = pd.DataFrame(places, columns=["x", "y", "z"])
-    return atoms.assign(element=pd.Series(elements, dtype=ELEMENTS))
-
-
-labels = [False, True] * 40
-molecules = [molecule(label) for label in labels]
+known = g2_1.data | g2_2.data
+names = [name for name in g2.names if len(g2[name]) > 1]  # no lone atoms
+molecules = [g2[name] for name in names]
+enthalpies = [known[name]["enthalpy"] for name in names]  # kcal/mol
 
 # %%
-# The two parameters are the scale and the element. A column of partial charges would be used in the
-# same way. The formula cannot tell these classes apart, and distances from the nitrogen can.
+# The view ``pairs`` has the shape of each element, and of each two together. In ``elements`` the
+# atoms enter by their atomic numbers. The other two are plain baselines: histograms of the
+# distances between each two elements. Each score is of molecules that were left out.
 
-filtration = Rips(Column("element"))
-forest = RandomForestClassifier(random_state=0)
-
-
-def around_nitrogen(atoms):
-    places = atoms[["x", "y", "z"]]
-    return np.sort(cdist(places[atoms.element == "N"], places)[0])[1:8]
-
-
-choices = {
-    "formula": (forest, [atoms.element.value_counts(sort=False) for atoms in molecules]),
-    "distances from the nitrogen": (forest, [around_nitrogen(atoms) for atoms in molecules]),
-    "skmorse": (make_pipeline(FiberedStatistics(filtration=filtration), forest), molecules),
-}
-for name, (model, X) in choices.items():
-    print(f"Accuracy, {name}: {cross_val_score(model, X, labels, cv=3).mean():.2f}")
+model = FiberedRegressor(recipes.molecules()).fit(molecules, enthalpies)
+for name, score in model.scores_.items():
+    print(f"R², {name}: {score:.2f}")
 
 # %%
-# Each line below lets the scale grow with a fixed set of elements. A ring is born at the length of
-# its longest bond. Both molecules have one, drawn in red, but only the first has it among its
-# carbons alone.
+# A feature of ``pairs`` is a pixel of a `FiberedImage`. It counts the bars of
+# some elements that have about one birth and one length. This takes the pixel for loops of carbon
+# and nitrogen on which pyridine is highest, and finds its ring.
 
-carbons, all_atoms = Lines([0, 0], [1, 0]), Lines([0, 2], [1, 0])
-figure, axes = plt.subplots(1, 2, figsize=(10, 3.4), layout="constrained")
-for ax, atoms, title in zip(axes, molecules, ("In the chain", "In the ring"), strict=False):
-    (bars,) = filtration.reduce(atoms).diagrams(carbons, degree=1)
-    print(f"{title}: the loops of carbons are {bars.round(2).tolist()}")
-    ax.set(title=title, xlabel="Å", ylabel="Å")
-    ax.margins(0.15)
-    plot.cycles(filtration, atoms, all_atoms, positions=atoms[["x", "y"]], ax=ax)
-    for atom in atoms.itertuples():
-        ax.annotate(atom.element, (atom.x, atom.y), xytext=(5, 5), textcoords="offset points")
+view = dict(model.features_)["pairs"]
+pyridine = g2["C5H5N"]
+features = pd.DataFrame(view.describe_features()).assign(value=view.transform([pyridine])[0])
+loops = features[(features.types == ("C", "N")) & (features.degree == 1)]
+best = loops.nlargest(1, "value").iloc[0]
+print(best.to_string())
+
+ax = plot.feature(view, best["name"], pyridine)
+ax.set(xlabel="Å", ylabel="Å")
 plt.show()

@@ -2,107 +2,72 @@
 Do the T cells surround a tumour, or enter it?
 ==============================================
 
-The cells of all patients are in one long table, with a position, a type and a marker. This example
-cuts the slides into windows, looks at one cell type by its distance to another, and keeps each
-patient within one fold. The tissue is simulated.
+The cells of all patients are in one long table, with a position and a type. It goes into the model
+as it is, grouped by patient. The tissue is simulated.
 """
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
-from sklearn.model_selection import StratifiedGroupKFold, cross_val_score
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
+from sklearn.ensemble import ExtraTreesClassifier
 
-from skmorse import FiberedStatistics, plot
-from skmorse.filtrations import Rips
-from skmorse.functions import Column
-from skmorse.lines import Lines
+from skmorse import FiberedClassifier, plot, recipes
 
 random = np.random.default_rng(0)
-WINDOW = 400  # micrometres, as are all lengths here
 
 
 def slide(excluded):
-    """Return four nests of tumour cells, with T cells at their rims or within, and elsewhere."""
-    parts = []
-    for corner in [0, 0], [0, WINDOW], [WINDOW, 0], [WINDOW, WINDOW]:
-        centre = corner + random.uniform(170, 230, 2)
-        radius = random.uniform(60, 110)
-        tumour = radius * np.sqrt(random.random(60))
-        rim = radius + random.normal(12, 10, 40)
-        within = (radius + 25) * np.sqrt(random.random(40))
-        near = np.where(random.random(40) < (0.97 if excluded else 0.5), rim, within)
-        elsewhere = random.uniform(radius, 170, 25)
-        for kind, radii in ("tumour", tumour), ("T cell", near), ("T cell", elsewhere):
-            angles = random.uniform(0, 2 * np.pi, len(radii))
-            x = centre[0] + radii * np.cos(angles)
-            y = centre[1] + radii * np.sin(angles)
-            parts.append(pd.DataFrame({"x": x, "y": y, "type": kind}))
-    cells = pd.concat(parts)
-    return cells.assign(CD8=random.lognormal(0, 0.3, len(cells)))
+    """Return a nest of tumour cells in stroma, with T cells at its rim or within, and elsewhere."""
+    radius = random.uniform(90, 130)  # micrometres
+    rim = radius + random.normal(12, 8, 50)
+    within = (radius + 25) * np.sqrt(random.random(50))
+    near = np.where(random.random(50) < (1 if excluded else 0.5), rim, within)
+    radii = {
+        "tumour": radius * np.sqrt(random.random(80)),
+        "T cell": np.append(near, random.uniform(radius, 250, 25)),
+        "stroma": random.uniform(radius, 250, 50),
+    }
+    cells = pd.concat(pd.DataFrame({"r": own, "type": kind}) for kind, own in radii.items())
+    angles = random.uniform(0, 2 * np.pi, len(cells))
+    return cells.assign(x=cells.r * np.cos(angles), y=cells.r * np.sin(angles)).drop(columns="r")
 
 
-is_excluded = pd.Series({f"P{i:02}": i % 2 == 0 for i in range(24)})
+is_excluded = pd.Series({f"P{i:02}": i % 2 == 0 for i in range(16)})
 slides = [slide(excluded).assign(patient=patient) for patient, excluded in is_excluded.items()]
 table = pd.concat(slides, ignore_index=True)
-print(table.head(3))
+print(table.sample(3, random_state=0))
 
 # %%
-# A sample is the T cells of one window. Each gets its distance to the nearest tumour cell. That is
-# measured on the whole slide, so that the edge of a window hides no tumour. For the baseline, it
-# also gets the number of tumour cells within 50 µm.
+# The view ``types`` has the shape of each type, and ``neighbours`` that of each type by its
+# distance to another. ``nearest`` is the plain baseline: the counts, and the distances to the
+# nearest cell of each type. Each score is of patients that were left out.
 
-samples = []
-patients = []
-for patient, cells in table.groupby("patient"):
-    tumour = KDTree(cells.loc[cells.type == "tumour", ["x", "y"]])
-    t_cells = cells[cells.type == "T cell"]
-    distances, _ = tumour.query(t_cells[["x", "y"]])
-    n_tumour = tumour.query_ball_point(t_cells[["x", "y"]], r=50, return_length=True)
-    t_cells = t_cells.assign(to_tumour=distances, n_tumour=n_tumour)
-    for _, window in t_cells.groupby([t_cells.x // WINDOW, t_cells.y // WINDOW]):
-        samples.append(window)
-        patients.append(patient)
-labels = is_excluded[patients].to_numpy()
+patients = table.groupby("patient")
+model = FiberedClassifier(recipes.tissue(types="type", coordinates=["x", "y"]))
+model.fit(patients, is_excluded)
+for name, accuracy in model.scores_.items():
+    print(f"Accuracy, {name}: {accuracy:.2f}")
 
 # %%
-# Cells near the tumour enter first. To add the marker as a third parameter, pass
-# ``[Column("to_tumour"), Column("CD8", descending=True)]``; here it is only noise.
-#
-# The windows of one patient are alike, so ``groups`` keeps them in the same fold. Otherwise a model
-# could score by recognising the patient.
+# A forest ranks the features of a view. The picture sums that up by line, and by pair of types.
 
-filtration = Rips(Column("to_tumour"), coordinates=["x", "y"])
-folds = StratifiedGroupKFold(4)
-
-
-def accuracy(X, *steps):
-    model = make_pipeline(*steps, StandardScaler(), SVC())
-    return cross_val_score(model, X, labels, groups=patients, cv=folds).mean()
-
-
-def quantiles(window):
-    return window[["to_tumour", "n_tumour"]].quantile([0.1, 0.25, 0.5, 0.75, 0.9]).stack()
-
-
-plain = [quantiles(window) for window in samples]
-print(f"Accuracy, quantiles of the distance and the count: {accuracy(plain):.2f}")
-print(f"Accuracy, skmorse: {accuracy(samples, FiberedStatistics(filtration=filtration)):.2f}")
+view = dict(model.features_)["neighbours"]
+forest = ExtraTreesClassifier(random_state=0).fit(view.transform(patients), is_excluded)
+plot.feature_importances(view, forest.feature_importances_)
+plt.show()
 
 # %%
-# The picture has the longest-lived loop among the T cells within 50 µm of the tumour. It goes
-# around the whole nest where they are excluded, and around a mere gap where they enter.
+# This takes the T cells by their distance to the tumour, and the best feature that is a line's
+# longest loop. Where the T cells are excluded, that loop goes around the whole nest, and lasts
+# long. Where they enter, it is soon filled, if there is any.
 
-near_tumour = Lines([0, 50], [1, 0])  # the scale grows, and the distance stays at 50
-figure, axes = plt.subplots(1, 2, figsize=(10, 4.8), layout="constrained")
-for ax, index, title in zip(axes, (0, 4), ("Excluded", "Entering"), strict=True):
-    ax.set(title=f"{title}: T cells, and the tumour in purple")
-    plot.cycles(filtration, samples[index], near_tumour, ax=ax)
-    nests = table[(table.patient == patients[index]) & (table.type == "tumour")]
-    ax.scatter(nests.x, nests.y, s=60, color="C4", alpha=0.2, linewidths=0, zorder=0)
-    ax.set_adjustable("box")
-    ax.set(xlim=(0, WINDOW), ylim=(0, WINDOW), xlabel="µm", ylabel="µm")
+features = pd.DataFrame(view.describe_features()).assign(importance=forest.feature_importances_)
+near_tumour = features[features.types == ("T cell", "tumour")]
+best = near_tumour.query("degree == 1 and statistic == 'longest'").nlargest(1, "importance").iloc[0]
+print(best.to_string())
+
+figure, axes = plt.subplots(2, figsize=(11, 9), layout="constrained")
+for ax, patient, title in zip(axes, ("P00", "P01"), ("Excluded", "Entering"), strict=True):
+    ax.set(title=title, xlabel="µm", ylabel="µm")
+    plot.feature(view, best["name"], patients.get_group(patient), ax=ax)
 plt.show()

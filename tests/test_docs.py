@@ -105,18 +105,19 @@ def test_the_readme_links_every_page():
 HIGH = r"(0\.9|1\.0)"
 PRINTED = {
     "binary_image": r"Sides only: 2 holes.*With diagonals: 3 holes",
-    "dataframes": rf"\['oxygen'\]: 0\.[3-6].*\['oxygen', 'stain'\]: {HIGH}",
-    "graphs": rf"skmorse: {HIGH}",
+    "crystals": r"pores: 0\.[5-9].*8 loops in a cell, from 2\.37 to 4\.47",
+    "dataframes": rf"oxygen: 0\.[0-6].*stain: 0\.[0-6].*both: {HIGH}",
+    "graphs": rf"heat: {HIGH}.*histogram: ",
     "gudhi_and_persim": r"gudhi: (0\.5\d+)\n.*persim: \1\n",
-    "images": r"raw pixels: 0\.9.*ink, row and column: 0\.8",
-    "molecules": rf"skmorse: {HIGH}.*chain: [^\n]* \[\[1\.4\d*, 2\.\d+\]\].*ring: [^\n]* \[\]",
+    "mesh": rf"bumps: {HIGH}.*quantiles: 0\.[0-8]",
+    "molecules": r"pairs: 0\.[7-9].*distances: .*scale at +1\.[34]",
     "paper_step_by_step": r"classes of three lines: \[0 0 2\]",
-    "periodic_box": r"plain coordinates: 1\n.*periodic distances: 3\n",
-    "quickstart": r"scale, value and time: (0\.9[6-9]|1\.0)",
-    "search_with_memory": "30 evaluations for 30 clouds",
+    "periodic_box": r"Plain coordinates: 1 of 3.*periodic box: 3 of 3",
+    "protein_chain": rf"scale: 0\.[0-6].*column_position: {HIGH}",
+    "quickstart": r"raw series: 0\.\d.*all views: (0\.9[6-9]|1\.0)",
     "simplex_tree": rf"skmorse: {HIGH}",
-    "time_series": rf"both: {HIGH}",
-    "tissue": r"skmorse: (0\.8[5-9]|0\.9|1\.0)",
+    "textures": rf"raw pixels: 0\.[0-7].*all views: {HIGH}",
+    "tissue": rf"neighbours: {HIGH}.*nearest: .*T cell_near_tumour",
     "two_groups": r"landscapes: 0\.00",
 }
 EXAMPLES = sorted(
