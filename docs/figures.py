@@ -1,10 +1,13 @@
 """Draw the pictures in docs/images. Usage: python docs/figures.py"""
 
+import doctest
+import re
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
+from matplotlib.colors import Normalize
 from scipy.ndimage import gaussian_filter
 
 from skmorse import FiberedImage, FiberedLandscape, MultiparameterLandscape, matching_distance, plot
@@ -25,23 +28,26 @@ def panels(n_rows, n_columns):
     return plt.subplots(n_rows, n_columns, figsize=size, layout="constrained")
 
 
+def same_scale(ax):
+    """Give pictures of Betti numbers one scale of colours, so that they can be compared."""
+    (picture,) = ax.images
+    picture.set_norm(Normalize(0.5, 6.5))
+    picture.colorbar.set_ticks(range(1, 7))
+
+
 def overview():
     figure, axes = panels(1, 3)
     features = FiberedLandscape(
         filtration=Rips(DTM(0.05)), lines=ParallelLines(7, [1, 0.45]), box=BOX
     )
     row, (morse,) = features.fit_transform([cloud])[0], features.morse_complexes_
+    titles = ("A ring among outliers, and its loop", "Its bars along lines", "One line's features")
+    for ax, title in zip(axes, titles, strict=True):
+        ax.set_title(title)
     plot.cycles(features.filtration, cloud, features.lines_[4], ax=axes[0])
     axes[0].set(xlabel="x", ylabel="y")
     plot.parameter_plane(morse, features.lines_, box=BOX, max_bars=3, ax=axes[1])
     plot.landscape(features, row, index=4, ax=axes[2])
-    titles = (
-        "A ring among outliers, and its loop",
-        "Critical values, and bars on lines",
-        "A line's landscapes",
-    )
-    for ax, title in zip(axes, titles, strict=True):
-        ax.set_title(title, pad=24)
     return figure
 
 
@@ -77,7 +83,7 @@ def outliers():
     for ax, (filtration, (low, high)) in zip(axes.flat, choices, strict=True):
         plot.betti_numbers(filtration.reduce(cloud), box=[[0, low], [2.4, high]], ax=ax)
         ax.set(title=type(filtration).__name__)
-        ax.images[0].set_clim(0.5, 6.5)
+        same_scale(ax)
     return figure
 
 
@@ -104,7 +110,7 @@ def matching():
     ends = line.basepoints + np.array([[-99], [99]]) * line.directions
     for ax, (name, morse), marker in zip(axes, modules.items(), "ox", strict=False):
         plot.betti_numbers(morse, box=BOX, ax=ax).plot(*ends.T, color="C3")
-        ax.images[0].set_clim(0.5, 6.5)
+        same_scale(ax)
         ax.set(title=name)
         axes[2].scatter(*morse.diagrams(line, 1)[0].T, marker=marker, label=name.lower())
     axes[2].axline((0, 0), slope=1, color="0.5", linewidth=0.8)
@@ -114,6 +120,15 @@ def matching():
     return figure
 
 
+def page_on_features():
+    """Run the code of features.md, and return the two figures that it draws."""
+    text = (FOLDER.parent / "features.md").read_text("utf-8")
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.S):
+        exec(doctest.script_from_examples(block) if block.startswith(">>>") else block, names)
+    return [plt.figure(number) for number in plt.get_fignums()[-2:]]
+
+
 def explore():
     return plot.explore(Rips([DTM(0.05), Height([1, 0])]).reduce(cloud)).figure
 
@@ -121,3 +136,5 @@ def explore():
 if __name__ == "__main__":
     for draw in (overview, cycles, outliers, gallery, matching, explore):
         draw().savefig(FOLDER / f"{draw.__name__}.png", dpi=85)
+    for name, figure in zip(("importances", "feature"), page_on_features(), strict=True):
+        figure.savefig(FOLDER / f"{name}.png", dpi=85)

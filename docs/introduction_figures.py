@@ -116,11 +116,11 @@ def rows():
 
 
 def loop():
-    figure, axes = plt.subplots(1, 2, figsize=(9, 4.4), layout="constrained")
-    chosen = FiberedStatistics(filtration=filtration).fit(X).lines_[18]
+    figure, axes = plt.subplots(2, figsize=(10, 8), layout="constrained")
+    features = FiberedStatistics(filtration=filtration).fit(X)
     for ax, cells, title in zip(axes, X, ("A ring", "An arc"), strict=False):
         ax.set_title(title)
-        plot.cycles(filtration, cells, chosen, ax=ax)
+        plot.feature(features, "h1_line18_longest", cells, ax=ax)
     return figure
 
 
