@@ -19,6 +19,8 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "sphinx.ext.napoleon",
+    "sphinx.ext.viewcode",
+    "matplotlib.sphinxext.plot_directive",
     "sphinx_gallery.gen_gallery",
     "extension",
 ]
@@ -31,17 +33,25 @@ myst_heading_anchors = 3
 autodoc_default_options = {
     "members": True,
     "inherited-members": "Module",  # all but those of PyTorch's base class
-    "exclude-members": "get_metadata_routing, set_output",  # scikit-learn documents these
+    # PyTorch and scikit-learn document these.
+    "exclude-members": "extra_repr, get_metadata_routing, set_output, set_score_request",
 }
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 
+plot_formats = [("png", 90)]
+plot_html_show_formats = plot_html_show_source_link = False
+plot_include_source = True
+
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
     "filename_pattern": r"\.py$",
+    "backreferences_dir": "reference/uses",  # for each name, the examples that use it
+    "doc_module": ("skmorse",),
+    "reference_url": {"skmorse": None},  # names in their code link to the reference
     "within_subsection_order": "extension.place_in_gallery",
     "download_all_examples": False,
     "write_computation_times": False,
@@ -63,4 +73,4 @@ html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_show_sourcelink = False
-html_theme_options = {"footer_start": ["copyright"], "footer_end": []}
+html_theme_options = {"footer_start": ["copyright"], "footer_end": [], "show_nav_level": 0}

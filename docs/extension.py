@@ -1,7 +1,8 @@
 """What the site adds to the pages, so that they can stay plain Markdown.
 
 Public names become links to the reference, and links to scripts become links to the gallery.
-Formulas become MathML, which a browser shows without a script or a network.
+The example of each plot shows its picture. Formulas become MathML, which a browser shows without a
+script or a network.
 """
 
 import re
@@ -16,22 +17,27 @@ import skmorse
 GALLERY = [
     "quickstart",
     "tissue",
+    "molecules",
+    "crystals",
+    "textures",
+    "graphs",
+    "mesh",
+    "protein_chain",
     "dataframes",
     "two_groups",
-    "molecules",
     "periodic_box",
     "binary_image",
-    "images",
-    "time_series",
-    "graphs",
-    "search_with_memory",
     "gudhi_and_persim",
     "simplex_tree",
     "paper_step_by_step",
 ]
 """The order of the examples. Any others follow."""
 
-MODULES = [skmorse, skmorse.filtrations, skmorse.functions, skmorse.lines, skmorse.io, skmorse.plot]
+EXAMPLES = ".. rubric:: Examples"
+"""What napoleon makes of that heading."""
+
+MODULES = [skmorse, skmorse.filtrations, skmorse.functions, skmorse.lines, skmorse.plain]
+MODULES += [skmorse.io, skmorse.plot]
 FULL_NAMES = {
     name: f"{module.__name__}.{name}"
     for module in MODULES
@@ -42,7 +48,9 @@ FULL_NAMES |= {
     "Atlas": "skmorse._complexes.atlas.Atlas",
     "FiberedLayer": "skmorse.torch.FiberedLayer",
     "io": "skmorse.io",
+    "plain": "skmorse.plain",
     "plot": "skmorse.plot",
+    "recipes": "skmorse.recipes",
     "skmorse": "skmorse",
 }
 
@@ -83,6 +91,28 @@ def keep_last_underscores(app, what, name, obj, options, lines):
     lines[:] = [re.sub(r"^:(ivar|vartype) (\w+)_:", r":\1 \2\\_:", line) for line in lines]
 
 
+def draw_examples(app, what, name, obj, options, lines):
+    """Put the example of a plot under matplotlib's directive, which runs it."""
+    if name.startswith("skmorse.plot.") and EXAMPLES in lines:
+        start = lines.index(EXAMPLES) + 1
+        lines[start:] = ["", ".. plot::", *(f"   {line}" for line in lines[start:])]
+
+
+def skip_what_it_lacks(app, what, name, obj, skip, options):
+    """Leave `describe_features` off the page of an estimator whose output is no features."""
+    if name != "describe_features":
+        return None
+    owner = getattr(skmorse, app.env.docname.rpartition(".")[2], None)
+    return not getattr(owner, "_has_features", True)
+
+
+def shorten_inherited(app, what, name, obj, options, lines):
+    """Keep the first paragraph of a method of scikit-learn's, without links into its manual."""
+    if what == "method" and obj.__module__.startswith("sklearn."):
+        first, _, _ = "\n".join(lines).partition("\n\n")
+        lines[:] = [*re.sub(r":ref:`([^`<]*?)\s*<\w+>`", r"\1", first).splitlines(), ""]
+
+
 def write_inline_math(translator, node):
     translator.body.append(convert(node.astext()))
     raise nodes.SkipNode
@@ -97,4 +127,7 @@ def setup(app):
     app.connect("source-read", link_examples)
     app.connect("doctree-read", link_names)
     app.connect("autodoc-process-docstring", keep_last_underscores, priority=600)  # after napoleon
+    app.connect("autodoc-process-docstring", draw_examples, priority=600)
+    app.connect("autodoc-process-docstring", shorten_inherited, priority=400)
+    app.connect("autodoc-skip-member", skip_what_it_lacks)
     app.add_html_math_renderer("mathml", (write_inline_math, None), (write_block_math, None))
