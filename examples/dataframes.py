@@ -42,7 +42,7 @@ plt.show()
 # Dark is high. With ``descending=True`` high cells enter first, and a cell enters only when it
 # passes both thresholds. Where the markers are apart, few cells do so early. The correlation of the
 # markers is the plain baseline, and in so simple a case it is enough. Each score is of samples that
-# were left out; a view that knows nothing may then score far below chance.
+# were left out.
 
 
 def view(*markers):

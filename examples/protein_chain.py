@@ -35,9 +35,9 @@ chains = [chain(label) for label in labels]
 
 # %%
 # Each score is of chains that were left out. The views ``scale`` and ``nearest`` see only the
-# points, which are alike in both classes, so they score about as chance does, or far below it: the
-# class of a chain that is left out is then the rarer one. ``column_position`` lets the residues
-# enter from either end. ``distances`` is the plain baseline that knows the position too.
+# points, which are alike in both classes, so they score about as chance does. ``column_position``
+# lets the residues enter from either end. ``distances`` is the plain baseline that knows the
+# position too.
 
 model = FiberedClassifier(recipes.clouds(columns=["position"])).fit(chains, labels)
 for name, accuracy in model.scores_.items():

@@ -19,6 +19,7 @@ from skmorse._support.limits import require_memory
 from skmorse._support.stored import public
 
 _COPIES_OF_TARGETS = 30  # that a fit holds, at about a dozen views
+_DIGITS = 9  # of a predicted share; rounding errors must not decide a tie
 
 
 @public("skmorse")
@@ -41,8 +42,7 @@ class FiberedClassifier(ClassifierMixin, Model):
         The labels in order. With several targets, a list of such arrays.
     scores_ : dict
         The leave-one-out accuracy of each view by its name, and of all views together under "all".
-        It is a little high, since the width and the penalty were chosen on the same samples. That
-        of a useless view may be below chance, since a class is rarer without the sample at hand.
+        It is a little high, since the width and the penalty were chosen on the same samples.
     {model attributes}
 
     See Also
@@ -112,6 +112,7 @@ class FiberedClassifier(ClassifierMixin, Model):
         return np.hstack(one_hot).astype(np.float64)
 
     def _score_of(self, predicted: Floats, targets: Floats) -> float:
+        predicted = _with_shares_of_all(predicted, targets)
         pairs = zip(self._by_target(predicted), self._by_target(targets), strict=True)
         is_right = [scores.argmax(axis=1) == one_hot.argmax(axis=1) for scores, one_hot in pairs]
         return float(np.all(is_right, axis=0).mean())
@@ -124,3 +125,13 @@ class FiberedClassifier(ClassifierMixin, Model):
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_label = True
         return tags
+
+
+def _with_shares_of_all(left_out: Floats, one_hot: Floats) -> Floats:
+    """Undo the shift that leaving a sample out gives to the shares of the classes.
+
+    A class is rarer without the sample at hand. So between classes of equal size, a view that knows
+    nothing would always be wrong. After this it is right as often as chance.
+    """
+    shifts = (one_hot - one_hot.mean(axis=0)) / (len(one_hot) - 1)
+    return np.round(left_out + shifts, _DIGITS)

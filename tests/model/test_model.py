@@ -113,6 +113,16 @@ def test_the_scores_tell_a_useful_view_from_noise_and_foresee_the_test():
     assert model.scores_["useful"] == pytest.approx(model.score(X[300:], y[300:]), abs=0.02)
 
 
+@pytest.mark.parametrize("sizes", [(15, 15), (10, 10, 10), (24, 6)])
+def test_a_view_that_knows_nothing_scores_as_chance_does(sizes):
+    y = np.repeat(range(len(sizes)), sizes)
+    chance = max(sizes) / len(y)
+    assert FiberedClassifier("passthrough").fit(np.ones((30, 2)), y).scores_["all"] == chance
+    noise = np.random.default_rng(0).normal(size=(40, 30, 5))
+    scores = [FiberedClassifier("passthrough").fit(X, y).scores_["all"] for X in noise]
+    assert np.mean(scores) == pytest.approx(chance, abs=0.08)
+
+
 def test_probabilities_are_calibrated():
     X, y = make_classification(3400, 6, n_informative=4, n_classes=3, flip_y=0.2, random_state=0)
     model = FiberedClassifier(TABLE).fit(X[:400], y[:400])
