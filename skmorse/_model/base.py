@@ -43,6 +43,10 @@ from skmorse.recipes import clouds
 MOST_LANDMARKS = 2000
 """Up to so many training samples, all are landmarks."""
 
+_OF_DEFAULT = (
+    " The default views are for point clouds. For other data pass its recipe, such as "
+    "recipes.series(), recipes.images(), recipes.crystals() or recipes.graphs()."
+)
 _PARAMETERS = """features : transformer or list of (name, transformer), default=None
         The *views* of a sample, such as a list from `skmorse.recipes`. They may be from any
         library, and each is given X as it is. None is ``recipes.clouds()``. A view's options are
@@ -165,7 +169,7 @@ class Model(NamedOptions):
         if self.features is None:
             for estimator in estimators_inside(fitted):
                 share_store(self, estimator)
-        with _naming(name):
+        with _naming(name, _OF_DEFAULT if self.features is None else ""):
             if hasattr(fitted, "fit_transform"):
                 output = fitted.fit_transform(X, y)
             else:
@@ -269,9 +273,9 @@ def _check_lengths(n_samples: int, n_targets: int) -> None:
 
 
 @contextmanager
-def _naming(view: str) -> Iterator[None]:
+def _naming(view: str, more: str = "") -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        error.add_note(f"In the view {view!r}.")
+        error.add_note(f"In the view {view!r}.{more}")
         raise

@@ -360,3 +360,8 @@ def test_threads_change_nothing_and_a_bar_shows_only_when_verbose(capsys, monkey
     np.testing.assert_array_equal(model.predict(RINGS), expected)
     assert n_workers == {2}
     assert "Fitting" in capsys.readouterr().err
+
+
+def test_series_without_their_recipe_are_told_of_it():
+    with pytest.raises(ValueError, match=r"recipes\.series\(\)"):
+        FiberedClassifier().fit(np.zeros((4, 30)), [0, 1] * 2)

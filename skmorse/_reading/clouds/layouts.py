@@ -30,8 +30,8 @@ def doubt_picture(sample: Any, table: Table) -> None:
 def _about_picture(table: Table, finding: str) -> str:
     return (
         f"{table.name} {finding}, and is read as {table.n_rows} points with {table.n_columns} "
-        "coordinates. For images, pass filtration=Cubical(). If its rows are points, pass "
-        "np.asarray(sample, float)."
+        "coordinates. For images, pass filtration=Cubical(), or to a model recipes.images(). If "
+        "its rows are points, pass np.asarray(sample, float)."
     )
 
 
