@@ -22,6 +22,7 @@ PENALTIES = np.logspace(-7, 1, 17)
 _FIRST_WIDTHS = (0.01, 0.1, 1.0)
 _JITTER = 1e-9  # on the diagonal of the landmarks' kernel, well above its rounding errors
 _ROWS_AT_ONCE = 2000
+_MOST_IN_SEARCH = 6000  # samples besides the landmarks, on which the widths are compared
 
 
 class Ridge(NamedTuple):
@@ -36,10 +37,21 @@ def tuned_ridge(distances: Floats, landmarks: Ints, targets: Floats) -> Ridge:
     """Return the best fit, from the squared distances as [sample, landmark].
 
     `landmarks` are increasing rows. `targets` are [sample, target], of at least two samples. The
-    search tries three of the `WIDTHS`, and then those beside the best.
+    width is chosen on some thousands of samples, and the penalty on all.
     """
     if not distances.any():
         return _constant(len(landmarks), targets)
+    others = np.setdiff1d(np.arange(len(distances)), landmarks)
+    if len(others) <= _MOST_IN_SEARCH:
+        return _best_of_widths(distances, landmarks, targets)
+    chosen = np.random.default_rng(0).choice(others, _MOST_IN_SEARCH, replace=False)
+    rows = np.union1d(landmarks, chosen)
+    width = _best_of_widths(distances[rows], rows.searchsorted(landmarks), targets[rows]).width
+    return nystrom_ridge(distances, landmarks, width, targets)
+
+
+def _best_of_widths(distances: Floats, landmarks: Ints, targets: Floats) -> Ridge:
+    """Try three of the `WIDTHS`, and then those beside the best."""
 
     def fit(width: float) -> Ridge:
         if len(landmarks) == len(distances):
