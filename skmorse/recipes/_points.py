@@ -22,6 +22,7 @@ Columns = Sequence[Hashable]
 _ATOMS_INTERACT = 6.0
 _CRYSTAL_SHELLS = 3.6
 _ELEMENTS_IN_PAIRS = 10
+_MOST_TOGETHER = 3  # columns in one filtration; a few dozen lines would not cover a box of more
 
 
 def clouds(
@@ -33,6 +34,7 @@ def clouds(
 
     - ``scale``: the scale alone.
     - ``column_<key>``: the scale and a column, from low values and from high.
+    - ``together``, if there are two or three columns: the scale and all of them, likewise.
     - ``density``, if there is no column: the scale and `DTM`.
     - ``nearest``, a plain view: the logarithms of `NearestDistances`.
     - ``distances``, a plain view: the roots of `PairDistances`, by the columns if there are any.
@@ -64,9 +66,12 @@ def clouds(
 
     views: Views = [("scale", view([("rips", rips([]))], ParallelLines(1)))]
     views += [(name, view(both_ways(rips, Column(key)), LineGrid())) for name, key in named.items()]
+    columns_as_functions = [Column(key) for key in named.values()]
+    if 2 <= len(named) <= _MOST_TOGETHER:
+        views.append(("together", view(both_ways(rips, *columns_as_functions), LineGrid())))
     if not named:
         views.append(("density", view([("rips", rips(DTM()))], LineGrid())))
-    with_columns = rips([Column(key) for key in named.values()])
+    with_columns = rips(columns_as_functions)
     return [
         *views,
         ("nearest", NearestDistances(rips([]), log=True)),

@@ -230,3 +230,13 @@ def test_the_private_estimators_are_what_the_public_ones_give(case, random):
     for degree, line, i in product(range(2), range(len(lines)), range(4)):
         time = curves._marks()["t"][line, i]
         assert counts[degree, line, i] == sum(b <= time < d for b, d in diagrams[degree][line])
+
+
+def test_two_columns_that_act_only_together_are_seen():
+    random = np.random.default_rng(0)
+    y = np.arange(30) % 2
+    X = random.random((30, 60, 4))
+    X[y == 1, :, 3] = X[y == 1, :, 2]
+    scores = FiberedClassifier(recipes.clouds(columns=[2, 3])).fit(X, y).scores_
+    assert scores["together"] == 1
+    assert max(scores["column_2"], scores["column_3"]) < 0.85
