@@ -40,6 +40,7 @@ from skmorse.filtrations._route import Fact, Outline, Scene
 from skmorse.functions import Column, EdgeAttribute, FormanCurvature, HeatKernel
 from skmorse.functions._base import BuiltIn, check_values, in_order, name_of, names_of, sign_of
 from skmorse.functions._graphs import GraphFunction, OnEdges, values_on_graphs
+from skmorse.functions._neighbours import NeighbourMean
 from skmorse.functions._triangles import renumbered_by_degree
 
 _FEWER_CLIQUES = "Use cliques=False, a lower degree of homology, or a sparser graph."
@@ -139,6 +140,8 @@ class Graph(BuiltInFiltration):
         for i, function in enumerate(functions):
             if isinstance(function, Column):
                 given[i] = sign_of(function) * graph.node_values(function.key)
+                if isinstance(function, NeighbourMean):
+                    given[i] = function._of_column(given[i], graph.edges)
             elif isinstance(function, EdgeAttribute):
                 given[i] = graph.edge_values(function.key, sign_of(function))
         for i, values in given.items():

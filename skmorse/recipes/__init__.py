@@ -10,6 +10,7 @@ What a recipe holds may improve from release to release. A fitted model keeps it
 # The classes are private. They are imported because pickles name them here.
 from skmorse.filtrations._points import AllBut as AllBut
 from skmorse.functions._elements import LogAtomicNumber as LogAtomicNumber
+from skmorse.functions._neighbours import NeighbourMean as NeighbourMean
 from skmorse.recipes._graphs import graphs
 from skmorse.recipes._grids import images, series
 from skmorse.recipes._parts import BettiCurves as BettiCurves

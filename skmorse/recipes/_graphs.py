@@ -5,6 +5,7 @@ from typing import Any
 
 from skmorse.filtrations import Graph
 from skmorse.functions import Column, Degree, FormanCurvature, HeatKernel
+from skmorse.functions._neighbours import NeighbourMean
 from skmorse.lines import LineGrid, ParallelLines
 from skmorse.recipes._common import Views, both_ways, named_columns, prefixed
 from skmorse.recipes._parts import BettiCurves
@@ -22,6 +23,8 @@ def graphs(*, columns: Sequence[Hashable] = ()) -> Views:
     - ``structure``: the degree and the curvature, each with the heat as a second parameter.
     - ``column_<key>``: a column by itself.
     - ``column_<key>_structure``: a column, with each of the three as a second parameter.
+    - ``column_<key>_neighbours``: the mean of a column over each node's neighbours.
+    - ``column_<key>_contrast``: that mean, with the column as a second parameter.
 
     Parameters
     ----------
@@ -57,6 +60,9 @@ def graphs(*, columns: Sequence[Hashable] = ()) -> Views:
         views.append((name, _alone(column=column)))
         with_structure = _each_with(column, degree=degree, heat=heat, curvature=curvature)
         views.append((f"{name}_structure", with_structure))
+        mean = NeighbourMean(key)
+        views.append((f"{name}_neighbours", _alone(mean=mean)))
+        views.append((f"{name}_contrast", _each_with(column, mean=mean)))
     return views
 
 

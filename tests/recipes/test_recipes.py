@@ -21,9 +21,15 @@ from skmorse import (
     recipes,
 )
 from skmorse._estimators.cache.keys import plain_key
-from skmorse.filtrations import Rips
+from skmorse.filtrations import Graph, Rips
 from skmorse.lines import ParallelLines
-from skmorse.recipes import BettiCurves, LogAtomicNumber, StatisticsAndQuantiles, View
+from skmorse.recipes import (
+    BettiCurves,
+    LogAtomicNumber,
+    NeighbourMean,
+    StatisticsAndQuantiles,
+    View,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 RANDOM = np.random.default_rng(0)
@@ -143,7 +149,7 @@ def test_a_column_that_a_recipe_is_told_of_is_no_coordinate():
 
 def test_the_names_of_views_can_be_searched_whatever_the_columns():
     names = [name for name, _ in recipes.graphs(columns=["_q", "q", "a__b_", np.int64(3)])]
-    assert names[4::2] == ["column_q", "column_q_1", "column_a_b", "column_3"]
+    assert names[4::4] == ["column_q", "column_q_1", "column_a_b", "column_3"]
     with pytest.raises(ValueError, match="a column twice"):
         recipes.clouds(columns=[2, 2])
 
@@ -207,6 +213,18 @@ def test_atomic_numbers_are_ases():
     atoms = pd.DataFrame({"x": range(121), "kind": [*symbols, "CL", "C.ar", 6]})
     built = Rips(LogAtomicNumber("kind"), types="kind").build(atoms, 0)
     np.testing.assert_allclose(np.exp(built.grades[:, 1]), [*range(1, 119), 17, 1, 6])
+
+
+@given(generators)
+def test_the_mean_over_neighbours_is_networkxs(random):
+    made = nx.MultiDiGraph(random.integers(0, 7, (random.integers(0, 12), 2)).tolist())
+    made.add_nodes_from(range(8))
+    values = dict(enumerate(random.random(8)))
+    nx.set_node_attributes(made, values, "value")
+    around = {node: set(nx.all_neighbors(made, node)) - {node} or {node} for node in made}
+    expected = [-np.mean([values[other] for other in around[node]]) for node in made]
+    built = Graph(NeighbourMean("value", descending=True)).build(made, 0)
+    np.testing.assert_allclose(built.grades[:, 0], expected)
 
 
 @settings(max_examples=25)

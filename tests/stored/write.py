@@ -71,14 +71,14 @@ on_other_samples = [
 elements = dict(recipes.molecules(types=3, columns=[2]))["elements"]
 elements.set_params(estimator__resolution=2, lines=lines[0])
 slopes = dict(recipes.images())["slopes"]
-degree = dict(recipes.graphs())["degree"]
-matrices = [np.tri(size) for size in (3, 4, 6)]
+neighbours = dict(recipes.graphs(columns=[0]))["column_0_neighbours"]
+graphs = [(np.tri(size), np.arange(size)) for size in (3, 4, 6)]
 classifier = skmorse.FiberedClassifier([("elements", elements), ("slopes", slopes)])
-regressor = skmorse.FiberedRegressor([("degree", degree)])
+regressor = skmorse.FiberedRegressor([("neighbours", neighbours)])
 content = {
     "on other samples": [(x.fit(X[:2]), X, x.transform(X)) for x, X in on_other_samples],
     "classifier": (classifier.fit(typed, list("aab")), typed, classifier.predict_proba(typed)),
-    "regressor": (regressor.fit(matrices, [1, 2, 4]), matrices, regressor.predict(matrices)),
+    "regressor": (regressor.fit(graphs, [1, 2, 4]), graphs, regressor.predict(graphs)),
     "clouds": clouds,
     "estimators": [(x.fit(clouds[:2]), x.transform(clouds)) for x in estimators],
     "reduction": skmorse.MorseReduction(field=3),
