@@ -1,9 +1,9 @@
-"""The tables of docs/accuracy.md. Each of the `MODULES` also runs alone."""
+"""The tables of docs/accuracy.md, from public names only. Each of the `MODULES` also runs alone."""
 
 import importlib
 from argparse import Namespace
 
-MODULES = ("orbits", "graphs", "molecules", "learned", "series", "cells", "choices")
+MODULES = ("table", "orbits", "markers", "learned", "choices")
 
 
 def run(options: Namespace) -> None:

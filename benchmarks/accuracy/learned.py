@@ -1,4 +1,4 @@
-"""FreeSolv with a function that is learned through a FiberedLayer, on the folds of `molecules`.
+"""FreeSolv with a function that is learned through a FiberedLayer, on the usual folds.
 
 A small network turns each atom's charge and element into a value, which filters the molecule in
 both directions. It starts as the charge, and is trained on the training rows of each fold alone.
@@ -8,11 +8,10 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import make_union
 
 import skmorse
-from benchmarks.accuracy.molecules import candidates, load, reduce
-from benchmarks.accuracy.scoring import Task, scores, spread, stopwatch
-from benchmarks.accuracy.views import Rows
+from benchmarks.accuracy.tasks import Task, freesolv
 from benchmarks.inputs import Array
 from benchmarks.measure import heading, row
 from skmorse import FiberedImage
@@ -24,8 +23,7 @@ N_EPOCHS = 20
 BATCH_SIZE = 32
 LEARNING_RATE = 5e-3
 WIDTH = 32
-CHARGE, LOG_ELEMENT = 3, 5  # columns
-BOTH_DIRECTIONS = ("charge",), ("-charge",)
+CHARGE, LOG_ELEMENT = 3, 4  # columns
 
 
 def fitted_images(clouds: list[Array]) -> FiberedImage:
@@ -36,7 +34,7 @@ def fitted_images(clouds: list[Array]) -> FiberedImage:
     return images.set_params(box=[[0, -1], [largest_scale, 1]]).fit(clouds[:1])
 
 
-def learn(clouds: list[Array], targets: Array, train: Rows) -> tuple[list[Array], Array]:
+def learn(clouds: list[Array], targets: Array, train: Any) -> tuple[list[Array], Array]:
     """Return all clouds with the learned value in place of the charge, and the predictions."""
     import torch
     from torch.nn import Linear, Sequential, SiLU
@@ -56,7 +54,7 @@ def learn(clouds: list[Array], targets: Array, train: Rows) -> tuple[list[Array]
     def values_of(atoms: Any) -> Any:
         return torch.tanh(atoms[:, [CHARGE]] + correction(atoms[:, [CHARGE, LOG_ELEMENT]]))
 
-    def predict(rows: Rows) -> Any:
+    def predict(rows: Any) -> Any:
         atoms = torch.cat([molecules[i] for i in rows])
         sizes = [len(molecules[i]) for i in rows]
         values = values_of(atoms)
@@ -82,30 +80,30 @@ def learn(clouds: list[Array], targets: Array, train: Rows) -> tuple[list[Array]
         return learned, predict(np.arange(len(clouds))).numpy()
 
 
-def ridge_errors(task: Task, clouds: list[Array]) -> Array:
-    """Score the column of the charges as `molecules` scores its recipes."""
-    return scores(task, *candidates([reduce(clouds, names) for names in BOTH_DIRECTIONS]))
+def error_of_model(task: Task) -> float:
+    """Score the column of the charges, in both directions."""
+    both_ways = (Rips(Column(CHARGE, down), coordinates=[0, 1, 2]) for down in (False, True))
+    view = make_union(*(FiberedImage(weight="uniform", filtration=x) for x in both_ways))
+    return task.score(task.model(view))
 
 
 def main() -> None:
     if find_spec("torch") is None:
         print("\nSkipping the learned function: PyTorch is not installed.")
         return
-    if (data := load()) is None:
+    if (task := freesolv()) is None:
         return
-    clouds, task, _ = data
-    heading("FreeSolv, one function", "error, kcal/mol", "kernel ridge", "its own network", "time")
-    elapsed = stopwatch()
-    row("scale, charge", spread(ridge_errors(task, clouds), 2), "", elapsed())
+    heading("FreeSolv, one function", "error, kcal/mol", "FiberedRegressor", "its own network")
+    row("scale, charge", f"{error_of_model(task):.2f}", "")
 
-    elapsed = stopwatch()
-    of_ridge = []
+    clouds = [np.column_stack([atoms[:, :4], np.log(atoms[:, 4])]) for atoms in task.X]
+    of_model = []
     of_network = []
-    for train, test in task.splits:
-        learned, predicted = learn(clouds, task.targets, train)
-        of_ridge.extend(ridge_errors(Task(task.targets, [(train, test)]), learned))
-        of_network.append(np.sqrt(np.mean((predicted[test] - task.targets[test]) ** 2)))
-    row("scale, a learned function", spread(of_ridge, 2), spread(of_network, 2), elapsed())
+    for train, test in task.cv.split(clouds):
+        learned, predicted = learn(clouds, task.y, train)
+        of_model.append(error_of_model(task._replace(X=learned, cv=[(train, test)])))
+        of_network.append(np.sqrt(np.mean((predicted[test] - task.y[test]) ** 2)))
+    row("scale, a learned function", f"{np.mean(of_model):.2f}", f"{np.mean(of_network):.2f}")
 
 
 if __name__ == "__main__":
