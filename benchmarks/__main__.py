@@ -20,6 +20,7 @@ SECTIONS = (
     "cycles",
     "everyday",
     "searches",
+    "model",
     "many",
     "distances",
     "gradients",
