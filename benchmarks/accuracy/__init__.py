@@ -3,7 +3,7 @@
 import importlib
 from argparse import Namespace
 
-MODULES = ("table", "orbits", "markers", "learned", "choices")
+MODULES = ("table", "orbits", "markers", "learned")
 
 
 def run(options: Namespace) -> None:

@@ -60,8 +60,8 @@ def main() -> None:
         ],
         "scale, density": images(16, filtration=Delaunay(DTM(0.02)), box=[[0, 0], [0.32, 0.15]]),
         "scale alone": images(32, filtration=Alpha([]), box=[[0], [0.5]], lines=ParallelLines(1)),
-        "the recipe": recipes.clouds(),
         "a histogram of the points": FunctionTransformer(histograms),
+        "the recipe": recipes.clouds(),
     }
     heading("ORBIT5K", "features", "accuracy, %")
     for name, features in choices.items():
