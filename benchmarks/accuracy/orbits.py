@@ -3,6 +3,8 @@
 from typing import Any
 
 import numpy as np
+from sklearn.kernel_approximation import Nystroem
+from sklearn.linear_model import RidgeClassifierCV
 from sklearn.model_selection import StratifiedShuffleSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -10,10 +12,11 @@ from sklearn.preprocessing import FunctionTransformer
 from benchmarks.accuracy.tasks import Task
 from benchmarks.inputs import Array
 from benchmarks.measure import heading, row
-from skmorse import FiberedImage, recipes
+from skmorse import FiberedImage
 from skmorse.filtrations import Alpha, Delaunay
 from skmorse.functions import DTM, Height
 from skmorse.lines import ParallelLines
+from skmorse.plain import RawValues
 
 RATES = (2.5, 3.5, 4.0, 4.1, 4.3)
 PUBLISHED = {
@@ -48,7 +51,15 @@ def images(resolution: int, **options: Any) -> Any:
 
 
 def histograms(orbits: Array) -> Array:
+    """Return the roots of the counts. As `RawValues`, they are not standardized."""
     return np.sqrt([np.histogram2d(*x.T, 20, [[0, 1], [0, 1]])[0].ravel() for x in orbits])
+
+
+def exact_ridge() -> Any:
+    """Return kernel ridge regression on the histograms, with every training sample a landmark."""
+    kernel = Nystroem(n_components=3500, random_state=0)
+    ridge = RidgeClassifierCV(np.logspace(-6, 0, 7))
+    return make_pipeline(FunctionTransformer(histograms), kernel, ridge)
 
 
 def main() -> None:
@@ -60,12 +71,12 @@ def main() -> None:
         ],
         "scale, density": images(16, filtration=Delaunay(DTM(0.02)), box=[[0, 0], [0.32, 0.15]]),
         "scale alone": images(32, filtration=Alpha([]), box=[[0], [0.5]], lines=ParallelLines(1)),
-        "a histogram of the points": FunctionTransformer(histograms),
-        "the recipe": recipes.clouds(),
+        "a histogram of the points": make_pipeline(FunctionTransformer(histograms), RawValues()),
     }
     heading("ORBIT5K", "features", "accuracy, %")
     for name, features in choices.items():
         row(name, task.cell(features))
+    row("that histogram, without landmarks", f"{task.score(exact_ridge()):.4g}")
     for name, figure in PUBLISHED.items():
         row(f"published: {name}", figure)
 
