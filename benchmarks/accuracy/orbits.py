@@ -3,8 +3,6 @@
 from typing import Any
 
 import numpy as np
-from sklearn.kernel_approximation import Nystroem
-from sklearn.linear_model import RidgeClassifierCV
 from sklearn.model_selection import StratifiedShuffleSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -55,13 +53,6 @@ def histograms(orbits: Array) -> Array:
     return np.sqrt([np.histogram2d(*x.T, 20, [[0, 1], [0, 1]])[0].ravel() for x in orbits])
 
 
-def exact_ridge() -> Any:
-    """Return kernel ridge regression on the histograms, with every training sample a landmark."""
-    kernel = Nystroem(n_components=3500, random_state=0)
-    ridge = RidgeClassifierCV(np.logspace(-6, 0, 7))
-    return make_pipeline(FunctionTransformer(histograms), kernel, ridge)
-
-
 def main() -> None:
     task = draw(1000, seed=5000)
     choices = {
@@ -76,7 +67,6 @@ def main() -> None:
     heading("ORBIT5K", "features", "accuracy, %")
     for name, features in choices.items():
         row(name, task.cell(features))
-    row("that histogram, without landmarks", f"{task.score(exact_ridge()):.4g}")
     for name, figure in PUBLISHED.items():
         row(f"published: {name}", figure)
 

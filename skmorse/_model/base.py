@@ -40,8 +40,11 @@ from skmorse._support.named import NamedOptions
 from skmorse._support.progress import Progress
 from skmorse.recipes import clouds
 
-MOST_LANDMARKS = 2000
+MOST_EXACT = 4000
 """Up to so many training samples, all are landmarks."""
+
+N_LANDMARKS = 2000
+"""So many are drawn from more samples."""
 
 _OF_DEFAULT = (
     " The default views are for point clouds. For other data pass its recipe, such as "
@@ -55,7 +58,7 @@ _PARAMETERS = """features : transformer or list of (name, transformer), default=
         The number of threads of each view that has no ``n_jobs`` of its own. -1 is all processors.
         The linear algebra uses numpy's threads.
     random_state : int, RandomState instance or None, default=0
-        Beyond 2,000 training samples, the kernel is centred on 2,000 that are drawn at random, so
+        Beyond 4,000 training samples, the kernel is centred on 2,000 that are drawn at random, so
         that time and memory grow linearly. With fewer, nothing is random.
     verbose : bool or int, default=False
         Whether to show a progress bar while the work lasts."""
@@ -187,9 +190,9 @@ class Model(NamedOptions):
 
     def _draw_landmarks(self, n_samples: int) -> Ints:
         random = check_random_state(self.random_state)
-        if n_samples <= MOST_LANDMARKS:
+        if n_samples <= MOST_EXACT:
             return np.arange(n_samples)
-        return np.sort(random.choice(n_samples, MOST_LANDMARKS, replace=False))
+        return np.sort(random.choice(n_samples, N_LANDMARKS, replace=False))
 
     def _count_varying_views(self) -> int:
         return max(1, sum(len(space["columns"]) > 0 for space in self._spaces.values()))

@@ -7,6 +7,7 @@ eigendecomposition gives the left-out errors under all penalties.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,9 @@ PENALTIES = np.logspace(-7, 1, 17)
 _FIRST_WIDTHS = (0.01, 0.1, 1.0)
 _JITTER = 1e-9  # on the diagonal of the landmarks' kernel, well above its rounding errors
 _ROWS_AT_ONCE = 2000
-_MOST_IN_SEARCH = 6000  # samples besides the landmarks, on which the widths are compared
+# The widths are compared on at most so many landmarks, and so many other samples.
+_LANDMARKS_IN_SEARCH = 2000
+_OTHERS_IN_SEARCH = 6000
 
 
 class Ridge(NamedTuple):
@@ -41,23 +44,32 @@ def tuned_ridge(distances: Floats, landmarks: Ints, targets: Floats) -> Ridge:
     """
     if not distances.any():
         return _constant(len(landmarks), targets)
-    others = np.setdiff1d(np.arange(len(distances)), landmarks)
-    if len(others) <= _MOST_IN_SEARCH:
+    centres = _some_of(np.arange(len(landmarks)), _LANDMARKS_IN_SEARCH)
+    others = _some_of(np.setdiff1d(np.arange(len(distances)), landmarks), _OTHERS_IN_SEARCH)
+    rows = np.union1d(landmarks[centres], others)
+    if len(rows) == len(distances):
         return _best_of_widths(distances, landmarks, targets)
-    chosen = np.random.default_rng(0).choice(others, _MOST_IN_SEARCH, replace=False)
-    rows = np.union1d(landmarks, chosen)
-    width = _best_of_widths(distances[rows], rows.searchsorted(landmarks), targets[rows]).width
+    own_landmarks = rows.searchsorted(landmarks[centres])
+    width = _best_of_widths(distances[np.ix_(rows, centres)], own_landmarks, targets[rows]).width
+    return _ridge_of_width(distances, landmarks, targets, width)
+
+
+def _some_of(items: Ints, most: int) -> Ints:
+    """Return all of some increasing items, or so many of them, always the same."""
+    if len(items) <= most:
+        return items
+    return np.sort(np.random.default_rng(0).choice(items, most, replace=False))
+
+
+def _ridge_of_width(distances: Floats, landmarks: Ints, targets: Floats, width: float) -> Ridge:
+    if len(landmarks) == len(distances):
+        return exact_ridge(distances, width, targets)
     return nystrom_ridge(distances, landmarks, width, targets)
 
 
 def _best_of_widths(distances: Floats, landmarks: Ints, targets: Floats) -> Ridge:
     """Try three of the `WIDTHS`, and then those beside the best."""
-
-    def fit(width: float) -> Ridge:
-        if len(landmarks) == len(distances):
-            return exact_ridge(distances, width, targets)
-        return nystrom_ridge(distances, landmarks, width, targets)
-
+    fit = partial(_ridge_of_width, distances, landmarks, targets)
     best = min(map(fit, _FIRST_WIDTHS), key=_error_of)
     place = WIDTHS.index(best.width)
     beside = [width for width in WIDTHS[place - 1 : place + 2] if width not in _FIRST_WIDTHS]

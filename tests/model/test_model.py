@@ -138,7 +138,8 @@ def test_probabilities_are_calibrated():
 def test_landmarks_lose_little_and_are_seeded(monkeypatch):
     X, y = make_friedman1(1500, 5, noise=0.5, random_state=0)
     exact = FiberedRegressor(TABLE).fit(X[:150], y[:150]).score(X[1000:], y[1000:])
-    monkeypatch.setattr(base, "MOST_LANDMARKS", 150)
+    monkeypatch.setattr(base, "MOST_EXACT", 300)
+    monkeypatch.setattr(base, "N_LANDMARKS", 150)
     models = [
         FiberedRegressor(TABLE, random_state=seed).fit(X[:1000], y[:1000]) for seed in (0, 0, 1)
     ]

@@ -92,14 +92,16 @@ def test_with_all_samples_as_landmarks_the_two_agree_even_among_duplicates(probl
     assert errors[0] == pytest.approx(errors[1], rel=0.05, abs=1e-6)
 
 
-def test_a_width_from_some_samples_is_fitted_to_all(monkeypatch):
+@pytest.mark.parametrize("n_landmarks", [40, 600])
+def test_a_width_from_some_samples_is_fitted_to_all(n_landmarks, monkeypatch):
     random = np.random.default_rng(0)
     points = random.uniform(-2, 2, (600, 2))
     targets = np.sin(3 * points[:, :1]) + random.normal(0, 0.1, (600, 1))
-    landmarks = np.sort(random.choice(600, 40, replace=False))
+    landmarks = np.sort(random.choice(600, n_landmarks, replace=False))
     distances = cdist(points, points[landmarks], "sqeuclidean")
     on_all = ridge.tuned_ridge(distances, landmarks, targets)
-    monkeypatch.setattr(ridge, "_MOST_IN_SEARCH", 200)
+    monkeypatch.setattr(ridge, "_LANDMARKS_IN_SEARCH", 300)
+    monkeypatch.setattr(ridge, "_OTHERS_IN_SEARCH", 200)
     on_some = ridge.tuned_ridge(distances, landmarks, targets)
     np.testing.assert_array_equal(on_some.residuals, on_all.residuals)
 
