@@ -59,9 +59,8 @@ def squared_distances(space: Space, rows: Floats) -> Floats:
     distances = np.empty((len(rows), len(landmarks)))
     for block in blocks_of_rows(len(rows)):
         with np.errstate(over="ignore"):
-            scaled = (rows[block].take(space["columns"], axis=1) - space["centres"]) / space[
-                "scales"
-            ]
+            centred = rows[block].take(space["columns"], axis=1) - space["centres"]
+            scaled = centred / space["scales"]
         scaled.clip(-_FARTHEST, _FARTHEST, out=scaled)
         of_rows = np.einsum("ij,ij->i", scaled, scaled)
         distances[block] = of_rows[:, None] + of_landmarks - 2 * (scaled @ landmarks.T)
