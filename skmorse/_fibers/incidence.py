@@ -72,8 +72,8 @@ def incidence_of(chains: Chains) -> Incidence:
 
 def _ends_by_number(chains: Chains) -> Ints | None:
     """Return the vertices of each 1-cell, (0, 0) for a loop, or None if a sample is no graph."""
-    if len(chains.cells) == 1:
-        return None
+    if len(chains.cells) == 1:  # a graph too, so that its tied bars are in the order of any batch
+        return np.empty((0, 2), Index)
     vertices, edges = chains.cells[:2]
     samples = sample_of_rows(edges.starts)
     first_vertices = vertices.starts[samples]

@@ -82,6 +82,17 @@ def test_with_ties_it_is_finite_and_the_same_alone_as_in_a_batch(name, kind, siz
         assert slope == pytest.approx(sum(products(alone, [steps[i]])), rel=1e-9, abs=1e-9)
 
 
+def test_a_graph_without_edges_breaks_its_ties_alone_as_beside_one_that_has_some():
+    estimator = estimator_for("graph table", "landscapes")
+    table = np.array([[2.0, 1], [3, 4], [3, 3], [3, 1]])
+    X = [(np.zeros((4, 4)), table), (np.ones((4, 4)), table)]
+    features, backward_pass = features_of(estimator, X)
+    of_features = np.random.default_rng(0).normal(size=features.shape)
+    (_, in_batch), _ = backward_pass(X, of_features)[0]
+    ((_, alone),), _ = features_of(estimator, X[:1])[1](X[:1], of_features[:1])
+    np.testing.assert_allclose(alone, in_batch)
+
+
 @pytest.mark.parametrize("degrees", [(0,), (0, 1)])
 @pytest.mark.parametrize("max_scale", [None, 0.5])
 def test_on_each_route_of_rips(route, degrees, max_scale):
