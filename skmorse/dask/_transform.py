@@ -56,26 +56,28 @@ def transform(estimator: Any, X: Any) -> Any:
             f"X must be a dask array, bag or series, not a {type(X).__name__}. For other samples, "
             "call estimator.transform."
         )
-    partitions = partitions_of(X)
+    partitions = partitions_of(X, fused=False)  # the returned array fuses them when it is computed
     lengths = X.chunks[0] if hasattr(X, "chunks") else [np.nan] * len(partitions)
     offsets = np.cumsum([0, *lengths[:-1]]).tolist()
     n_features = len(estimator.get_feature_names_out())
-    rows_of = dask.delayed(_Rows(estimator, n_features), pure=False, traverse=False)
+    # The estimator is inside each task, not a second input, so that Dask can fuse the task with the
+    # one that makes its partition. No task of X's then keeps its name with a new definition.
+    rows_of = dask.delayed(_Rows(estimator, n_features).transform, pure=False)
     blocks = []
     for i, partition in enumerate(partitions):
-        rows = dask.delayed(_Rows.__call__, pure=False)(rows_of, partition, i, offsets[i])
+        rows = rows_of(partition, i, offsets[i])
         blocks.append(dask.array.from_delayed(rows, (lengths[i], n_features), np.float64))
     return dask.array.concatenate(blocks, allow_unknown_chunksizes=True)
 
 
 class _Rows:
-    """Transforms one partition. It is no container, so that Dask does not look into it."""
+    """The part of a fitted estimator that a worker needs to transform a partition."""
 
     def __init__(self, estimator: Any, n_features: int) -> None:
         self._estimator = estimator._without_training_set(n_jobs=1, verbose=False)
         self._n_features = n_features
 
-    def __call__(self, partition: Any, number: int, offset: float) -> Any:
+    def transform(self, partition: Any, number: int, offset: float) -> Any:
         """`offset` is the index of the partition's first sample, or NaN if that is unknown."""
 
         def placed(message: str) -> str:

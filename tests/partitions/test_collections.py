@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+from collections import defaultdict
 from pathlib import Path
 
 import dask
@@ -11,6 +12,7 @@ import dask.bag
 import numpy as np
 import pandas as pd
 import pytest
+from dask.core import get_dependencies
 from distributed import Client, LocalCluster
 from joblib import parallel_config
 
@@ -94,6 +96,34 @@ def test_a_partition_is_computed_on_a_worker_twice_in_a_fit_and_once_in_a_transf
     assert (processes(), rows.chunks) == (0, ((6, 6, 6, 6), (36,)))
     rows[:6].compute()
     assert processes() == 1
+
+
+def as_chained_array(clouds):
+    return dask.array.from_array(clouds, chunks=(6, -1, -1)) + 1
+
+
+def as_chained_series(clouds):
+    return as_series(clouds).map(np.negative, meta=(None, object))
+
+
+@pytest.mark.parametrize("make", [as_chained_array, as_bag, as_chained_series])
+def test_no_task_comes_back_with_other_dependencies(make):
+    """A scheduler fails or hangs on such a task if it has not yet forgotten the earlier one."""
+    dependencies = defaultdict(set)
+
+    def recording_scheduler(graph, keys, **options):
+        tasks = dict(graph.__dask_graph__())
+        for key in tasks:
+            dependencies[key].add(frozenset(get_dependencies(tasks, key)))
+        return dask.get(tasks, keys)
+
+    X = make(CLOUDS)
+    with dask.config.set(scheduler=recording_scheduler):
+        estimator = FiberedStatistics(lines=LINES).fit(X)
+        estimator.transform(X)
+        skmorse.dask.transform(estimator, X).compute()
+        skmorse.dask.transform(estimator, X).blocks[-1].compute()
+    assert {len(seen) for seen in dependencies.values()} == {1}
 
 
 @each_collection

@@ -37,13 +37,21 @@ def is_partitioned(X: Any) -> bool:
     return hasattr(type(X), "__dask_graph__") and hasattr(type(X), "to_delayed")
 
 
-def partitions_of(X: Any) -> list[Any]:
-    """Return a delayed object for each run of whole samples."""
-    if not hasattr(X, "chunks"):
+def partitions_of(X: Any, fused: bool = True) -> list[Any]:
+    """Return a delayed object for each run of whole samples.
+
+    To fuse is Dask's word for merging each chain of tasks into one. It must happen only once: a
+    second time gives the same names other dependencies, and a scheduler that still knows the first
+    ones fails or hangs. So pass `fused=False` for partitions that go into another collection.
+    """
+    if hasattr(X, "optimize"):  # a series, whose optimizer also drops the columns that are not used
         return list(X.to_delayed())
+    if not hasattr(X, "chunks"):  # a bag
+        return list(X.to_delayed(optimize_graph=fused))
     if X.ndim == 0:
         raise TypeError("X must be a sequence of samples, not a dask array without axes.")
-    return X.rechunk(dict.fromkeys(range(1, X.ndim), -1)).to_delayed().ravel().tolist()
+    whole_samples = X.rechunk(dict.fromkeys(range(1, X.ndim), -1))
+    return whole_samples.to_delayed(optimize_graph=fused).ravel().tolist()
 
 
 def renumbered(text: str, offset: int) -> str:
