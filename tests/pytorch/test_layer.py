@@ -297,7 +297,7 @@ def test_n_jobs_changes_nothing(estimator, backend):
     (expected,) = gradient_of(FiberedLayer(estimator), X)
     layer = FiberedLayer(clone(estimator).set_params(n_jobs=2).fit(CIRCLES[:2]))
     with parallel_config(backend=backend):
-        assert len(layer(X).grad_fn.way_back.tapes) > 1
+        assert len(layer(X).grad_fn.backward_pass.tapes) > 1
         torch.testing.assert_close(gradient_of(layer, X)[0], expected, rtol=0, atol=0)
 
 
