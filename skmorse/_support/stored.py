@@ -13,17 +13,21 @@ Format 3 added options, and marks an estimator as fitted without the classes of 
 _Class = TypeVar("_Class", bound=type)
 
 
-def public(module: str) -> Callable[[_Class], _Class]:
+def public(module: str, *, hidden: bool = False) -> Callable[[_Class], _Class]:
     """Make pickles name the class of an object by its public module, so that its file may move.
 
     Changing `__module__` would do that too, but `inspect` would no longer find the source.
+
+    A `hidden` class is stored, but is not for users. The module has it with an underscore in front.
     """
 
     def mark(cls: Any) -> Any:
+        name = f"_{cls.__name__}" if hidden else cls.__name__
+
         def reduce(self: Any, protocol: int) -> Any:
             if type(self) is not cls:  # a user's subclass
                 return object.__reduce_ex__(self, protocol)
-            return _blank, (module, cls.__name__), self.__getstate__()
+            return _blank, (module, name), self.__getstate__()
 
         cls.__reduce_ex__ = reduce
         return cls

@@ -25,7 +25,7 @@ from skmorse.functions._clouds import CloudFunction, values_on_cloud
 from skmorse.functions._elements import LogAtomicNumber
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class AllBut(Options):
     """As ``coordinates``, this is None, but keeps some more columns from being coordinates."""
 

@@ -23,7 +23,7 @@ _SYMBOLS = """
 _NUMBERS = {symbol: number for number, symbol in enumerate(_SYMBOLS.split(), 1)}
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class LogAtomicNumber(Column):
     """The logarithm of the atomic number, from a column of symbols or of atomic numbers.
 

@@ -7,7 +7,7 @@ from skmorse._support.stored import public
 from skmorse.functions._base import Column
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class NeighbourMean(Column):
     """The mean of a column over each node's neighbours. A node without any has its own value."""
 

@@ -30,7 +30,7 @@ from skmorse.lines._lines import time_spans
 _LEVELS = np.array(USUAL_QUANTILES, np.float64)
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class StatisticsAndQuantiles(Fibered):
     """The features of `FiberedStatistics` and of `FiberedQuantiles`, from one pass.
 
@@ -74,7 +74,7 @@ class _Both:
         return of_bars + Quantiles(self.spans, _LEVELS).backward(barcodes, lines, of_quantiles)
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class BettiCurves(Fibered):
     """The number of living bars at the upper ends of equal parts of each line's span.
 
@@ -146,7 +146,7 @@ def _count_living(times: Floats, barcodes: Barcodes, lines: Ints) -> Ints:
     return counts
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class SmoothedInPlane(Smoothed):
     """A `Smoothed` whose two orders are of the last two axes, so that it fits volumes too."""
 
@@ -157,7 +157,7 @@ class SmoothedInPlane(Smoothed):
         return [(0,) * (n_axes - 2) + self._orders]
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class CheckedCubical(Cubical):
     """A `Cubical` that refuses samples which its recipe is not for, in the recipe's own terms."""
 

@@ -21,7 +21,7 @@ from skmorse.plain._base import read_each
 from skmorse.plain._clouds import count_types
 
 
-@public("skmorse.recipes")
+@public("skmorse.recipes", hidden=True)
 class View(SampleTransformer, NamedOptions):
     """One estimator under several filtrations, side by side, and with one option for their lines.
 

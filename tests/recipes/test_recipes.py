@@ -22,14 +22,11 @@ from skmorse import (
 )
 from skmorse._estimators.cache.keys import plain_key
 from skmorse.filtrations import Graph, Rips
+from skmorse.functions._elements import LogAtomicNumber
+from skmorse.functions._neighbours import NeighbourMean
 from skmorse.lines import ParallelLines
-from skmorse.recipes import (
-    BettiCurves,
-    LogAtomicNumber,
-    NeighbourMean,
-    StatisticsAndQuantiles,
-    View,
-)
+from skmorse.recipes._parts import BettiCurves, StatisticsAndQuantiles
+from skmorse.recipes._view import View
 
 pytestmark = pytest.mark.filterwarnings("error")
 RANDOM = np.random.default_rng(0)

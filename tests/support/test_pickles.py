@@ -100,6 +100,11 @@ def test_pickles_name_no_file_that_may_move():
     }
 
 
+def test_the_recipes_show_none_of_the_classes_that_their_pickles_name():
+    shown = {name for name in vars(skmorse.recipes) if not name.startswith("_")}
+    assert shown == set(skmorse.recipes.__all__)
+
+
 class Subclass(FiberedLandscape):
     pass
 
