@@ -30,7 +30,7 @@ from skmorse._estimators.line_classes import classes_of_lines
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._fibers.summaries import Summary
 from skmorse._reading.images.layouts import doubt_degrees
-from skmorse._support.checks import check_choice
+from skmorse._support.checks import check_choice, check_flag
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats, Ints
 from skmorse._support.limits import require_memory
@@ -259,8 +259,7 @@ class Fibered(Transformer):
         self._is_fitted = False  # a fit that fails leaves no half-fitted estimator
         self.__dict__.pop("line_classes_", None)
         self._filtration, self._degrees, self._field = self._reduction_options()
-        if not isinstance(self.keep_complexes, bool | np.bool_):
-            raise ValueError(f"keep_complexes must be True or False, not {self.keep_complexes!r}.")
+        check_flag(self.keep_complexes, "keep_complexes")
         reducer = self._reducer()
         keeps = bool(self.keep_complexes)
         task = Reduce(reducer, keeps, keeps, wants_extents=self.box is None)

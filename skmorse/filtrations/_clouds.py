@@ -20,7 +20,7 @@ from skmorse._reading.crystals.samples import split_crystal
 from skmorse._reading.labels import row_labels
 from skmorse._reading.pairs import split_pair
 from skmorse._reduction.algebra.chains import with_functions
-from skmorse._support.checks import check_finite
+from skmorse._support.checks import check_finite, check_flag
 from skmorse._support.docstrings import fill_in
 from skmorse._support.kernel import Floats, Ints
 from skmorse.filtrations._built_in import Functions
@@ -153,8 +153,7 @@ class CloudFiltration(CloudReading):
         scale = self.max_scale
         if scale is not None and not (isinstance(scale, Real) and float(scale) >= 0):
             raise ValueError(f"max_scale must be None or a number of at least 0, not {scale!r}.")
-        if not isinstance(self.periodic, bool | np.bool_):
-            raise ValueError(f"periodic must be True or False, not {self.periodic!r}.")
+        check_flag(self.periodic, "periodic")
         if not isinstance(self.types, Hashable):
             raise ValueError(
                 f"types must be the name or position of one column, not {self.types!r:.80}. The "

@@ -30,7 +30,7 @@ from skmorse._reduction.cliques import cliques as list_cliques
 from skmorse._reduction.cliques import may_be_many, require_cliques
 from skmorse._reduction.rips.stages import flag_chains
 from skmorse._reduction.rips.ways import graph_is_swept, require_graph
-from skmorse._support.checks import is_row_of_values
+from skmorse._support.checks import check_flag, is_row_of_values
 from skmorse._support.groups import in_groups
 from skmorse._support.kernel import Floats, Index, Ints
 from skmorse._support.stored import public
@@ -126,8 +126,7 @@ class Graph(BuiltInFiltration):
         super()._check()
         if not self._functions:
             raise ValueError("Graph has no scale, so it needs a function.")
-        if not isinstance(self.cliques, bool | np.bool_):
-            raise ValueError(f"cliques must be True or False, not {self.cliques!r}.")
+        check_flag(self.cliques, "cliques")
 
     def _check_batch(self, members: list[Any], outline: Outline) -> None:
         if is_row_of_values(members[0]):
