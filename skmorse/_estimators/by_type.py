@@ -17,7 +17,7 @@ from skmorse._estimators.batches.reader import Reader
 from skmorse._estimators.batches.samples import Pass, Readings
 from skmorse._estimators.cache.reducer import Reducer
 from skmorse._estimators.cache.store import without_new_stores
-from skmorse._estimators.description import describe, side_by_side
+from skmorse._estimators.description import describe, names_side_by_side, side_by_side
 from skmorse._estimators.fibered import Fibered
 from skmorse._estimators.subsets import Subset, check_subsets, choose_subsets
 from skmorse._support.checks import check_choice
@@ -116,12 +116,7 @@ class ByType(SampleTransformer):
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return a name for each feature, such as ``C+O__h1_line3_longest``."""
         check_is_fitted(self)
-        names = [
-            f"{prefix}__{name}"
-            for prefix, estimator in zip(self._prefixes, self.estimators_, strict=True)
-            for name in estimator.get_feature_names_out()
-        ]
-        return np.array(names, object)
+        return names_side_by_side(self._parts())
 
     def describe_features(self) -> dict[str, list[Any]]:
         """Return what each feature means, as a table that ``pandas.DataFrame`` takes.

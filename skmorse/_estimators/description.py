@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from skmorse._fibers.barcodes import Barcodes
 from skmorse._support.kernel import Floats, Index, Ints
@@ -40,6 +41,16 @@ def describe(estimator: "Fibered", parameter_names: Sequence[str]) -> Table:
         if points is not None:
             table[f"{name} at"] = points[:, axis]
     return {heading: values.tolist() for heading, values in table.items()}
+
+
+def names_side_by_side(parts: Iterable[tuple[str, Any]]) -> NDArray[np.object_]:
+    """Return the feature names of some named estimators in turn, each after its estimator's."""
+    names = [
+        f"{prefix}__{name}"
+        for prefix, estimator in parts
+        for name in estimator.get_feature_names_out()
+    ]
+    return np.array(names, object)
 
 
 def side_by_side(names: Sequence[str], heading: str, parts: Iterable[tuple[Any, Table]]) -> Table:

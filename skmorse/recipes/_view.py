@@ -11,7 +11,7 @@ from skmorse._estimators.base import SampleTransformer
 from skmorse._estimators.batches.source import reusable
 from skmorse._estimators.by_type import ByType
 from skmorse._estimators.cache.store import without_new_stores
-from skmorse._estimators.description import side_by_side
+from skmorse._estimators.description import names_side_by_side, side_by_side
 from skmorse._support.checks import check_choice, check_flag
 from skmorse._support.doubts import one_call
 from skmorse._support.kernel import Floats
@@ -79,12 +79,7 @@ class View(SampleTransformer, NamedOptions):
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return a name for each feature, such as ``low__h1_line3_longest``."""
         check_is_fitted(self)
-        names = [
-            f"{prefix}__{name}"
-            for prefix, estimator in self.estimators_
-            for name in estimator.get_feature_names_out()
-        ]
-        return np.array(names, object)
+        return names_side_by_side(self._parts())
 
     def describe_features(self) -> dict[str, list[Any]]:
         """Return what each feature means, as a table that ``pandas.DataFrame`` takes.
