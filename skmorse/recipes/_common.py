@@ -37,8 +37,13 @@ def _directed(function: Any, direction: str) -> Any:
     return clone(function).set_params(descending=_DIRECTIONS[direction])
 
 
-def prefixed(prefix: str, named: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
-    return [(f"{prefix}_{name}", value) for name, value in named]
+def joined(groups: dict[str, list[tuple[str, Any]]]) -> list[tuple[str, Any]]:
+    """Return the named filtrations of all groups in turn, each name after that of its group."""
+    return [
+        (f"{group}_{name}", filtration)
+        for group, members in groups.items()
+        for name, filtration in members
+    ]
 
 
 def named_columns(columns: Any) -> dict[str, Hashable]:

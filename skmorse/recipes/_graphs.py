@@ -7,7 +7,7 @@ from skmorse.filtrations import Graph
 from skmorse.functions import Column, Degree, FormanCurvature, HeatKernel
 from skmorse.functions._neighbours import NeighbourMean
 from skmorse.lines import LineGrid, ParallelLines
-from skmorse.recipes._common import Views, both_ways, named_columns, prefixed
+from skmorse.recipes._common import Views, both_ways, joined, named_columns
 from skmorse.recipes._parts import BettiCurves
 from skmorse.recipes._view import View
 
@@ -67,12 +67,10 @@ def graphs(*, columns: Sequence[Hashable] = ()) -> Views:
 
 
 def _alone(**functions: Any) -> View:
-    named = (prefixed(name, both_ways(Graph, x)) for name, x in functions.items())
-    filtrations = [pair for pairs in named for pair in pairs]
+    filtrations = joined({name: both_ways(Graph, x) for name, x in functions.items()})
     return View(BettiCurves(30), filtrations, lines=ParallelLines(1), scaling="root")
 
 
 def _each_with(second: Any, **functions: Any) -> View:
-    named = (prefixed(name, both_ways(Graph, x, second)) for name, x in functions.items())
-    filtrations = [pair for pairs in named for pair in pairs]
+    filtrations = joined({name: both_ways(Graph, x, second) for name, x in functions.items()})
     return View(BettiCurves(10), filtrations, lines=LineGrid(3, 4), scaling="root")

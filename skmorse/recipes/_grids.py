@@ -11,7 +11,7 @@ from skmorse._support.checks import check_integer
 from skmorse.functions import Column, Height, Smoothed
 from skmorse.lines import LineGrid, ParallelLines
 from skmorse.plain import RawValues
-from skmorse.recipes._common import Views, all_ways, both_ways, prefixed
+from skmorse.recipes._common import Views, all_ways, both_ways, joined
 from skmorse.recipes._parts import CheckedCubical, SmoothedInPlane, StatisticsAndQuantiles
 from skmorse.recipes._view import View
 
@@ -34,11 +34,11 @@ class _Channels:
         """Return those of some functions in several directions, on each channel in turn."""
         if self._count == 1:
             return ways(self._cubical, *functions)
-        found = []
+        by_channel = {}
         for channel in range(self._count):
             own = [_on_channel(function, channel) for function in functions]
-            found += prefixed(f"channel{channel}", ways(self._cubical, *own))
-        return found
+            by_channel[f"channel{channel}"] = ways(self._cubical, *own)
+        return joined(by_channel)
 
     def raw_values(self) -> RawValues:
         return RawValues(self._cubical([Column(i) for i in range(self._count)]))
@@ -98,12 +98,12 @@ def series(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
         "medium": _relative_derivatives(1 / 40),
         "coarse": _relative_derivatives(1 / 12),
     }.items():
-        with_value = []
+        with_value = {}
         for name, derivative in derivatives.items():
             with_time = channels.filtrations(all_ways, derivative, time)
             views.append((f"{width}_{name}", view(with_time, LineGrid(3, 6))))
-            with_value += prefixed(name, channels.filtrations(all_ways, derivative, value))
-        views.append((f"{width}_shape", view(with_value, LineGrid(1, 6))))
+            with_value[name] = channels.filtrations(all_ways, derivative, value)
+        views.append((f"{width}_shape", view(joined(with_value), LineGrid(1, 6))))
     return [*views, ("raw", channels.raw_values())]
 
 
@@ -159,8 +159,7 @@ def images(*, n_channels: int | None = None, channel_axis: int = -1) -> Views:
         return channels.filtrations(both_ways, *functions)
 
     def of_derivatives(**all_orders: tuple[int, int]) -> list[tuple[str, Any]]:
-        named = (prefixed(name, of(SmoothedInPlane(1, x))) for name, x in all_orders.items())
-        return [pair for pairs in named for pair in pairs]
+        return joined({name: of(SmoothedInPlane(1, x)) for name, x in all_orders.items()})
 
     return [
         ("value", view(of(Column(0)))),
