@@ -14,17 +14,11 @@ from skmorse.filtrations import Alpha, Cubical, DegreeRips, Delaunay, Graph, Rip
 from skmorse.functions import Column, Degree, DistanceTo
 from skmorse.lines import Lines
 
+pytestmark = pytest.mark.usefixtures("drawn_and_closed")
+
 RING = noisy_circle(50)
 ALONE = Lines([0], [1])
 LINE = Lines([0, 9], [1, 0])
-
-
-@pytest.fixture(autouse=True)
-def drawn_and_closed():
-    yield
-    for number in pyplot.get_fignums():
-        pyplot.figure(number).canvas.draw()
-    pyplot.close("all")
 
 
 def marks(ax):

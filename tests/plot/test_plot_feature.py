@@ -26,19 +26,14 @@ from skmorse.filtrations import Alpha, Cubical, Filtration, Graph, Rips
 from skmorse.functions import DTM, Column, Height
 from skmorse.lines import Lines, ParallelLines
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("error::UserWarning"),
+    pytest.mark.usefixtures("drawn_and_closed"),
+]
 
 RING = noisy_circle(50)
 ALONE = Lines([0], [1])
 LINE = Lines([0, 0.5], [1, 0.25])
-
-
-@pytest.fixture(autouse=True)
-def drawn_and_closed():
-    yield
-    for number in pyplot.get_fignums():
-        pyplot.figure(number).canvas.draw()
-    pyplot.close("all")
 
 
 def marks(ax):
